@@ -59,6 +59,17 @@ impl Failure {
     }
 }
 
+/// What a reader or a set-up step did to the user's input that the user should hear about.
+pub type Notes = Vec<String>;
+
+/// Runs code that users may have written, and gives the text of its panic, if it panics.
+pub(crate) fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|panic| {
+        let formatted = panic.downcast_ref::<String>().map(String::as_str);
+        formatted.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_string()
+    })
+}
+
 /// Returns bad input with the formatted cause unless the condition holds.
 macro_rules! require {
     ($condition:expr, $($cause:tt)+) => {{
@@ -90,13 +101,13 @@ pub(crate) fn suggest(found: &str, known: &[impl AsRef<str>]) -> String {
     const LISTED: usize = 30;
     let likeness =
         |name: &str| strsim::normalized_damerau_levenshtein(&excerpt(found).to_lowercase(), &name.to_lowercase());
-    let nearest = known.iter().map(|name| (likeness(name.as_ref()), name.as_ref())).max_by(|a, b| a.0.total_cmp(&b.0));
+    let nearest = known.iter().map(AsRef::as_ref).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     let mut names: Vec<String> = known.iter().take(LISTED).map(|name| excerpt(name.as_ref())).collect();
     if known.len() > LISTED {
         names.push("…".into());
     }
     match nearest {
-        Some((score, name)) if score >= 0.5 => format!("did you mean `{}`?", excerpt(name)),
+        Some(name) if likeness(name) >= 0.5 => format!("did you mean `{}`?", excerpt(name)),
         Some(_) => format!("the choices are {}", names.join(", ")),
         None => "there are none to choose from".into(),
     }

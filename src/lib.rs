@@ -23,6 +23,7 @@
 //! | To | See |
 //! | --- | --- |
 //! | run a scenario, or build one from a graph and matrices | [`Experiment`] |
+//! | read a run's trace, estimates and x*, or load stored results | [`Results`] |
 //! | minimize costs of your own | [`LocalCost`] |
 //! | run a method of your own | [`Node`] |
 //! | solve min f(x) + g(z) subject to Ax + Bz = c on one machine | [`admm`] |
@@ -57,18 +58,22 @@ mod network;
 mod formats;
 
 mod cluster;
+mod csv_rows;
 mod error;
+mod layout;
 mod limits;
 mod linalg;
 pub mod prox;
 mod random;
 #[cfg(test)]
 mod testing;
+mod threads;
 
+pub use cluster::finalize_mpi;
 pub use error::{Error, Failure, Result};
-pub use experiment::{Experiment, finalize_mpi};
+pub use experiment::Experiment;
 pub use method::{Seat, Step};
 pub use problem::{LocalCost, Part};
-pub use results::RunSummary;
+pub use results::{Results, Run, RunSummary};
 pub use runtime::{Inbox, Iteration, Node, Outbox, Progress, Status};
 pub use {nalgebra, petgraph};

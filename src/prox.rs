@@ -9,7 +9,7 @@
 //! ```
 
 use crate::error::Failure;
-use crate::linalg::norm;
+use crate::linalg::{norm, singular_value_decomposition};
 use nalgebra::{DMatrix, DVector};
 
 /// Never −0.0, which a lossless sparse message would have to carry.
@@ -27,7 +27,9 @@ pub(crate) fn clamp(v: f64, lower: f64, upper: f64) -> f64 {
 
 /// The proximal operator of `threshold` · ‖x‖₁.
 pub fn soft_threshold(v: &mut [f64], threshold: f64) {
-    v.iter_mut().for_each(|v| *v = shrink(*v, threshold));
+    for v in v.iter_mut() {
+        *v = shrink(*v, threshold);
+    }
 }
 
 /// The proximal operator of `threshold` · ‖x‖₂.
@@ -42,7 +44,9 @@ pub fn block_threshold(v: &mut [f64], threshold: f64) {
     if length <= threshold {
         v.fill(0.0);
     } else {
-        v.iter_mut().for_each(|v| *v *= 1.0 - threshold / length);
+        for v in v.iter_mut() {
+            *v *= 1.0 - threshold / length;
+        }
     }
 }
 
@@ -57,16 +61,14 @@ pub fn block_threshold(v: &mut [f64], threshold: f64) {
 pub fn singular_value_threshold(matrix: &mut DMatrix<f64>, threshold: f64) -> usize {
     let (rows, cols) = matrix.shape();
     let usable = !matrix.is_empty() && matrix.iter().all(|entry| entry.is_finite());
-    let Some(svd) =
-        usable.then(|| faer::MatRef::from_column_major_slice(matrix.as_slice(), rows, cols).thin_svd().ok()).flatten()
-    else {
+    let svd = if usable { singular_value_decomposition(matrix) } else { None };
+    let Some(svd) = svd else {
         matrix.fill(f64::NAN);
         return 0;
     };
-    let kept: Vec<f64> =
-        svd.S().column_vector().iter().map(|value| value - threshold).take_while(|&value| value > 0.0).collect();
-    let left = DMatrix::from_fn(rows, kept.len(), |i, k| svd.U()[(i, k)] * kept[k]);
-    *matrix = left * DMatrix::from_fn(kept.len(), cols, |k, j| svd.V()[(j, k)]);
+    let kept: Vec<f64> = svd.values.iter().map(|value| value - threshold).take_while(|&value| value > 0.0).collect();
+    let left = DMatrix::from_fn(rows, kept.len(), |i, k| svd.left[(i, k)] * kept[k]);
+    *matrix = left * DMatrix::from_fn(kept.len(), cols, |k, j| svd.right[(j, k)]);
     kept.len()
 }
 
@@ -77,14 +79,18 @@ pub fn project_non_negative(v: &mut [f64]) {
 
 /// Projects onto `lower` ≤ x ≤ `upper`.
 pub fn project_box(v: &mut [f64], lower: f64, upper: f64) {
-    v.iter_mut().for_each(|v| *v = clamp(*v, lower, upper));
+    for v in v.iter_mut() {
+        *v = clamp(*v, lower, upper);
+    }
 }
 
 /// Projects onto ‖x‖₂ ≤ `radius`.
 pub fn project_ball(v: &mut [f64], radius: f64) {
     let length = norm(v);
     if length > radius {
-        v.iter_mut().for_each(|v| *v *= radius / length);
+        for v in v.iter_mut() {
+            *v *= radius / length;
+        }
     }
 }
 
@@ -121,6 +127,8 @@ impl AffineProjection {
     /// Moves `v` to the nearest solution. Panics unless `v` has an entry for each column of A.
     pub fn project(&self, v: &mut [f64]) {
         let excess = &self.pseudo_inverse * (&self.a * DVector::from_column_slice(v) - &self.b);
-        v.iter_mut().zip(&excess).for_each(|(v, excess)| *v -= excess);
+        for (v, excess) in v.iter_mut().zip(&excess) {
+            *v -= excess;
+        }
     }
 }

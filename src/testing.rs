@@ -1,6 +1,6 @@
 //! Seeded inputs and comparisons for the unit tests.
 
-use crate::linalg::{Matrix, norm, square_distance};
+use crate::linalg::{Matrix, norm, squared_distance};
 use crate::random::{Stream, generator, normal};
 
 pub fn gaussian(seed: u64, len: usize) -> Vec<f64> {
@@ -15,7 +15,7 @@ pub fn gaussian_matrix(seed: u64, rows: usize, cols: usize) -> Matrix {
 #[track_caller]
 pub fn close(found: &[f64], expected: &[f64], tolerance: f64) {
     assert_eq!(found.len(), expected.len());
-    let distance = square_distance(found, expected).sqrt();
+    let distance = squared_distance(found, expected).sqrt();
     assert!(distance <= tolerance * norm(expected).max(1.0), "{distance:e} apart:\n{found:?}\n{expected:?}");
 }
 

@@ -1,115 +1,125 @@
 //! One iteration of two-block ADMM. [`TwoBlock`](super::TwoBlock), `Central` and `Multipliers` all run on it.
 
-use super::pace::{Coupling, Pace};
+use super::constraint::Constraint;
+use super::control::{Changes, Control};
 use crate::error::Failure;
-use crate::linalg::{square, square_distance, update, update2, update3};
-use crate::runtime::Progress;
+use crate::linalg::{add_scaled, squared_distance, squared_norm, update2, update3};
+use crate::runtime::{Progress, Residuals};
 
 /// The problem, as the iteration sees it.
 pub trait Blocks {
-    /// Sets x to the minimizer of f(x) + (ρ/2)‖Ax − aim‖², and `lifted` to Ax.
-    fn first(&mut self, aim: &[f64], rho: f64, x: &mut [f64], lifted: &mut [f64]) -> Result<(), Failure>;
+    /// Sets x to the minimizer of f(x) + (ρ/2)‖Ax − centre‖², and `left` to Ax.
+    fn minimize_x(&mut self, centre: &[f64], rho: f64, x: &mut [f64], left: &mut [f64]) -> Result<(), Failure>;
 
-    /// Sets z to the minimizer of g(z) + (ρ/2)‖c − Bz − aim‖², and `target` to c − Bz.
-    fn second(&mut self, aim: &[f64], rho: f64, z: &mut [f64], target: &mut [f64]) -> Result<(), Failure>;
+    /// Sets z to the minimizer of g(z) + (ρ/2)‖c − Bz − centre‖², and `right` to c − Bz.
+    fn minimize_z(&mut self, centre: &[f64], rho: f64, z: &mut [f64], right: &mut [f64]) -> Result<(), Failure>;
 
     /// out ← Aᵀy.
-    fn lower(&self, y: &[f64], out: &mut [f64]);
+    fn apply_a_transposed(&mut self, y: &[f64], out: &mut [f64]);
 }
 
 pub struct Engine {
     pub x: Vec<f64>,
     pub z: Vec<f64>,
     pub rho: f64,
-    pub coupling: Coupling,
-    pub pace: Pace,
+    pub constraint: Constraint,
     /// Whether the blocks alternate until they agree before u moves, which is the method of multipliers.
-    pub jointly: bool,
-    /// ‖Δu + Δ(c − Bz)‖², which never grows, whatever the relaxation.
-    pub shift: f64,
-    target: Vec<f64>,
-    lowered: Vec<f64>,
+    pub minimizes_jointly: bool,
+    /// ‖Δu + Δ(c − Bz)‖² of the last iteration, which never grows, whatever the relaxation.
+    pub fixed_point_residual: f64,
+    control: Control,
+    /// c − Bz at the new z.
+    new_right: Vec<f64>,
+    /// Scratch of the length of x.
+    product: Vec<f64>,
 }
 
 impl Engine {
-    /// `target` is c − Bz at the given z.
-    pub fn new(x: Vec<f64>, z: Vec<f64>, target: Vec<f64>, rho: f64, relaxation: f64, pace: Pace) -> Self {
+    /// The `constraint` must be at the given z.
+    pub fn new(x: Vec<f64>, z: Vec<f64>, constraint: Constraint, rho: f64, control: Control) -> Self {
         Self {
-            lowered: x.clone(),
+            product: x.clone(),
+            new_right: constraint.right.current.clone(),
             x,
             z,
             rho,
-            coupling: Coupling::new(target.clone(), relaxation),
-            pace,
-            jointly: false,
-            shift: 0.0,
-            target,
+            constraint,
+            minimizes_jointly: false,
+            fixed_point_residual: 0.0,
+            control,
         }
-    }
-
-    fn sweep(&mut self, blocks: &mut impl Blocks) -> Result<(), Failure> {
-        self.coupling.aim_first_block();
-        blocks.first(&self.coupling.aim, self.rho, &mut self.x, &mut self.coupling.lifted)?;
-        self.coupling.relax();
-        blocks.second(&self.coupling.aim, self.rho, &mut self.z, &mut self.target)
     }
 
     /// The objective in the result is left for the caller.
-    pub fn step(&mut self, blocks: &mut impl Blocks) -> Result<Progress, Failure> {
-        self.sweep(blocks)?;
-        for _ in 0..if self.jointly { 10_000 } else { 0 } {
-            let moved = square_distance(&self.target, &self.coupling.target.ahead);
-            if moved <= 1e-12 * square_distance(&self.target, &self.coupling.lifted) + 1e-24 * square(&self.target)
-                || moved.is_nan()
-            {
+    pub fn iterate(&mut self, blocks: &mut dyn Blocks) -> Result<Progress, Failure> {
+        self.minimize_in_turn(blocks)?;
+        if self.minimizes_jointly {
+            self.alternate_until_settled(blocks)?;
+        }
+        let constraint = &mut self.constraint;
+        constraint.find_next_multiplier(&self.new_right);
+        let right_change = squared_distance(&self.new_right, &constraint.right.ahead);
+        let combined_change =
+            squared_distance(&constraint.next_multiplier, &constraint.multiplier.ahead) + right_change;
+        self.measure_fixed_point_residual();
+        let residuals = self.residuals(blocks);
+
+        let rho = self.rho;
+        let decision = self.control.decide(Changes { primal: combined_change - right_change, dual: right_change });
+        self.constraint.advance(&self.new_right, decision);
+        self.rho *= decision.rho_factor;
+        Ok(Progress {
+            h_norm: rho * combined_change,
+            rho: Some(rho),
+            restarted: decision.is_restart(),
+            ..Progress::new(residuals, 0.0, residuals.primal)
+        })
+    }
+
+    fn minimize_in_turn(&mut self, blocks: &mut dyn Blocks) -> Result<(), Failure> {
+        let constraint = &mut self.constraint;
+        constraint.centre_for_x();
+        blocks.minimize_x(&constraint.centre, self.rho, &mut self.x, &mut constraint.left)?;
+        constraint.centre_for_z();
+        blocks.minimize_z(&constraint.centre, self.rho, &mut self.z, &mut self.new_right)
+    }
+
+    fn alternate_until_settled(&mut self, blocks: &mut dyn Blocks) -> Result<(), Failure> {
+        for _ in 0..10_000 {
+            let moved = squared_distance(&self.new_right, &self.constraint.right.ahead);
+            let primal = squared_distance(&self.new_right, &self.constraint.left);
+            if moved <= 1e-12 * primal + 1e-24 * squared_norm(&self.new_right) || moved.is_nan() {
                 break;
             }
-            self.coupling.target.ahead.copy_from_slice(&self.target);
-            self.sweep(blocks)?;
+            self.constraint.right.ahead.copy_from_slice(&self.new_right);
+            self.minimize_in_turn(blocks)?;
         }
-        let (rho, coupling, target) = (self.rho, &mut self.coupling, &self.target);
-        let combined = coupling.ascend(target, None);
-        let (moved, primal) =
-            (square_distance(target, &coupling.target.ahead), square_distance(&coupling.lifted, target));
+        Ok(())
+    }
 
-        let size = square(target).max(square(&coupling.lifted));
+    /// Uses up the constraint's `centre`, which is the new u plus the new c − Bz.
+    fn measure_fixed_point_residual(&mut self) {
+        let Constraint { centre: change, right, multiplier, .. } = &mut self.constraint;
+        update2(change, &right.ahead, &multiplier.ahead, move |new, right, u| new - right - u);
+        self.fixed_point_residual = squared_norm(change);
+    }
 
-        update2(&mut coupling.aim, &coupling.target.ahead, &coupling.dual.ahead, move |aim, target, u| {
-            aim - target - u
-        });
-        self.shift = square(&coupling.aim);
-        // The dual residual, ρAᵀ(u − û + ĉ − Ax), is what the new u leaves of the x-step's optimality condition.
-        update3(
-            &mut coupling.aim,
-            &coupling.scratch,
-            &coupling.dual.ahead,
-            &coupling.target.ahead,
-            move |_, u, old, target| u - old + target,
-        );
-        update(&mut coupling.aim, &coupling.lifted, move |sum, lifted| sum - lifted);
-        blocks.lower(&coupling.aim, &mut self.lowered);
-        let dual = rho * rho * square(&self.lowered);
-        blocks.lower(&coupling.scratch, &mut self.lowered);
-        let multiplier = rho * rho * square(&self.lowered);
-
-        let decision = self.pace.decide(combined - moved, moved);
-        coupling.advance(target, decision);
-        self.rho *= decision.factor;
-        let (constraints, variables, restarted) =
-            (target.len() as f64, self.x.len() as f64, f64::from(decision.weight < 0.0));
-        Ok(Progress {
-            primal,
-            dual,
-            size,
-            multiplier,
-            constraints,
-            variables,
-            h_norm: rho * combined,
-            rho,
-            rho_count: 1.0,
-            gap: primal,
-            restarted,
-            ..Progress::ZERO
-        })
+    /// The dual residual, ρAᵀ(u⁺ − u + c − Bz − Ax), is what the new u leaves of the x-step's optimality condition.
+    fn residuals(&mut self, blocks: &mut dyn Blocks) -> Residuals {
+        let Constraint { centre: unmet, left, right, multiplier, next_multiplier, .. } = &mut self.constraint;
+        update3(unmet, next_multiplier, &multiplier.ahead, &right.ahead, move |_, next, u, right| next - u + right);
+        add_scaled(unmet, -1.0, left);
+        let mut in_terms_of_x = |y: &[f64]| {
+            blocks.apply_a_transposed(y, &mut self.product);
+            self.rho * self.rho * squared_norm(&self.product)
+        };
+        Residuals {
+            primal: squared_distance(left, &self.new_right),
+            dual: in_terms_of_x(unmet),
+            primal_scale: squared_norm(&self.new_right).max(squared_norm(left)),
+            dual_scale: in_terms_of_x(next_multiplier),
+            primal_entries: left.len() as f64,
+            dual_entries: self.x.len() as f64,
+        }
     }
 }

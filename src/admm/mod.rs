@@ -26,11 +26,12 @@
 //! # Ok::<(), dadmm::Failure>(())
 //! ```
 
+pub(crate) mod constraint;
+pub(crate) mod control;
 pub(crate) mod engine;
 mod operator;
-pub(crate) mod pace;
 mod two_block;
 
+pub use control::Acceleration;
 pub use operator::{Operator, ScaledIdentity};
-pub use pace::Acceleration;
 pub use two_block::{Solution, TwoBlock};

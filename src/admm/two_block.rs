@@ -1,11 +1,12 @@
 //! The public face of two-block ADMM.
 
+use super::constraint::{Constraint, Extrapolated};
+use super::control::{Acceleration, Control, ResidualBalancing};
 use super::engine::{Blocks, Engine};
 use super::operator::Operator;
-use super::pace::{Acceleration, Extrapolated, Pace};
 use crate::error::Failure;
-use crate::linalg::{square, update, update2};
-use crate::runtime::{Status, Tolerances};
+use crate::linalg::{squared_norm, update, update2};
+use crate::runtime::{Progress, Status, Tolerances};
 
 type Minimizer<'a> = Box<dyn FnMut(&[f64], f64, &mut [f64]) + 'a>;
 
@@ -34,28 +35,51 @@ struct Closures<'a> {
 }
 
 impl Closures<'_> {
-    fn target(&self, z: &[f64], target: &mut [f64]) {
-        self.b.apply(z, target);
-        update(target, &self.c, move |product, c| c - product);
+    /// right ← c − Bz.
+    fn right_side(&self, z: &[f64], right: &mut [f64]) {
+        self.b.apply(z, right);
+        update(right, &self.c, move |product, c| c - product);
     }
 }
 
 impl Blocks for Closures<'_> {
-    fn first(&mut self, aim: &[f64], rho: f64, x: &mut [f64], lifted: &mut [f64]) -> Result<(), Failure> {
-        (self.minimize_x)(aim, rho, x);
-        self.a.apply(x, lifted);
+    fn minimize_x(&mut self, centre: &[f64], rho: f64, x: &mut [f64], left: &mut [f64]) -> Result<(), Failure> {
+        (self.minimize_x)(centre, rho, x);
+        self.a.apply(x, left);
         Ok(())
     }
 
-    fn second(&mut self, aim: &[f64], rho: f64, z: &mut [f64], target: &mut [f64]) -> Result<(), Failure> {
-        update2(target, &self.c, aim, move |_, c, aim| c - aim);
+    fn minimize_z(&mut self, centre: &[f64], rho: f64, z: &mut [f64], right: &mut [f64]) -> Result<(), Failure> {
+        let target = &mut *right;
+        update2(target, &self.c, centre, move |_, c, centre| c - centre);
         (self.minimize_z)(target, rho, z);
-        self.target(z, target);
+        self.right_side(z, right);
         Ok(())
     }
 
-    fn lower(&self, y: &[f64], out: &mut [f64]) {
+    fn apply_a_transposed(&mut self, y: &[f64], out: &mut [f64]) {
         self.a.apply_transposed(y, out);
+    }
+}
+
+/// Without acceleration, the H-norm of the change cannot grow while ρ stays (He and Yuan).
+struct Monotonicity {
+    /// On the next change.
+    bound: f64,
+    iterations_at_this_rho: usize,
+}
+
+impl Monotonicity {
+    /// After an iteration that began with this `rho`.
+    fn holds(&mut self, engine: &Engine, progress: &Progress, rho: f64) -> bool {
+        let change =
+            if engine.constraint.relaxation == 1.0 { progress.h_norm / rho } else { engine.fixed_point_residual };
+        let rose = change > self.bound;
+        self.iterations_at_this_rho = if engine.rho == rho { self.iterations_at_this_rho + 1 } else { 0 };
+        let rounding = 1e-20 * (progress.residuals.primal_scale + squared_norm(&engine.constraint.multiplier.current));
+        // The first z, and the first after a new ρ, did not come from a z-step with this ρ.
+        self.bound = if self.iterations_at_this_rho > 1 { change * (1.0 + 1e-6) + rounding } else { f64::INFINITY };
+        !rose
     }
 }
 
@@ -151,23 +175,31 @@ impl<'a> TwoBlock<'a> {
     }
 
     fn engine(&self) -> Result<Engine, Failure> {
-        let ((rows, n), (b_rows, k)) = (self.blocks.a.shape(), self.blocks.b.shape());
-        let start = self.start.as_ref().map_or_else(
-            || [n, k, rows].map(|len| vec![0.0; len]),
-            |start| [&start.x, &start.z, &start.multiplier].map(Vec::clone),
-        );
-        if b_rows != rows || self.blocks.c.len() != rows || start.each_ref().map(Vec::len) != [n, k, rows] {
+        let (rows, x_length) = self.blocks.a.shape();
+        let (b_rows, z_length) = self.blocks.b.shape();
+        let start = self.start.as_ref();
+        let x = start.map_or_else(|| vec![0.0; x_length], |start| start.x.clone());
+        let z = start.map_or_else(|| vec![0.0; z_length], |start| start.z.clone());
+        let multiplier = start.map_or_else(|| vec![0.0; rows], |start| start.multiplier.clone());
+        let start_fits = x.len() == x_length && z.len() == z_length && multiplier.len() == rows;
+        if b_rows != rows || self.blocks.c.len() != rows || !start_fits {
             return Err(Failure::new("A, B and c must have the same number of rows, and a warm start the same shape"));
         }
         if !(self.rho > 0.0 && self.rho.is_finite() && self.relaxation > 0.0 && self.relaxation < 2.0) {
             return Err(Failure::new("rho must be positive, and the relaxation between 0 and 2"));
         }
-        let ([x, z, multiplier], mut target) = (start, vec![0.0; rows]);
-        self.blocks.target(&z, &mut target);
-        let mut engine =
-            Engine::new(x, z, target, self.rho, self.relaxation, Pace::new(self.acceleration, self.adapts));
-        engine.coupling.dual = Extrapolated::at(multiplier.iter().map(|y| y / self.rho).collect());
-        Ok(engine)
+        let mut right = vec![0.0; rows];
+        self.blocks.right_side(&z, &mut right);
+        let mut constraint = Constraint::new(right, self.relaxation);
+        constraint.multiplier = Extrapolated::at(multiplier.iter().map(|y| y / self.rho).collect());
+        let control = Control::new(self.acceleration, self.adapts.then(|| ResidualBalancing::new(false)));
+        Ok(Engine::new(x, z, constraint, self.rho, control))
+    }
+
+    fn has_converged(&self, progress: &Progress) -> bool {
+        let default = self.h_norm.is_none().then_some(Tolerances { abs: 1e-8, rel: 1e-6 });
+        self.residuals.or(default).is_some_and(|tolerances| tolerances.are_met(&progress.residuals))
+            || self.h_norm.is_some_and(|most| progress.h_norm <= most)
     }
 
     /// Iterates until a stop holds.
@@ -176,34 +208,27 @@ impl<'a> TwoBlock<'a> {
     /// is wrong, and this fails at once. One that is right for some other convex function passes, of course.
     pub fn solve(mut self) -> Result<Solution, Failure> {
         let mut engine = self.engine()?;
-        let residuals = self.residuals.or(self.h_norm.is_none().then_some(Tolerances { abs: 1e-8, rel: 1e-6 }));
-        let (mut status, mut h_norms, mut bound, mut steady) = (Status::MaxSteps, Vec::new(), f64::INFINITY, 0);
+        let is_checked = self.checked && self.acceleration == Acceleration::Off;
+        let mut monotonicity = Monotonicity { bound: f64::INFINITY, iterations_at_this_rho: 0 };
+        let mut status = Status::MaxSteps;
+        let mut h_norms = Vec::new();
         while status == Status::MaxSteps && h_norms.len() < self.max_iterations {
-            let progress = engine.step(&mut self.blocks)?;
+            let rho = engine.rho;
+            let progress = engine.iterate(&mut self.blocks)?;
             h_norms.push(progress.h_norm);
-            let change = if self.relaxation == 1.0 { progress.h_norm / progress.rho } else { engine.shift };
-            if self.checked && self.acceleration == Acceleration::Off && change > bound {
+            if is_checked && !monotonicity.holds(&engine, &progress, rho) {
                 let iteration = h_norms.len();
                 return Err(Failure::new(format!(
                     "the H-norm rose in iteration {iteration}: a minimizer is wrong, or does not match A, B and c"
                 )));
             }
-            // The first z, and the first after a new ρ, did not come from a z-step with this ρ.
-            steady = if engine.rho == progress.rho { steady + 1 } else { 0 };
-            bound = if steady > 1 {
-                change * (1.0 + 1e-6) + 1e-20 * (progress.size + square(&engine.coupling.dual.current))
-            } else {
-                f64::INFINITY
-            };
             if !progress.h_norm.is_finite() {
                 status = Status::Diverged;
-            } else if residuals.is_some_and(|tolerances| tolerances.are_met(&progress))
-                || self.h_norm.is_some_and(|most| progress.h_norm <= most)
-            {
+            } else if self.has_converged(&progress) {
                 status = Status::Converged;
             }
         }
-        let multiplier = engine.coupling.dual.current.iter().map(|u| engine.rho * u).collect();
+        let multiplier = engine.constraint.multiplier.current.iter().map(|u| engine.rho * u).collect();
         Ok(Solution { x: engine.x, z: engine.z, multiplier, status, h_norms })
     }
 }

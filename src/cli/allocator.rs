@@ -72,7 +72,8 @@ unsafe impl GlobalAlloc for Aligned {
 
     unsafe fn realloc(&self, start: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         unsafe {
-            let (new, kept) = (Layout::from_size_align_unchecked(size, layout.align()), size.min(layout.size()));
+            let new = Layout::from_size_align_unchecked(size, layout.align());
+            let kept = size.min(layout.size());
             match (padded(layout), padded(new)) {
                 (None, None) => System.realloc(start, layout, size),
                 // In place if the system can, which for a large block saves holding two copies.
@@ -106,10 +107,13 @@ mod tests {
         let layout = |len: usize| Layout::array::<u64>(len).unwrap();
         // SAFETY: each block is used within its length, and given back with its layout.
         unsafe {
-            let (mut block, mut len) = (Aligned.alloc_zeroed(layout(40)).cast::<u64>(), 40);
+            let mut block = Aligned.alloc_zeroed(layout(40)).cast::<u64>();
+            let mut len = 40;
             assert!((0..len).all(|k| block.add(k).read() == 0));
             for next in [41, 3, 31, 32, 1000, 70_000, 900_000, 2_000_000, 500, 33, 8] {
-                (0..len).for_each(|k| block.add(k).write(k as u64));
+                for k in 0..len {
+                    block.add(k).write(k as u64);
+                }
                 block = Aligned.realloc(block.cast(), layout(len), 8 * next).cast();
                 assert!((0..len.min(next)).all(|k| block.add(k).read() == k as u64));
                 assert!(next < 32 || block.addr() % LINE == 0);

@@ -91,23 +91,30 @@ pub struct Overrides {
     set: Vec<String>,
 }
 
+pub struct Override<'a> {
+    pub key: &'a str,
+    pub value: &'a str,
+    /// What messages call it.
+    pub option: String,
+}
+
 impl Overrides {
-    /// Each as its key, its value, and its name in messages.
-    pub fn list(&self) -> Result<Vec<(&str, &str, String)>> {
-        let named = [
-            ("network", &self.network),
-            ("method", &self.method),
-            ("rho", &self.rho),
-            ("seed", &self.seed),
-            ("runtime", &self.runtime),
-        ];
-        let named = named.into_iter().filter_map(|(key, value)| Some(Ok((key, value.as_deref()?, format!("--{key}")))));
-        let set = self.set.iter().map(|pair| {
+    pub fn list(&self) -> Result<Vec<Override<'_>>> {
+        let mut overrides = Vec::new();
+        let Self { network, method, rho, seed, runtime, set } = self;
+        for (key, value) in
+            [("network", network), ("method", method), ("rho", rho), ("seed", seed), ("runtime", runtime)]
+        {
+            if let Some(value) = value {
+                overrides.push(Override { key, value, option: format!("--{key}") });
+            }
+        }
+        for pair in set {
             let (key, value) = pair
                 .split_once('=')
                 .ok_or_else(|| Error::input(format!("--set {}: expected KEY=VALUE", excerpt(pair))))?;
-            Ok((key, value, format!("--set {}", excerpt(key))))
-        });
-        named.chain(set).collect()
+            overrides.push(Override { key, value, option: format!("--set {}", excerpt(key)) });
+        }
+        Ok(overrides)
     }
 }

@@ -7,10 +7,11 @@ mod progress;
 
 pub use allocator::Aligned;
 
+use crate::cluster;
 use crate::error::{Error, Result};
-use crate::experiment::{self, Experiment};
-use crate::results::{Folder, summary_json};
-use arguments::{Arguments, Command, Overrides};
+use crate::experiment::Experiment;
+use crate::results::{Folder, Record, summary_json};
+use arguments::{Arguments, Command, Override, Overrides};
 use clap::{CommandFactory, Parser};
 use progress::Terminal;
 use std::io::Write;
@@ -22,13 +23,11 @@ const STARTER: &str = include_str!("../../scenarios/ring20.ron");
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let leads = experiment::launched_as().is_none_or(|(rank, _)| rank == 0);
+    let is_leader = cluster::launch().is_none_or(|launch| launch.rank == 0);
     let result = match arguments.command {
-        None => run(&arguments, leads),
-        Some(_) if !leads => Ok(()),
-        Some(Command::Check { scenario, overrides }) => load(&scenario, &overrides)
-            .and_then(|experiment| experiment.forecast(&Terminal::new(true)))
-            .and_then(|forecast| say(&print::forecast(&forecast))),
+        None => run(&arguments, is_leader),
+        Some(_) if !is_leader => Ok(()),
+        Some(Command::Check { scenario, overrides }) => check(&scenario, &overrides),
         Some(Command::Report { folders, out }) => report(&folders, out),
         Some(Command::Init { path }) => init(&path),
         Some(Command::Completions { shell }) => {
@@ -38,7 +37,7 @@ pub fn main() -> ExitCode {
         }
     };
     // Rank 0 speaks for the job. Were another to fail first, the launcher might end rank 0 before it had.
-    let code = match result.err().filter(|_| leads) {
+    let code = match result.err().filter(|_| is_leader) {
         None => 0,
         Some(Error::Interrupted) => progress::farewell(),
         Some(error) => {
@@ -46,7 +45,7 @@ pub fn main() -> ExitCode {
             if matches!(error, Error::Input(_)) { 2 } else { 1 }
         }
     };
-    experiment::finalize_mpi();
+    cluster::finalize_mpi();
     ExitCode::from(code)
 }
 
@@ -61,33 +60,43 @@ fn say(text: &str) -> Result<()> {
 }
 
 fn load(scenario: &Path, overrides: &Overrides) -> Result<Experiment> {
-    overrides.list()?.into_iter().try_fold(Experiment::from_file(scenario)?, |experiment, (key, value, option)| {
-        experiment.set_as(key, value, &option)
-    })
+    let overrides = overrides.list()?;
+    let mut experiment = Experiment::from_file(scenario)?;
+    for Override { key, value, option } in overrides {
+        experiment = experiment.set_as(key, value, &option)?;
+    }
+    Ok(experiment)
 }
 
-fn run(arguments: &Arguments, leads: bool) -> Result<()> {
-    let loaded = load(arguments.scenario.as_deref().unwrap_or(Path::new("")), &arguments.overrides);
-    let experiment = experiment::agree_if_launched(loaded)?;
-    let out = arguments.out.clone().unwrap_or_else(|| Path::new("results").join(experiment.name()));
-    let experiment = experiment.out(&out).resume(arguments.resume).plots(!arguments.no_plots);
-    let experiment = arguments.jobs.into_iter().fold(experiment, |experiment, jobs| experiment.jobs(jobs.into()));
-    progress::catch_interrupts(leads);
-    let terminal = Terminal::new(arguments.quiet || !leads);
-    let records = experiment.run_with(&terminal);
-    drop(terminal);
-    let records = records?;
-    print::advice(&records).iter().for_each(|line| progress::warn(line));
-    match (arguments.json, arguments.quiet) {
-        _ if !leads => Ok(()),
-        (true, _) => say(&(summary_json(&records) + "\n")),
-        (false, true) => Ok(()),
-        (false, false) => say(&format!(
-            "{}\nResults: {}\n",
-            print::table(&records),
-            out.join(if arguments.no_plots { "summary.csv" } else { "report.html" }).display()
-        )),
+fn check(scenario: &Path, overrides: &Overrides) -> Result<()> {
+    let forecast = load(scenario, overrides)?.forecast()?;
+    for note in &forecast.notes {
+        progress::warn(&format!("note: {note}"));
     }
+    say(&print::forecast(&forecast))
+}
+
+fn run(arguments: &Arguments, is_leader: bool) -> Result<()> {
+    let loaded = load(arguments.scenario.as_deref().unwrap_or(Path::new("")), &arguments.overrides);
+    let mut experiment = cluster::agree_if_launched(loaded)?;
+    let out = arguments.out.clone().unwrap_or_else(|| Path::new("results").join(experiment.name()));
+    experiment = experiment.out(&out).resume(arguments.resume).plots(!arguments.no_plots);
+    if let Some(jobs) = arguments.jobs {
+        experiment = experiment.jobs(jobs.into());
+    }
+    progress::catch_interrupts(is_leader);
+    let records = experiment.run_with(&Terminal::new(arguments.quiet || !is_leader))?;
+    let records: Vec<&Record> = records.iter().collect();
+    for line in print::warnings(&records) {
+        progress::warn(&line);
+    }
+    if is_leader && arguments.json {
+        say(&(summary_json(&records) + "\n"))?;
+    } else if is_leader && !arguments.quiet {
+        let results = out.join(if arguments.no_plots { "summary.csv" } else { "report.html" });
+        say(&format!("{}\nResults: {}\n", print::table(&records), results.display()))?;
+    }
+    Ok(())
 }
 
 fn report(folders: &[PathBuf], out: Option<PathBuf>) -> Result<()> {

@@ -1,129 +1,107 @@
-//! What the command prints: the table of runs, advice, and the forecast of `dadmm check`.
+//! What the command prints: the table of runs, warnings, and the forecast of `dadmm check`.
 
 use crate::error::shorten;
 use crate::experiment::Forecast;
 use crate::limits::in_bytes;
-use crate::report::words::{brief, grouped, setting, varied};
+use crate::report::words::{brief, connectivity, diameter, grouped, percent, setting, varied};
 use crate::report::{Cost, best_runs};
-use crate::results::Record;
-use crate::runtime::Status;
+use crate::results::{self, Record, RunSummary};
 
 /// With more runs than this, the table shows each method at its best.
 const MOST_ROWS: usize = 40;
+const MOST_WARNINGS: usize = 8;
+
+/// It is left out if no run has anything in it.
+struct Column {
+    name: &'static str,
+    cell: fn(&RunSummary) -> Option<String>,
+}
+
+const COLUMNS: [Column; 9] = [
+    Column { name: "steps", cell: |run| Some(grouped(run.steps as u64)) },
+    Column { name: "slots", cell: |run| Some(grouped(run.slots)) },
+    Column { name: "messages", cell: |run| Some(grouped(run.messages)) },
+    Column { name: "bytes", cell: |run| Some(grouped(run.bytes)) },
+    Column { name: "rank bytes", cell: |run| run.rank_bytes.map(grouped) },
+    Column { name: "network s", cell: |run| (run.network_seconds > 0.0).then(|| brief(run.network_seconds)) },
+    Column { name: "error", cell: |run| run.error.map(|error| format!("{error:.1e}")) },
+    Column { name: "accuracy", cell: |run| run.accuracy.map(percent) },
+    Column { name: "held out", cell: |run| run.test_accuracy.map(percent) },
+];
 
 /// The first `left` columns are aligned to the left.
 fn aligned(rows: &[Vec<String>], left: usize) -> String {
     let widths: Vec<usize> =
         (0..rows[0].len()).map(|k| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0)).collect();
-    let line = |row: &Vec<String>| {
-        let cells = row
-            .iter()
-            .zip(&widths)
-            .enumerate()
-            .map(|(k, (cell, &width))| if k < left { format!("{cell:width$}") } else { format!("{cell:>width$}") });
-        cells.collect::<Vec<_>>().join("  ").trim_end().to_string() + "\n"
-    };
-    rows.iter().map(line).collect()
-}
-
-pub fn table(records: &[Record]) -> String {
-    let all: Vec<&Record> = records.iter().collect();
-    let (shown, footer) = if records.len() > MOST_ROWS {
-        let best: Vec<&Record> =
-            best_runs(&all, Cost::STEPS).into_iter().take(MOST_ROWS).map(|best| best.typical).collect();
-        let footer =
-            format!("{} of {} runs: each method at its fewest steps, on its median seed.\n", best.len(), records.len());
-        (best, footer)
-    } else {
-        (all.clone(), String::new())
-    };
-    let keys: Vec<&str> = varied(&all, &["method", "rho"])
-        .into_iter()
-        .filter(|key| shown.iter().any(|record| !record.setting(key).is_empty()))
-        .collect();
-    type Figure = (&'static str, fn(&Record) -> Option<String>);
-    let figures: [Figure; 9] = [
-        ("steps", |record| Some(grouped(record.summary.steps as u64))),
-        ("slots", |record| Some(grouped(record.summary.slots))),
-        ("messages", |record| Some(grouped(record.summary.messages))),
-        ("bytes", |record| Some(grouped(record.summary.bytes))),
-        ("rank bytes", |record| record.summary.rank_bytes.map(grouped)),
-        ("network s", |record| Some(record.summary.network_seconds).filter(|&seconds| seconds > 0.0).map(brief)),
-        ("error", |record| record.summary.error.map(|error| format!("{error:.1e}"))),
-        ("accuracy", |record| record.summary.accuracy.map(|share| format!("{:.1}%", 100.0 * share))),
-        ("held out", |record| record.summary.test_accuracy.map(|share| format!("{:.1}%", 100.0 * share))),
-    ];
-    let figures: Vec<&Figure> =
-        figures.iter().filter(|(_, figure)| shown.iter().any(|record| figure(record).is_some())).collect();
-    let header =
-        keys.iter().copied().chain(["status"]).chain(figures.iter().map(|figure| figure.0)).map(String::from).collect();
-    let row = |record: &&Record| {
-        let settings = keys.iter().map(|key| shorten(&setting(record, key), 44));
-        settings
-            .chain([record.summary.status.to_string()])
-            .chain(figures.iter().map(|(_, figure)| figure(record).unwrap_or_default()))
-            .collect()
-    };
-    aligned(&[header].into_iter().chain(shown.iter().map(row)).collect::<Vec<_>>(), keys.len() + 1) + &footer
-}
-
-fn what_to_try(record: &Record) -> &'static str {
-    let (rho, step_size) = (record.setting("rho"), record.setting("step_size"));
-    let lossy = record.summary.dropped > 0 && !record.setting("links").contains("resend: true");
-    match record.summary.status {
-        _ if lossy && record.setting("method") != "Relaxed" => "try `method: Relaxed` or `resend: true`",
-        _ if record.setting("acceleration") == "Fast" => "try `acceleration: Restarted`",
-        Status::Diverged if ["TopK", "Quantized"].iter().any(|name| record.setting("encoding").starts_with(name)) => {
-            "try an encoding that keeps more"
+    let mut text = String::new();
+    for row in rows {
+        let mut line = String::new();
+        for (k, (cell, &width)) in row.iter().zip(&widths).enumerate() {
+            line += &if k < left { format!("{cell:width$}  ") } else { format!("{cell:>width$}  ") };
         }
-        Status::Diverged if !step_size.is_empty() => "try a smaller `step_size`",
-        Status::Diverged => "try another `rho` or method",
-        _ if !rho.is_empty() && rho != "Auto" => "try `rho: Auto`, another ρ, or a larger `stop.max_steps`",
-        _ => "try a larger `stop.max_steps`, or a looser tolerance",
+        text.extend([line.trim_end(), "\n"]);
     }
+    text
 }
 
-/// A warning for each run that did not converge, or has a note.
-pub fn advice(records: &[Record]) -> Vec<String> {
-    const MOST: usize = 8;
-    let warning = |record: &Record| {
-        let (summary, error) =
-            (&record.summary, record.summary.error.map_or(String::new(), |error| format!(" (error {error:.1e})")));
-        let ending = match summary.status {
-            Status::MaxSteps if record.tested => {
-                format!("did not converge in {} steps{error}; {}", summary.steps, what_to_try(record))
-            }
-            Status::Diverged => format!("diverged after {} steps; {}", summary.steps, what_to_try(record)),
-            _ => String::new(),
-        };
-        let parts: Vec<&str> = [ending.as_str(), &summary.note].into_iter().filter(|part| !part.is_empty()).collect();
-        (!parts.is_empty()).then(|| format!("warning: {}: {}", summary.run, parts.join("; ")))
-    };
-    let mut lines: Vec<String> = records.iter().filter_map(warning).collect();
-    if lines.len() > MOST {
-        let more = lines.drain(MOST..).count();
+pub fn table(all: &[&Record]) -> String {
+    let mut shown = all.to_vec();
+    let mut footer = String::new();
+    if all.len() > MOST_ROWS {
+        shown = best_runs(all, Cost::STEPS).into_iter().take(MOST_ROWS).map(|best| best.typical).collect();
+        footer =
+            format!("{} of {} runs: each method at its fewest steps, on its median seed.\n", shown.len(), all.len());
+    }
+    let mut keys = varied(all, &["method", "rho"]);
+    keys.retain(|key| shown.iter().any(|record| !record.setting(key).is_empty()));
+    let columns: Vec<&Column> =
+        COLUMNS.iter().filter(|column| shown.iter().any(|record| (column.cell)(&record.summary).is_some())).collect();
+    let header = keys.iter().copied().chain(["status"]).chain(columns.iter().map(|column| column.name));
+    let mut rows = vec![header.map(String::from).collect()];
+    for record in shown {
+        let mut row: Vec<String> = keys.iter().map(|key| shorten(&setting(record, key), 44)).collect();
+        row.push(record.summary.status.to_string());
+        row.extend(columns.iter().map(|column| (column.cell)(&record.summary).unwrap_or_default()));
+        rows.push(row);
+    }
+    aligned(&rows, keys.len() + 1) + &footer
+}
+
+/// A line for each run that did not converge, or has a note.
+pub fn warnings(records: &[&Record]) -> Vec<String> {
+    let mut lines = Vec::new();
+    for record in records {
+        let warnings = results::warnings(record);
+        if !warnings.is_empty() {
+            lines.push(format!("warning: {}: {}", record.summary.run, warnings.join("; ")));
+        }
+    }
+    if lines.len() > MOST_WARNINGS {
+        let more = lines.len() - MOST_WARNINGS;
+        lines.truncate(MOST_WARNINGS);
         lines.push(format!("warning: and {more} more runs; see `status` and `note` in summary.csv"));
     }
     lines
 }
 
 pub fn forecast(forecast: &Forecast) -> String {
-    let header =
-        ["network", "nodes", "edges", "colours", "degrees", "diameter", "connectivity"].map(String::from).to_vec();
-    let row = |(name, network): &(String, crate::network::Statistics)| {
-        let (diameter, connectivity) = crate::report::words::estimates(network);
-        let counts = [network.nodes, network.edges, network.colours].map(|count| grouped(count as u64));
-        [shorten(name, 60)]
-            .into_iter()
-            .chain(counts)
-            .chain([format!("{} to {}", network.min_degree, network.max_degree), diameter, connectivity])
-            .collect()
-    };
-    let networks = aligned(&[header].into_iter().chain(forecast.networks.iter().map(row)).collect::<Vec<_>>(), 1);
+    let mut rows = vec![
+        ["network", "nodes", "edges", "colours", "degrees", "diameter", "connectivity"].map(String::from).to_vec(),
+    ];
+    for (name, network) in &forecast.networks {
+        rows.push(vec![
+            shorten(name, 60),
+            grouped(network.nodes as u64),
+            grouped(network.edges as u64),
+            grouped(network.colours as u64),
+            format!("{} to {}", network.min_degree, network.max_degree),
+            diameter(network),
+            connectivity(network),
+        ]);
+    }
+    let networks = aligned(&rows, 1);
     let runs: String = forecast.runs.iter().map(|run| format!("  {run}\n")).collect();
     let count = if forecast.runs.len() == 1 { "1 run".into() } else { format!("{} runs", forecast.runs.len()) };
-    format!(
-        "The scenario is valid: {count}.\n{runs}\n{networks}\nMemory needed: about {} for the largest run.\n",
-        in_bytes(forecast.memory)
-    )
+    let memory = in_bytes(forecast.memory);
+    format!("The scenario is valid: {count}.\n{runs}\n{networks}\nMemory needed: about {memory} for the largest run.\n")
 }

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::experiment::Events;
 use crate::results::Record;
 use crate::runtime::Iteration;
+use crate::threads::lock;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::HashMap;
 use std::io::Write;
@@ -57,15 +58,11 @@ impl Terminal {
         Self { bar, state: Mutex::new(State { runs: 0, ended: 0, running: HashMap::new(), shown: Instant::now() }) }
     }
 
-    fn change(&self, change: impl FnOnce(&mut State) -> bool) {
-        let Some(mut state) = (!self.bar.is_hidden()).then(|| self.state.lock().ok()).flatten() else { return };
-        if change(&mut state) {
-            self.bar.set_prefix(format!("{}/{} runs", state.ended, state.runs));
-            self.bar.set_position(
-                self.bar.position().max((UNITS * (state.ended as f64 + state.running.values().sum::<f64>())) as u64),
-            );
-            state.shown = Instant::now();
-        }
+    fn show(&self, state: &mut State) {
+        let done = state.ended as f64 + state.running.values().sum::<f64>();
+        self.bar.set_prefix(format!("{}/{} runs", state.ended, state.runs));
+        self.bar.set_position(self.bar.position().max((UNITS * done) as u64));
+        state.shown = Instant::now();
     }
 }
 
@@ -76,10 +73,10 @@ impl Events for Terminal {
 
     fn begun(&self, runs: usize, kept: usize) {
         self.bar.set_length(UNITS as u64 * runs as u64);
-        self.change(|state| {
-            (state.runs, state.ended) = (runs, kept);
-            true
-        });
+        let state = &mut lock(&self.state);
+        state.runs = runs;
+        state.ended = kept;
+        self.show(state);
         self.bar.reset_eta();
         if kept > 0 {
             self.note(&format!("{kept} of {runs} runs are kept from before"));
@@ -87,30 +84,26 @@ impl Events for Terminal {
     }
 
     fn iteration(&self, run: &str, done: f64, at: &Iteration) -> Result<()> {
-        self.change(|state| {
-            let due = state.shown.elapsed() > Duration::from_millis(50);
-            if due {
+        if !self.bar.is_hidden() {
+            let state = &mut lock(&self.state);
+            if state.shown.elapsed() > Duration::from_millis(50) {
                 state.running.insert(run.into(), done);
-                self.bar.set_message(format!(
-                    "step {}{}  {run}",
-                    at.steps,
-                    at.error.map_or(String::new(), |error| format!(", error {error:.1e}"))
-                ));
+                let error = at.error.map_or(String::new(), |error| format!(", error {error:.1e}"));
+                self.bar.set_message(format!("step {}{error}  {run}", at.steps));
+                self.show(state);
             }
-            due
-        });
+        }
         if INTERRUPTED.load(Ordering::Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
     fn ended(&self, record: &Record) {
-        self.change(|state| {
-            state.running.remove(&record.summary.run);
-            state.ended += 1;
-            if state.ended == state.runs {
-                self.bar.set_message("writing the results");
-            }
-            true
-        });
+        let state = &mut lock(&self.state);
+        state.running.remove(&record.summary.run);
+        state.ended += 1;
+        if state.ended == state.runs {
+            self.bar.set_message("writing the results");
+        }
+        self.show(state);
     }
 }
 

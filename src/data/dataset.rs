@@ -1,10 +1,12 @@
 //! The data as dealt: the part of A that this process's nodes hold, and who holds what.
 
 use super::deal::{Deal, Order, Split};
-use super::source::{Context, Raw, Source};
+use super::read::read_source;
+use super::source::{Context, Source, SourceData};
 use crate::cluster::Cluster;
+use crate::error::Notes;
 use crate::error::Result;
-use crate::formats::{Keep, Notes};
+use crate::formats::Selection;
 use crate::linalg::Matrix;
 use crate::network::Network;
 use std::ops::Range;
@@ -22,6 +24,39 @@ pub struct Request<'a> {
     pub own: Range<usize>,
 }
 
+/// Some rows of A, and their targets.
+pub struct Rows {
+    pub a: Matrix,
+    pub b: Vec<f64>,
+}
+
+impl Request<'_> {
+    /// The `listed` rows of the source in that order, or all of them. `whole` is the source, if it is in memory.
+    fn fetch(
+        &self,
+        whole: Option<&SourceData>,
+        listed: Option<&[usize]>,
+        columns: Option<Range<usize>>,
+    ) -> Result<Rows> {
+        let mut selection = Selection { rows: listed.map(<[usize]>::to_vec), columns };
+        if let Some(rows) = &mut selection.rows {
+            rows.sort_unstable();
+        }
+        let Rows { mut a, b } = match whole {
+            Some(data) => Rows { a: selection.of(&data.a.kept).kept, b: data.b.clone() },
+            None => {
+                let data = read_source(self.source, self.context, &selection, &mut Notes::new())?;
+                Rows { a: data.a.kept, b: data.b }
+            }
+        };
+        let Some(listed) = listed else { return Ok(Rows { a, b }) };
+        if !listed.is_sorted() {
+            a = a.select_rows(&listed.iter().filter_map(|&i| selection.place_of(i)).collect::<Vec<_>>());
+        }
+        Ok(Rows { a, b: listed.iter().filter_map(|&i| b.get(i).copied()).collect() })
+    }
+}
+
 pub struct Dataset {
     /// This process's rows, or its columns.
     pub a: Matrix,
@@ -36,21 +71,23 @@ pub struct Dataset {
     pub cluster: Cluster,
     /// Of the columns, or empty.
     pub names: Vec<String>,
+    /// The signal from which a generator made it.
     pub truth: Option<Vec<f64>>,
-    pub words: Vec<String>,
+    /// The classes, if the target was words.
+    pub class_names: Vec<String>,
     /// The series in its own order, if A is the identity.
     pub series: Option<Vec<f64>>,
     /// Rows kept back for testing. Only the leader has them.
-    pub held_out: Option<(Matrix, Vec<f64>)>,
+    pub held_out: Option<Rows>,
 }
 
 impl Dataset {
     /// `whole` is the source if it is already in memory. Without it, the source is passed over once for its shape and
     /// targets, and once more for the part to keep.
-    pub fn load(request: &Request, whole: Option<&Raw>, cluster: &Cluster, notes: &mut Notes) -> Result<Self> {
+    pub fn load(request: &Request, whole: Option<&SourceData>, cluster: &Cluster, notes: &mut Notes) -> Result<Self> {
         let mut dataset = cluster.agree(Self::load_own(request, whole, cluster, notes))?;
         if request.split == Split::Rows {
-            dataset.b = cluster.join(dataset.b);
+            dataset.b = cluster.all_gather(dataset.b);
         }
         if matches!(request.source, Source::Table { standardize: true, .. }) {
             dataset.standardize(notes);
@@ -58,50 +95,34 @@ impl Dataset {
         Ok(dataset)
     }
 
-    fn load_own(request: &Request, whole: Option<&Raw>, cluster: &Cluster, notes: &mut Notes) -> Result<Self> {
+    fn load_own(request: &Request, whole: Option<&SourceData>, cluster: &Cluster, notes: &mut Notes) -> Result<Self> {
         let Request { source, context, deal, split, ref own, .. } = *request;
         let outline = match whole {
-            Some(raw) => raw,
-            None => &source.read(
-                Context { all_targets: deal.order == Order::Sorted, ..context },
-                &Keep::nothing(),
-                notes,
-            )?,
+            Some(data) => data,
+            None => {
+                let context = Context { all_targets: deal.order == Order::Sorted, ..context };
+                &read_source(source, context, &Selection::nothing(), notes)?
+            }
         };
-        let hands = deal.hands(outline, request.holdout, context.seed, request.network)?;
-        let (rows, cols) = (hands.order.as_ref().map_or(outline.a.rows, Vec::len), outline.a.cols);
+        let assignment = deal.assignment(outline, request.holdout, context.seed, request.network)?;
+        let rows = assignment.order.as_ref().map_or(outline.a.rows, Vec::len);
+        let cols = outline.a.cols;
         let starts = match split {
-            Split::Rows => deal.starts(&hands, rows, &[], context.nodes)?,
-            Split::Columns => deal.starts(&hands, cols, request.groups, context.nodes)?,
-        };
-        // The given rows of the source in the given order, with their targets.
-        let fetch = |listed: Option<Vec<usize>>, columns: Option<Range<usize>>| -> Result<(Matrix, Vec<f64>)> {
-            let mut keep = Keep { rows: listed.clone(), columns };
-            keep.rows.iter_mut().for_each(|rows| rows.sort_unstable());
-            let (kept, b) = match whole {
-                Some(raw) => (keep.of(&raw.a.kept).kept, raw.b.clone()),
-                None => source.read(context, &keep, &mut Vec::new()).map(|raw| (raw.a.kept, raw.b))?,
-            };
-            let Some(listed) = listed else { return Ok((kept, b)) };
-            let a = if listed.is_sorted() {
-                kept
-            } else {
-                kept.select_rows(&listed.iter().filter_map(|&i| keep.place_of(i)).collect::<Vec<_>>())
-            };
-            Ok((a, listed.iter().filter_map(|&i| b.get(i).copied()).collect()))
+            Split::Rows => deal.starts(&assignment, rows, &[], context.nodes)?,
+            Split::Columns => deal.starts(&assignment, cols, request.groups, context.nodes)?,
         };
         let part = starts[own.start]..starts[own.end];
-        let (a, b) = match (split, &hands.order) {
-            (_, order) if cluster.size == 1 => fetch(order.clone(), None)?,
-            (Split::Columns, order) => fetch(order.clone(), Some(part))?,
-            (Split::Rows, Some(order)) => fetch(Some(order[part].to_vec()), None)?,
-            (Split::Rows, None) => fetch(Some(part.collect()), None)?,
+        let order = assignment.order.as_deref();
+        let Rows { a, b } = match (split, order) {
+            _ if cluster.size == 1 => request.fetch(whole, order, None)?,
+            (Split::Columns, _) => request.fetch(whole, order, Some(part))?,
+            (Split::Rows, Some(order)) => request.fetch(whole, Some(&order[part]), None)?,
+            (Split::Rows, None) => request.fetch(whole, Some(&part.collect::<Vec<_>>()), None)?,
         };
-        let held_out = (cluster.leads() && !hands.held_out.is_empty())
-            .then(|| fetch(Some(hands.held_out.clone()), None))
-            .transpose()?;
-        let Raw { truth, words, .. } = outline;
-        let (names, series) = (outline.a.names.clone(), outline.series.then(|| outline.b.clone()));
+        let mut held_out = None;
+        if cluster.is_leader() && !assignment.held_out.is_empty() {
+            held_out = Some(request.fetch(whole, Some(&assignment.held_out), None)?);
+        }
         Ok(Self {
             a,
             b,
@@ -111,10 +132,10 @@ impl Dataset {
             starts,
             own: own.clone(),
             cluster: cluster.clone(),
-            names,
-            truth: truth.clone(),
-            words: words.clone(),
-            series,
+            names: outline.a.names.clone(),
+            truth: outline.truth.clone(),
+            class_names: outline.class_names.clone(),
+            series: outline.is_series.then(|| outline.b.clone()),
             held_out,
         })
     }
@@ -128,38 +149,64 @@ impl Dataset {
         self.starts[node]..self.starts[node + 1]
     }
 
-    /// The row and column of the whole at which `a` begins.
-    pub fn corner(&self) -> (usize, usize) {
-        let first = self.starts[self.own.start];
-        if self.split == Split::Rows { (first, 0) } else { (0, first) }
+    /// The row of the whole at which `a` begins.
+    pub fn first_row(&self) -> usize {
+        if self.split == Split::Rows { self.starts[self.own.start] } else { 0 }
+    }
+
+    /// The column of the whole at which `a` begins.
+    pub fn first_column(&self) -> usize {
+        if self.split == Split::Columns { self.starts[self.own.start] } else { 0 }
+    }
+
+    /// The columns' names, or x0, x1, …
+    pub fn column_names(&self) -> Vec<String> {
+        if self.names.is_empty() { (0..self.cols).map(|j| format!("x{j}")).collect() } else { self.names.clone() }
+    }
+
+    /// The sum of `value(node)` over all the nodes, in their order. Every process must ask at once.
+    pub fn sum_over_nodes(&self, mut value: impl FnMut(usize) -> f64) -> f64 {
+        let total = self.cluster.sum_in_rank_order(1, |total| {
+            for node in self.own.clone() {
+                total[0] += value(node);
+            }
+        });
+        total[0]
     }
 
     /// The rows or columns of A that one of this process's nodes holds.
     pub fn block(&self, node: usize) -> Matrix {
-        let (span, first) = (self.span(node), self.starts[self.own.start]);
+        let span = self.span(node);
+        let first = self.starts[self.own.start];
         let within = span.start - first..span.end - first;
         if self.split == Split::Rows { self.a.slice(within) } else { self.a.column_range(within) }
     }
 
     /// For each column j, the sum of term(i, j, a_ij) over its stored entries, across all processes.
     pub fn column_sums(&self, term: impl Fn(usize, usize, f64) -> f64) -> Vec<f64> {
-        let (top, left) = self.corner();
-        self.cluster.in_turn(self.cols, |sums| {
-            for (i, row) in (top..).zip(self.a.iter()) {
-                row.entries().for_each(|(j, value)| sums[left + j] += term(i, left + j, value));
+        let left = self.first_column();
+        self.cluster.sum_in_rank_order(self.cols, |sums| {
+            for (i, row) in (self.first_row()..).zip(self.a.iter()) {
+                for (j, value) in row.entries() {
+                    sums[left + j] += term(i, left + j, value);
+                }
             }
         })
     }
 
+    pub fn column_means(&self) -> Vec<f64> {
+        self.column_sums(|_, _, value| value).iter().map(|sum| sum / self.rows as f64).collect()
+    }
+
     /// Gives each column mean 0 and variance 1 over the training rows, as scikit-learn's `StandardScaler` does.
     fn standardize(&mut self, notes: &mut Notes) {
-        let count = self.rows as f64;
-        let means: Vec<f64> = self.column_sums(|_, _, value| value).iter().map(|sum| sum / count).collect();
-        let spreads = self.column_sums(|_, j, value| (value - means[j]).powi(2));
-        let scale = |(spread, mean): (&f64, &f64)| {
-            Some((spread / count).sqrt()).filter(|deviation| *deviation > 1e-12 * mean.abs()).map_or(0.0, f64::recip)
-        };
-        let scales: Vec<f64> = spreads.iter().zip(&means).map(scale).collect();
+        let means = self.column_means();
+        let squares = self.column_sums(|_, j, value| (value - means[j]).powi(2));
+        let mut scales = Vec::new();
+        for (square, mean) in squares.iter().zip(&means) {
+            let deviation = (square / self.rows as f64).sqrt();
+            scales.push(if deviation > 1e-12 * mean.abs() { deviation.recip() } else { 0.0 });
+        }
         let constant = scales.iter().filter(|&&scale| scale == 0.0).count();
         if constant > 0 {
             notes.push(format!("{constant} columns are constant, and `standardize` makes them zero"));
@@ -168,7 +215,9 @@ impl Dataset {
             let entry = |(j, value): (usize, f64)| (j, (value - means[left + j]) * scales[left + j]);
             matrix.rebuild(matrix.cols(), matrix.iter().map(|row| row.entries().map(entry)))
         };
-        self.a = apply(&self.a, self.corner().1);
-        self.held_out.iter_mut().for_each(|(a, _)| *a = apply(a, 0));
+        self.a = apply(&self.a, self.first_column());
+        if let Some(held_out) = &mut self.held_out {
+            held_out.a = apply(&held_out.a, 0);
+        }
     }
 }

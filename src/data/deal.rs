@@ -1,6 +1,6 @@
 //! Dealing rows or columns to nodes.
 
-use super::source::Raw;
+use super::source::SourceData;
 use crate::cluster::even_part;
 use crate::error::{Error, Result, excerpt, require};
 use crate::network::Network;
@@ -36,7 +36,7 @@ pub struct Deal {
 }
 
 /// Which rows go where, by their numbers in the source.
-pub struct Hands {
+pub struct Assignment {
     /// The rows in the order dealt; `None` if that is all of them as they come.
     pub order: Option<Vec<usize>>,
     pub held_out: Vec<usize>,
@@ -45,61 +45,52 @@ pub struct Hands {
 }
 
 impl Deal {
-    pub fn hands(&self, raw: &Raw, holdout: f64, seed: u64, network: &Network) -> Result<Hands> {
-        let rows = raw.a.rows;
+    pub fn assignment(&self, data: &SourceData, holdout: f64, seed: u64, network: &Network) -> Result<Assignment> {
+        let rows = data.a.rows;
         let plain = self.order == Order::AsGiven && holdout == 0.0 && self.column.is_none();
         require!(
-            raw.sizes.is_empty() || (plain && self.sizes.is_empty()),
+            data.sizes.is_empty() || (plain && self.sizes.is_empty()),
             "`PerNode` files settle which node has which rows, so `deal` and `holdout` do not apply"
         );
         if plain {
-            return Ok(Hands { order: None, held_out: Vec::new(), sizes: raw.sizes.clone() });
+            return Ok(Assignment { order: None, held_out: Vec::new(), sizes: data.sizes.clone() });
         }
-        let mut order: Vec<usize> = (0..rows).collect();
-        order.shuffle(&mut generator(seed, Stream::HoldOut, &[]));
-        let mut held_out = order.split_off(rows - (holdout * rows as f64).round() as usize);
-        require!(
-            !order.is_empty() && (holdout == 0.0 || !held_out.is_empty()),
-            "`holdout: {holdout}` of {rows} rows leaves none to train on or none to test on"
-        );
-        order.sort_unstable();
-        held_out.sort_unstable();
+        let (mut order, held_out) = hold_out(rows, holdout, seed)?;
         match self.order {
             Order::AsGiven => {}
             Order::Shuffled => order.shuffle(&mut generator(seed, Stream::Shuffle, &[])),
-            Order::Sorted => order.sort_by(|&i, &j| raw.b[i].total_cmp(&raw.b[j])),
+            Order::Sorted => order.sort_by(|&i, &j| data.b[i].total_cmp(&data.b[j])),
         }
         let mut sizes = Vec::new();
         if self.column.is_some() {
-            let owners = owners(&raw.owners, network)?;
+            let owners = owners(&data.owners, network)?;
             order.sort_by_key(|&i| owners[i]);
             sizes.resize(network.nodes(), 0);
-            order.iter().for_each(|&i| sizes[owners[i]] += 1);
+            for &i in order.iter() {
+                sizes[owners[i]] += 1;
+            }
         }
-        Ok(Hands { order: Some(order), held_out, sizes })
+        Ok(Assignment { order: Some(order), held_out, sizes })
     }
 
     /// Where each node's block of `total` rows or columns starts, and where the last ends.
     /// If `groups` has the sizes of groups of columns, those are dealt whole.
-    pub fn starts(&self, hands: &Hands, total: usize, groups: &[usize], nodes: usize) -> Result<Vec<usize>> {
-        let (sizes, group_starts) = (if hands.sizes.is_empty() { &self.sizes } else { &hands.sizes }, running(groups));
+    pub fn starts(&self, assignment: &Assignment, total: usize, groups: &[usize], nodes: usize) -> Result<Vec<usize>> {
+        let sizes = if assignment.sizes.is_empty() { &self.sizes } else { &assignment.sizes };
+        let group_starts = prefix_sums(groups);
         require!(
             groups.is_empty() || group_starts[groups.len()] == total,
             "the `groups` add up to {} columns, but the data has {total}",
             group_starts[groups.len()]
         );
+        if sizes.is_empty() && groups.is_empty() {
+            return Ok((0..=nodes).map(|node| even_part(total, nodes, node).start).collect());
+        }
         if sizes.is_empty() {
-            let start = |node| {
-                if groups.is_empty() {
-                    even_part(total, nodes, node).start
-                } else {
-                    group_starts[even_part(groups.len(), nodes, node).start]
-                }
-            };
-            return Ok((0..=nodes).map(start).collect());
+            return Ok((0..=nodes).map(|node| group_starts[even_part(groups.len(), nodes, node).start]).collect());
         }
         require!(sizes.len() == nodes, "`deal.sizes` has {} sizes, but the network has {nodes} nodes", sizes.len());
-        let starts = running(sizes);
+        let starts = prefix_sums(sizes);
         require!(starts[nodes] == total, "`deal.sizes` adds up to {}, but there are {total} to deal", starts[nodes]);
         require!(
             groups.is_empty() || starts.iter().all(|start| group_starts.binary_search(start).is_ok()),
@@ -109,25 +100,45 @@ impl Deal {
     }
 }
 
+/// The rows to train on and the rows to test on, each rising.
+fn hold_out(rows: usize, share: f64, seed: u64) -> Result<(Vec<usize>, Vec<usize>)> {
+    let mut training: Vec<usize> = (0..rows).collect();
+    training.shuffle(&mut generator(seed, Stream::HoldOut, &[]));
+    let mut held_out = training.split_off(rows - (share * rows as f64).round() as usize);
+    require!(
+        !training.is_empty() && (share == 0.0 || !held_out.is_empty()),
+        "`holdout: {share}` of {rows} rows leaves none to train on or none to test on"
+    );
+    training.sort_unstable();
+    held_out.sort_unstable();
+    Ok((training, held_out))
+}
+
+/// Each row's node, from its name.
 fn owners(names: &[String], network: &Network) -> Result<Vec<usize>> {
     let numbers: HashMap<String, usize> = (0..network.nodes()).map(|node| (network.name(node), node)).collect();
-    let number = |(row, name): (usize, &String)| {
-        let found = numbers.get(name).or_else(|| numbers.get(name.strip_suffix(".0")?)).copied();
-        found.ok_or_else(|| {
-            Error::input(format!(
+    let mut owners = Vec::new();
+    for (row, name) in names.iter().enumerate() {
+        let Some(&node) = numbers.get(name).or_else(|| numbers.get(name.strip_suffix(".0")?)) else {
+            return Err(Error::input(format!(
                 "row {} belongs to the node `{}`, which the network does not have; its first is `{}`",
                 row + 1,
                 excerpt(name),
                 excerpt(&network.name(0))
-            ))
-        })
-    };
-    names.iter().enumerate().map(number).collect()
+            )));
+        };
+        owners.push(node);
+    }
+    Ok(owners)
 }
 
 /// 0, and then the sum of the sizes so far.
-pub fn running(sizes: &[usize]) -> Vec<usize> {
-    let mut ends = vec![0usize];
-    sizes.iter().for_each(|size| ends.push(ends[ends.len() - 1].saturating_add(*size)));
-    ends
+pub fn prefix_sums(sizes: &[usize]) -> Vec<usize> {
+    let mut sums = vec![0];
+    let mut total = 0usize;
+    for &size in sizes {
+        total = total.saturating_add(size);
+        sums.push(total);
+    }
+    sums
 }

@@ -3,8 +3,10 @@
 mod dataset;
 mod deal;
 mod generate;
+mod read;
 mod source;
 
 pub use dataset::{Dataset, Request};
-pub use deal::{Deal, Order, Split, running};
-pub use source::{Context, Raw, Source};
+pub use deal::{Deal, Order, Split, prefix_sums};
+pub use read::read_source;
+pub use source::{Context, Source, SourceData};

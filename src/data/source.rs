@@ -1,8 +1,6 @@
-//! The data that a scenario can name, and reading it from files.
+//! The data that a scenario can name.
 
-use super::generate;
-use crate::error::{Error, Result, require};
-use crate::formats::{Array, Keep, Notes, Shape, TableColumns, read_array, read_libsvm, read_table, read_vector};
+use crate::formats::{Array, Selection};
 use crate::linalg::Matrix;
 use serde::Deserialize;
 use std::path::PathBuf;
@@ -101,7 +99,10 @@ pub enum Source {
     },
     /// From the calling program.
     #[serde(skip)]
-    Given(Matrix, Vec<f64>),
+    Given {
+        a: Matrix,
+        b: Vec<f64>,
+    },
     /// The calling program supplies the nodes' costs.
     #[serde(skip)]
     Absent,
@@ -121,132 +122,69 @@ pub struct Context<'a> {
 
 /// The data in the order of its source.
 #[derive(Clone)]
-pub struct Raw {
+pub struct SourceData {
     pub a: Array,
     pub b: Vec<f64>,
     /// The signal from which a generator made it.
     pub truth: Option<Vec<f64>>,
     /// The classes, if the target was words.
-    pub words: Vec<String>,
+    pub class_names: Vec<String>,
     /// Each row's node by name, if a column gives it.
     pub owners: Vec<String>,
     /// Each node's number of rows, if the source fixes it.
     pub sizes: Vec<usize>,
     /// Whether A is the identity.
-    pub series: bool,
+    pub is_series: bool,
 }
 
-impl Raw {
+impl SourceData {
     pub fn new(a: Array, b: Vec<f64>) -> Self {
-        Self { a, b, truth: None, words: Vec::new(), owners: Vec::new(), sizes: Vec::new(), series: false }
+        Self { a, b, truth: None, class_names: Vec::new(), owners: Vec::new(), sizes: Vec::new(), is_series: false }
     }
 
-    pub fn series(values: Vec<f64>, keep: &Keep) -> Self {
-        Self { series: true, ..Self::new(keep.of(&Matrix::identity(values.len())), values) }
+    pub fn series(values: Vec<f64>, selection: &Selection) -> Self {
+        Self { is_series: true, ..Self::new(selection.of(&Matrix::identity(values.len())), values) }
     }
+}
+
+/// One node's files of `PerNode`.
+pub struct NodeFiles {
+    pub a: PathBuf,
+    pub b: PathBuf,
 }
 
 impl Source {
     pub fn is_random(&self) -> bool {
         use Source::*;
-        !matches!(self, Matrix { .. } | Table { .. } | Libsvm(_) | Values(_) | PerNode { .. } | Given(..) | Absent)
+        !matches!(self, Matrix { .. } | Table { .. } | Libsvm(_) | Values(_) | PerNode { .. } | Given { .. } | Absent)
     }
 
     pub fn depends_on_nodes(&self) -> bool {
         matches!(self, Self::PerNode { .. } | Self::Readings { .. })
     }
 
-    /// Whether it can give rows of values with no target, and whether it can give A and b.
-    pub fn offers(&self) -> (bool, bool) {
+    /// Whether it can give rows of values with no target.
+    pub fn has_samples(&self) -> bool {
         match self {
-            Self::Values(_) | Self::Absent => (true, true),
-            Self::Readings { .. } | Self::Samples { .. } => (true, false),
-            Self::Given(a, b) => (b.is_empty(), !b.is_empty() || a.cols() == 1),
-            _ => (false, true),
+            Self::Values(_) | Self::Absent | Self::Readings { .. } | Self::Samples { .. } => true,
+            Self::Given { b, .. } => b.is_empty(),
+            _ => false,
         }
     }
 
-    /// The files of `PerNode`, as (A, b) for each node.
-    pub fn node_files(&self, nodes: usize) -> impl Iterator<Item = (PathBuf, PathBuf)> {
-        let patterns = if let Self::PerNode { a, b } = self { Some((a, b)) } else { None };
+    /// Whether it can give A and b. One column of values can, as a series.
+    pub fn has_targets(&self) -> bool {
+        match self {
+            Self::Readings { .. } | Self::Samples { .. } => false,
+            Self::Given { a, b } => !b.is_empty() || a.cols() == 1,
+            _ => true,
+        }
+    }
+
+    /// Empty but for `PerNode`.
+    pub fn node_files(&self, nodes: usize) -> Vec<NodeFiles> {
+        let Self::PerNode { a, b } = self else { return Vec::new() };
         let fill = |pattern: &str, node: usize| PathBuf::from(pattern.replace("{node}", &node.to_string()));
-        patterns.into_iter().flat_map(move |(a, b)| (0..nodes).map(move |node| (fill(a, node), fill(b, node))))
-    }
-
-    pub fn read(&self, context: Context, keep: &Keep, notes: &mut Notes) -> Result<Raw> {
-        Ok(match self {
-            Self::Matrix { a, b } => {
-                let (matrix, targets) = (read_array(a, Shape::Matrix, keep, notes)?, read_vector(b, notes)?);
-                require!(
-                    matrix.rows == targets.len(),
-                    "{} has {} rows, but {} has {} values",
-                    a.display(),
-                    matrix.rows,
-                    b.display(),
-                    targets.len()
-                );
-                Raw::new(matrix, targets)
-            }
-            Self::Table { path, target, ignore, .. } => {
-                let table = read_table(path, &TableColumns { target, ignore, node: context.node_column }, keep, notes)?;
-                Raw { words: table.words, owners: table.nodes, ..Raw::new(table.features, table.target) }
-            }
-            Self::Libsvm(path) => read_libsvm(path, keep).map(|(a, b)| Raw::new(a, b))?,
-            Self::Values(path) if context.samples => {
-                let array = read_array(path, Shape::MaybeOneColumn, keep, notes)?;
-                // One line with a value for each node is that column, written across.
-                let across = array.rows == 1 && array.cols == context.nodes && array.cols > 1;
-                Raw::new(
-                    if across { keep.of(&Matrix::dense(array.cols, 1, read_vector(path, notes)?)) } else { array },
-                    Vec::new(),
-                )
-            }
-            Self::Values(path) => Raw::series(read_vector(path, notes)?, keep),
-            Self::PerNode { a, b } => {
-                require!(
-                    a.contains("{node}") && b.contains("{node}"),
-                    "both paths of `PerNode` need `{{node}}`, which stands for each node's number"
-                );
-                self.read_per_node(context.nodes, keep, notes)?
-            }
-            Self::Given(a, b) if b.is_empty() && !context.samples => Raw::series(a.to_values(), keep),
-            Self::Given(a, b) => Raw::new(keep.of(a), b.clone()),
-            Self::Absent => Raw::new(keep.of(&Matrix::dense(0, 0, Vec::new())), Vec::new()),
-            generator => generate::generate(generator, context, keep)?,
-        })
-    }
-
-    /// Opens only those files of A that have rows to keep, and the first for its width.
-    fn read_per_node(&self, nodes: usize, keep: &Keep, notes: &mut Notes) -> Result<Raw> {
-        let (mut blocks, mut b, mut sizes) = (Vec::<Array>::new(), Vec::new(), Vec::new());
-        for (a_path, b_path) in self.node_files(nodes) {
-            let (first, targets) = (b.len(), read_vector(&b_path, notes)?);
-            let wanted = (0..targets.len()).filter(|i| keep.place_of(first + i).is_some()).collect::<Vec<_>>();
-            if !wanted.is_empty() || blocks.is_empty() {
-                let block = read_array(
-                    &a_path,
-                    Shape::Matrix,
-                    &Keep { rows: Some(wanted), columns: keep.columns.clone() },
-                    notes,
-                )?;
-                let expected = (targets.len(), blocks.first().map_or(block.cols, |first| first.cols));
-                if (block.rows, block.cols) != expected {
-                    return Err(Error::in_file(
-                        &a_path,
-                        format!("is {} × {}, where {} × {} is needed", block.rows, block.cols, expected.0, expected.1),
-                    ));
-                }
-                blocks.push(block);
-            }
-            sizes.push(targets.len());
-            b.extend(targets);
-        }
-        let first = blocks[0].clone();
-        // Each block is freed once it is copied.
-        let rows = blocks.into_iter().flat_map(|block| {
-            (0..block.kept.rows()).map(move |i| block.kept.row(i).entries().collect::<Vec<_>>().into_iter())
-        });
-        let kept = first.kept.rebuild(first.kept.cols(), rows);
-        Ok(Raw { sizes, ..Raw::new(Array { kept, rows: b.len(), ..first }, b) })
+        (0..nodes).map(|node| NodeFiles { a: fill(a, node), b: fill(b, node) }).collect()
     }
 }

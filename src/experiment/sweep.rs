@@ -1,252 +1,226 @@
 //! All the runs of a scenario: checked first, then done in parallel and stored as they end.
 
-use super::keep::{Stream, store};
-use super::one_run::Staged;
-use super::resume::Opened;
-use super::shared::{Answer, Shared, lock};
-use crate::cluster::{Cluster, text_to_numbers};
-use crate::error::{Error, Result};
-use crate::formats::Notes;
+use super::events::Events;
+use super::inputs::Inputs;
+use super::memory::Memory;
+use super::options::{Detail, FinishedRun, Options};
+use super::output::Output;
+use super::prepared::{PreparedRun, with_prepared};
+use super::queue::Queue;
+use super::rehearsal::rehearse;
+use super::simulation::EndedRun;
+use super::store::RunWriter;
+use crate::cluster::Cluster;
+use crate::error::{Error, Notes, Result, require};
 use crate::limits;
-use crate::network::Statistics;
-use crate::results::{Record, summary_csv};
-use crate::runtime::Iteration;
-use crate::scenario::{Run, Scenario, digest};
-use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
-use std::sync::Mutex;
+use crate::results::{Record, Run, trace_header, trace_row, warnings};
+use crate::runtime::{Iteration, Stop};
+use crate::scenario::{Scenario, digest};
+use crate::threads::{cores, lock, on_threads};
+use std::sync::{Mutex, OnceLock};
 
-/// Hears how a sweep goes. Only the leading process calls it.
-pub trait Events: Sync {
-    fn note(&self, _note: &str) {}
+pub struct FinishedSweep {
+    /// In the scenario's order. Only the leading process has any.
+    pub runs: Vec<FinishedRun>,
+    pub notes: Notes,
+}
 
-    /// The runs, and how many of them an earlier sweep finished.
-    fn begun(&self, _runs: usize, _kept: usize) {}
-
-    /// `done` is a guess at the share of the run that is behind it. An error ends the sweep.
-    fn iteration(&self, _run: &str, _done: f64, _at: &Iteration) -> Result<()> {
-        Ok(())
+pub fn run(scenario: &Scenario, options: &Options, events: &dyn Events) -> Result<FinishedSweep> {
+    let runtime = &scenario.common().runtime;
+    let cluster = Cluster::new(runtime.value.is_mpi()).map_err(|error| runtime.blame(error))?;
+    cluster.agree(check_same_as_leader(scenario, &cluster))?;
+    let mut sweep = Sweep {
+        scenario,
+        options,
+        events,
+        cluster,
+        inputs: Inputs::default(),
+        output: None,
+        notes: Mutex::default(),
+        error: OnceLock::new(),
+    };
+    for note in &scenario.notes {
+        sweep.inputs.note(note.clone());
     }
-
-    fn ended(&self, _record: &Record) {}
+    let memory = rehearse(scenario, &sweep.inputs, &sweep.cluster)?;
+    sweep.pass_on_notes();
+    let kept = sweep.open_output()?;
+    let runs = sweep.do_the_rest(kept, memory);
+    sweep.finish(runs)
 }
 
-#[derive(Clone)]
-pub struct Options {
-    pub name: String,
-    pub out: Option<PathBuf>,
-    pub jobs: Option<usize>,
-    pub resume: bool,
-    pub plots: bool,
-    /// Whether to hand the solutions back.
-    pub solutions: bool,
+fn check_same_as_leader(scenario: &Scenario, cluster: &Cluster) -> Result<()> {
+    let names: String = scenario.runs.iter().map(|run| run.name.as_str()).collect();
+    let own = digest(names + &scenario.common().runtime.spelling.canonical);
+    require!(cluster.broadcast(own.clone()) == own, "the scenario or the options differ from those of rank 0");
+    Ok(())
 }
 
-/// What `dadmm check` prints.
-pub struct Forecast {
-    pub runs: Vec<String>,
-    pub networks: Vec<(String, Statistics)>,
-    /// Bytes, for the largest run and its data.
-    pub memory: f64,
+/// A guess at the share of a run that is behind it.
+fn share_done(stop: &Stop, at: &Iteration) -> f64 {
+    let by_error = stop.error.zip(at.error).map_or(0.0, |(tolerance, error)| error.ln() / tolerance.ln());
+    by_error.max(at.steps as f64 / stop.max_steps as f64).min(1.0)
 }
 
-pub struct Sweep {
-    scenario: Scenario,
+struct Sweep<'a> {
+    scenario: &'a Scenario,
+    options: &'a Options,
+    events: &'a dyn Events,
     cluster: Cluster,
-    shared: Shared,
-    /// The notes passed on so far.
+    inputs: Inputs,
+    /// Only the leading process has one, and only if results are to be stored.
+    output: Option<Output>,
+    /// Those passed on so far.
     notes: Mutex<Notes>,
+    /// The first, which stops every job.
+    error: OnceLock<Error>,
 }
 
-impl Sweep {
-    pub fn alone(scenario: Scenario) -> Self {
-        let shared = Shared::default();
-        scenario.notes.iter().for_each(|note| shared.note(note.clone()));
-        Self { scenario, cluster: Cluster::alone(), shared, notes: Mutex::default() }
-    }
-
-    pub fn new(scenario: Scenario) -> Result<Self> {
-        let runtime = &scenario.common.runtime;
-        let cluster = super::cluster_for(runtime.value.is_mpi()).map_err(|error| runtime.spelling.blame(error))?;
-        let own: Vec<f64> = text_to_numbers(&digest(
-            scenario
-                .runs
-                .iter()
-                .map(|run| run.name.as_str())
-                .chain([runtime.spelling.canonical.as_str()])
-                .collect::<String>(),
-        ))
-        .collect();
-        let same = cluster.broadcast(own.clone()) == own;
-        cluster.agree(if same {
-            Ok(())
-        } else {
-            Err(Error::input("the scenario or the options differ from those of rank 0"))
-        })?;
-        Ok(Self { cluster, ..Self::alone(scenario) })
-    }
-
-    fn pass_notes(&self, events: &dyn Events) {
+impl Sweep<'_> {
+    fn pass_on_notes(&self) {
         let mut passed = lock(&self.notes);
-        for note in self.shared.take_notes().into_iter().filter(|_| self.cluster.leads()) {
-            if !passed.contains(&note) {
-                events.note(&note);
+        for note in self.inputs.take_notes() {
+            if self.cluster.is_leader() && !passed.contains(&note) {
+                self.events.note(&note);
                 passed.push(note);
             }
         }
     }
 
-    /// Does `work` with the run staged: on every process, or on the leader alone for a method that needs all the data.
-    fn staged<T>(&self, run: &Run, work: impl FnOnce(&Staged) -> Result<Option<T>>) -> Result<Option<T>> {
-        let with = |cluster: &Cluster| work(&Staged::new(run, &self.scenario.common, &self.shared, cluster)?);
-        if run.method.value.is_central() {
-            self.cluster.on_leader(|| with(&Cluster::alone())).map(Option::flatten)
-        } else {
-            self.cluster.agree(with(&self.cluster))
-        }
-    }
-
-    /// Stages the runs of the first seed, so that bad input shows before anything is written or deleted.
-    /// Gives the memory of the largest run and of its data.
-    fn rehearse(&self, events: &dyn Events) -> Result<(f64, f64)> {
-        let (mut most, mut seen) = ((0.0f64, 0.0f64), HashSet::new());
-        for run in self.scenario.runs.iter().filter(|run| run.seed.index == 0) {
-            // The value of a number to be tuned changes nothing that could be refused.
-            let tuned = |key: &str, spelt: &str| ["rho", "step_size", "relaxation"].contains(&key) && spelt != "Auto";
-            if seen.insert(run.spellings().map(|spelling| {
-                spelling.filter(|spelling| !tuned(spelling.key, &spelling.spelt)).map(|spelling| &spelling.spelt)
-            })) {
-                let needs = self.staged(run, |staged| {
-                    staged
-                        .check_reference(&self.shared)
-                        .map(|()| Some((staged.memory, 8.0 * staged.instance.data.a.stored() as f64)))
-                })?;
-                most = needs.map_or(most, |(run, data)| (most.0.max(run), most.1.max(data)));
-            }
-        }
-        self.pass_notes(events);
-        Ok(most)
-    }
-
-    pub fn forecast(&self, events: &dyn Events) -> Result<Forecast> {
-        let (run, data) = self.rehearse(events)?;
-        let mut seen = HashSet::new();
-        let firsts = self.scenario.runs.iter().filter(|run| run.seed.index == 0 && seen.insert(run.network.index));
-        let networks = firsts
-            .map(|run| Ok((run.network.spelling.spelt.clone(), (*self.shared.statistics(run)?).clone())))
-            .collect::<Result<_>>()?;
-        Ok(Forecast {
-            runs: self.scenario.runs.iter().map(|run| run.name.clone()).collect(),
-            networks,
-            memory: run + data,
-        })
-    }
-
-    fn do_run(
-        &self,
-        index: usize,
-        opened: Option<&Opened>,
-        cores: usize,
-        events: &dyn Events,
-        halted: &dyn Fn() -> bool,
-    ) -> Result<Option<Record>> {
-        let (run, stop) = (&self.scenario.runs[index], &self.scenario.common.stop.value);
-        self.staged(run, |staged| {
-            let mut trace =
-                staged.cluster.agree(opened.map(|opened| Stream::trace(&opened.folder, &run.name)).transpose())?;
-            let ended = staged.carry_out(&self.shared, cores, &mut |at| {
-                trace.iter_mut().try_for_each(|trace| trace.iteration(at))?;
-                let by_error = stop.error.zip(at.error).map_or(0.0, |(tolerance, error)| error.ln() / tolerance.ln());
-                events.iteration(&run.name, by_error.max(at.steps as f64 / stop.max_steps as f64).min(1.0), at)?;
-                if halted() { Err(Error::Interrupted) } else { Ok(()) }
-            })?;
-            let Some(ended) = ended else { return Ok(None) };
-            let certificate = if let Answer::Optimum(optimum) = &*ended.answer { optimum.violation } else { None };
-            let (summary, network) = (ended.summary.clone(), (*self.shared.statistics(run)?).clone());
-            let mut record = Record {
-                summary,
-                network,
-                tested: stop.has_tests(),
-                tolerance: stop.error,
-                certificate,
-                ..Record::default()
-            };
-            if let Some((opened, trace)) = opened.zip(trace) {
-                record.fingerprint = opened.fingerprints[index].clone();
-                trace.commit()?;
-                store(&opened.folder, staged, &ended, &mut record, &self.shared)?;
-            }
-            Ok(Some(record))
-        })
-    }
-
-    pub fn run(&self, options: &Options, events: &dyn Events) -> Result<Vec<Record>> {
-        let (runs, (run_memory, data_memory)) = (&self.scenario.runs, self.rehearse(events)?);
-        let mut opened = self
-            .cluster
-            .on_leader(|| {
-                options.out.as_ref().map(|root| Opened::new(root, &self.scenario, &self.shared, options)).transpose()
-            })?
-            .flatten();
-        let records =
-            opened.as_mut().map_or_else(|| vec![None; runs.len()], |opened| std::mem::take(&mut opened.records));
-        let mut waiting: Vec<usize> = self
-            .cluster
-            .broadcast((0..runs.len()).filter(|&k| records[k].is_none()).map(|k| k as f64).collect())
-            .into_iter()
-            .map(|k| k as usize)
-            .collect();
-        // Seed by seed, so that each one's data can be freed.
-        waiting.sort_by_key(|&k| runs[k].seed.index);
-        let mut left = HashMap::<u64, usize>::new();
-        waiting.iter().for_each(|&k| *left.entry(runs[k].seed.value).or_default() += 1);
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let fit = ((limits::memory() - data_memory) / (run_memory + data_memory)) as usize;
-        let jobs = if self.cluster.post.is_some() {
-            1
-        } else {
-            options.jobs.unwrap_or(cores.min(fit)).min(waiting.len()).max(1)
-        };
-        if self.cluster.leads() {
-            events.begun(runs.len(), runs.len() - waiting.len());
-        }
-
-        let (state, failure) = (Mutex::new((waiting.into_iter(), left, records)), std::sync::OnceLock::new());
-        let job = || {
-            while let Some(index) = { lock(&state).0.next() }.filter(|_| failure.get().is_none()) {
-                let done =
-                    self.do_run(index, opened.as_ref(), (cores / jobs).max(1), events, &|| failure.get().is_some());
-                self.pass_notes(events);
-                let Ok(mut record) = done.map_err(|error| failure.set(error)) else { return };
-                record
-                    .iter_mut()
-                    .filter(|_| !options.solutions)
-                    .for_each(|record| record.summary.solution = Vec::new());
-                record.iter().for_each(|record| events.ended(record));
-                let ((_, left, records), seed) = (&mut *lock(&state), runs[index].seed.value);
-                records[index] = record;
-                if *left.entry(seed).and_modify(|count| *count -= 1).or_default() == 0 {
-                    self.shared.forget(seed);
+    /// Gives, for each run, its stored result if that is kept.
+    fn open_output(&mut self) -> Result<Vec<Option<FinishedRun>>> {
+        let mut kept: Vec<Option<FinishedRun>> = self.scenario.runs.iter().map(|_| None).collect();
+        let Some(root) = &self.options.out else { return Ok(kept) };
+        self.output = self.cluster.on_leader(|| {
+            let output = Output::open(root, self.scenario, &self.inputs, self.options)?;
+            if self.options.resume {
+                for (index, run) in self.scenario.runs.iter().enumerate() {
+                    kept[index] = output.kept_run(index, run, self.options.detail);
                 }
             }
-        };
-        // A job whose thread cannot be started leaves its runs to the others.
-        std::thread::scope(|scope| {
-            (1..jobs).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, job)));
-            job();
-        });
+            output.begin(self.scenario, &kept)?;
+            Ok(output)
+        })?;
+        Ok(kept)
+    }
 
-        let records: Vec<Record> = std::mem::take(&mut lock(&state).2).into_iter().flatten().collect();
-        let finish = |opened: &Opened| {
-            opened.folder.write("summary.csv", &summary_csv(&records))?;
-            opened.write_manifest(&lock(&self.notes))?;
-            if options.plots && failure.get().is_none() {
-                crate::report::draw(std::slice::from_ref(&opened.folder.root), &opened.folder)
-            } else {
-                Ok(())
+    /// How many runs to do at a time.
+    fn jobs(&self, memory: Memory, waiting: usize) -> usize {
+        if self.cluster.mpi.is_some() {
+            return 1;
+        }
+        let fit_in_memory = ((limits::memory() - memory.data) / memory.total()) as usize;
+        self.options.jobs.unwrap_or(cores().min(fit_in_memory)).min(waiting).max(1)
+    }
+
+    /// Gives all the runs that have finished, the kept ones among them.
+    fn do_the_rest(&self, kept: Vec<Option<FinishedRun>>, memory: Memory) -> Vec<FinishedRun> {
+        let runs = &self.scenario.runs;
+        let waiting: Vec<usize> =
+            self.cluster.broadcast((0..runs.len()).filter(|&index| kept[index].is_none()).collect());
+        if self.cluster.is_leader() {
+            self.events.begun(runs.len(), runs.len() - waiting.len());
+        }
+        let jobs = self.jobs(memory, waiting.len());
+        let queue = Mutex::new(Queue::new(runs, waiting));
+        let finished = Mutex::new(kept);
+        on_threads(jobs, &|| {
+            if let Err(error) = self.work_through(&queue, &finished, (cores() / jobs).max(1)) {
+                self.error.get_or_init(|| error);
             }
-        };
-        let finished = self.cluster.agree(opened.iter().try_for_each(finish));
-        failure.into_inner().map_or(finished, Err).map(|()| records)
+        });
+        lock(&finished).drain(..).flatten().collect()
+    }
+
+    /// What one job does, with its share of the `cores`.
+    fn work_through(
+        &self,
+        queue: &Mutex<Queue>,
+        finished: &Mutex<Vec<Option<FinishedRun>>>,
+        cores: usize,
+    ) -> Result<()> {
+        while self.error.get().is_none() {
+            let Some(index) = lock(queue).pop() else { break };
+            let run = &self.scenario.runs[index];
+            let result =
+                with_prepared(run, &self.inputs, &self.cluster, |prepared| self.do_run(index, prepared, cores));
+            self.pass_on_notes();
+            if let Some(finished_run) = result? {
+                self.events.ended(&finished_run.record);
+                lock(finished)[index] = Some(finished_run);
+            }
+            if lock(queue).end_run_of(run.settings.seed.value) {
+                self.inputs.forget(run.settings.seed.value);
+            }
+        }
+        Ok(())
+    }
+
+    fn do_run(&self, index: usize, run: &PreparedRun, cores: usize) -> Result<Option<FinishedRun>> {
+        let detail = self.options.detail;
+        let trace_file =
+            self.output.as_ref().map(|output| output.folder.begin_csv(run.name, "trace.csv", trace_header()));
+        let mut trace_file = run.cluster.agree(trace_file.transpose())?;
+        let mut trace = Vec::new();
+        let ended = run.carry_out(&self.inputs, cores, &mut |at| {
+            if let Some(file) = &mut trace_file {
+                trace_row(file.next_row()?, at);
+            }
+            if detail == Detail::Full {
+                trace.push(at.clone());
+            }
+            self.events.iteration(run.name, share_done(&run.settings.stop.value, at), at)?;
+            if self.error.get().is_some() { Err(Error::Interrupted) } else { Ok(()) }
+        })?;
+        let Some(ended) = ended else { return Ok(None) };
+
+        let mut record = self.record(run, &ended)?;
+        if let (Some(output), Some(trace_file)) = (&self.output, trace_file) {
+            trace_file.commit()?;
+            let writer = RunWriter { folder: &output.folder, shared: &output.shared, run, ended: &ended };
+            if detail == Detail::Full {
+                writer.estimates()?;
+            }
+            record.fingerprint = output.fingerprints[index].clone();
+            writer.write(&mut record)?;
+        }
+        if detail != Detail::Solution {
+            record.summary.solution = Vec::new();
+        }
+        let in_full = (detail == Detail::Full).then(|| Run {
+            trace,
+            estimates: ended.outcome.totals.each_estimate().map(<[f64]>::to_vec).collect(),
+            optimum: ended.optimum.found().map(|optimum| optimum.x.clone()),
+            names: run.objective().names(),
+            warnings: warnings(&record),
+            summary: ended.summary,
+        });
+        Ok(Some(FinishedRun { record, in_full }))
+    }
+
+    fn record(&self, run: &PreparedRun, ended: &EndedRun) -> Result<Record> {
+        let stop = &run.settings.stop.value;
+        Ok(Record {
+            summary: ended.summary.clone(),
+            network: self.inputs.statistics(run.settings)?,
+            tested: stop.has_tests(),
+            tolerance: stop.error,
+            certificate: ended.optimum.found().and_then(|optimum| optimum.violation),
+            ..Record::default()
+        })
+    }
+
+    /// The runs that finished are summed up even after an error.
+    fn finish(self, runs: Vec<FinishedRun>) -> Result<FinishedSweep> {
+        let notes = lock(&self.notes).clone();
+        let records: Vec<&Record> = runs.iter().map(|run| &run.record).collect();
+        let plots = self.options.plots && self.error.get().is_none();
+        let written =
+            self.cluster.agree(self.output.as_ref().map_or(Ok(()), |output| output.finish(&records, &notes, plots)));
+        if let Some(error) = self.error.into_inner() {
+            return Err(error);
+        }
+        written?;
+        Ok(FinishedSweep { runs, notes })
     }
 }

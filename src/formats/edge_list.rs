@@ -1,8 +1,8 @@
 //! An edge on each line, as NetworkX, SNAP, Gephi and spreadsheets write them.
 
-use super::Notes;
-use super::graph::{NamedEdges, integer};
+use super::named_edges::{NamedEdges, integer};
 use super::records::{Record, Records, without_remark};
+use crate::error::Notes;
 use crate::error::Result;
 use std::path::Path;
 
@@ -74,7 +74,7 @@ pub fn read(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
             );
             return Err(records.error(record.line, cause));
         }
-        graph.join(record.cell(from), record.cell(to)).map_err(|error| records.error(record.line, error))?;
+        graph.add_edge(record.cell(from), record.cell(to)).map_err(|error| records.error(record.line, error))?;
     }
     Ok(graph)
 }

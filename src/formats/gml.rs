@@ -1,6 +1,6 @@
 //! GML: nested `key value` lists, of which `node [ id … label … ]` and `edge [ source … target … ]` are used.
 
-use super::graph::NamedEdges;
+use super::named_edges::NamedEdges;
 use super::text::read_text;
 use crate::error::{Error, Result, excerpt};
 use crate::limits;
@@ -24,8 +24,8 @@ impl<'a> Iterator for Tokens<'a> {
                 c if c == '[' || c == ']' || c.is_whitespace() => Some(c.len_utf8()),
                 _ => self.rest.find(|c: char| c == '[' || c == ']' || c.is_whitespace()),
             };
-            let token;
-            (token, self.rest) = self.rest.split_at(length.unwrap_or(self.rest.len()));
+            let (token, rest) = self.rest.split_at(length.unwrap_or(self.rest.len()));
+            self.rest = rest;
             self.line += token.matches('\n').count();
             if !token.starts_with('#') && !token.trim().is_empty() {
                 return Some(token);
@@ -34,11 +34,29 @@ impl<'a> Iterator for Tokens<'a> {
     }
 }
 
-/// Nodes are named by their labels, as NetworkX does, if all have one and no two are alike, and otherwise by their ids.
-pub fn read(path: &Path) -> Result<NamedEdges> {
-    let text = read_text(path, limits::memory() as u64 / 4)?;
-    let mut tokens = Tokens { rest: &text, line: 1 };
-    let (mut open, mut fields, mut nodes, mut edges) = (Vec::new(), HashMap::new(), Vec::new(), Vec::new());
+struct Node<'a> {
+    id: &'a str,
+    label: Option<&'a str>,
+}
+
+struct Edge<'a> {
+    source: &'a str,
+    target: &'a str,
+    line: usize,
+}
+
+#[derive(Default)]
+struct Lists<'a> {
+    nodes: Vec<Node<'a>>,
+    edges: Vec<Edge<'a>>,
+}
+
+fn parse<'a>(text: &'a str, path: &Path) -> Result<Lists<'a>> {
+    let mut tokens = Tokens { rest: text, line: 1 };
+    let mut lists = Lists::default();
+    // The keys of the lists that are open, and the fields of the node or edge among them.
+    let mut open = Vec::new();
+    let mut fields = HashMap::new();
     while let Some(key) = tokens.next() {
         let line = tokens.line;
         let bad = |cause: String| Error::at_line(path, line, cause);
@@ -46,11 +64,14 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
             let field = |name: &str| fields.get(name).copied().ok_or_else(|| bad(format!("this list has no `{name}`")));
             match open[..] {
                 [] => return Err(bad("this bracket closes nothing".into())),
-                ["graph", "node"] => nodes.push((field("id")?, field("label").ok())),
-                ["graph", "edge"] => edges.push((field("source")?, field("target")?, line)),
+                ["graph", "node"] => lists.nodes.push(Node { id: field("id")?, label: field("label").ok() }),
+                ["graph", "edge"] => {
+                    lists.edges.push(Edge { source: field("source")?, target: field("target")?, line })
+                }
                 _ => {}
             }
-            if open.pop().is_some() && open.len() == 1 {
+            open.pop();
+            if open.len() == 1 {
                 fields.clear();
             }
             continue;
@@ -61,28 +82,37 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
                 return Err(bad(format!("lists are nested past the limit of {}", limits::NESTING)));
             }
             Some("[") => open.push(key),
-            Some(value) if open.len() == 2 => drop(fields.insert(key, value.trim_matches('"'))),
+            Some(value) if open.len() == 2 => {
+                fields.insert(key, value.trim_matches('"'));
+            }
             Some(_) => {}
         }
     }
     if !open.is_empty() {
         return Err(Error::at_line(path, tokens.line - 1, "the file ends before its brackets are closed"));
     }
-    let labelled = nodes.iter().filter_map(|node| node.1).collect::<HashSet<_>>().len() == nodes.len();
+    Ok(lists)
+}
+
+/// Nodes are named by their labels, as NetworkX does, if all have one and no two are alike, and otherwise by their ids.
+pub fn read(path: &Path) -> Result<NamedEdges> {
+    let text = read_text(path, limits::memory() as u64 / 4)?;
+    let Lists { nodes, edges } = parse(&text, path)?;
+    let by_label = nodes.iter().filter_map(|node| node.label).collect::<HashSet<_>>().len() == nodes.len();
     let mut graph = NamedEdges::default();
     let mut names = HashMap::new();
-    for (id, label) in nodes {
-        let name = label.filter(|_| labelled).unwrap_or(id);
-        graph.node(name);
+    for Node { id, label } in nodes {
+        let name = label.filter(|_| by_label).unwrap_or(id);
+        graph.add_node(name);
         if names.insert(id, name).is_some() {
             return Err(Error::in_file(path, format!("two nodes have the id `{}`", excerpt(id))));
         }
     }
-    for (from, to, line) in edges {
+    for Edge { source, target, line } in edges {
         let name = |id: &str| {
             names.get(id).ok_or_else(|| Error::at_line(path, line, format!("no node has the id `{}`", excerpt(id))))
         };
-        graph.join(name(from)?, name(to)?).map_err(|error| Error::at_line(path, line, error))?;
+        graph.add_edge(name(source)?, name(target)?).map_err(|error| Error::at_line(path, line, error))?;
     }
     Ok(graph)
 }

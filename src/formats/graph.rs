@@ -1,75 +1,19 @@
-//! Networks from files: which reader to use, how names become numbers, and colour files.
+//! A network from a file of any supported format.
 
-use super::array::{Shape, read_array};
-use super::keep::Keep;
-use super::records::{Records, without_remark};
+use super::array::read_array;
+use super::delimited::Shape;
+use super::named_edges::{NamedEdges, integer};
+use super::selection::Selection;
 use super::text::Lines;
-use super::{Notes, edge_list, gml, graphml, mtx};
-use crate::error::{Error, Result, excerpt};
+use super::{edge_list, gml, graphml, mtx};
+use crate::error::{Error, Notes, Result, excerpt};
 use crate::limits;
 use std::collections::HashMap;
 use std::path::Path;
 
-/// Edges as a file lists them, repeats and self-loops included.
-#[derive(Default, Debug)]
-pub struct NamedEdges {
-    pub names: Vec<String>,
-    pub edges: Vec<(u32, u32)>,
-    numbers: HashMap<String, u32>,
-}
-
-/// The value of a name that is an integer, even as `numpy.savetxt` writes one.
-pub(super) fn integer(name: &str) -> Option<i128> {
-    let written_as_float =
-        || name.parse::<f64>().ok().filter(|value| value.fract() == 0.0 && value.abs() < 1e15 && name.contains('.'));
-    name.parse().ok().or_else(|| written_as_float().map(|value| value as i128))
-}
-
-impl NamedEdges {
-    /// The number of the node with this name, which is new if need be.
-    pub(super) fn node(&mut self, name: &str) -> u32 {
-        self.find(name).unwrap_or_else(|| {
-            self.numbers.insert(name.into(), self.names.len() as u32);
-            self.names.push(name.into());
-            self.names.len() as u32 - 1
-        })
-    }
-
-    pub(super) fn find(&self, name: &str) -> Option<u32> {
-        self.numbers.get(name).copied()
-    }
-
-    pub(super) fn join(&mut self, from: &str, to: &str) -> Result<()> {
-        let edge = (self.node(from), self.node(to));
-        self.edges.push(edge);
-        limits::check("nodes", self.names.len() as f64, limits::NODES)?;
-        limits::check("edges", self.edges.len() as f64, limits::EDGES)
-    }
-
-    /// Integer names in order of value, others as they first appeared.
-    fn ordered(mut self) -> Self {
-        self.numbers = HashMap::new();
-        if let Some(values) = self.names.iter().map(|name| integer(name)).collect::<Option<Vec<_>>>() {
-            let mut sorted = values.clone();
-            sorted.sort_unstable();
-            sorted.dedup();
-            let places: Vec<u32> =
-                values.iter().map(|value| sorted.partition_point(|other| other < value) as u32).collect();
-            self.edges.iter_mut().for_each(|edge| *edge = (places[edge.0 as usize], places[edge.1 as usize]));
-            self.names = sorted.iter().map(i128::to_string).collect();
-        }
-        self
-    }
-}
-
 /// An edge list, GraphML, GML or Matrix Market file, told apart by its first words.
 pub fn read_graph(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
-    let (mut lines, mut start) = (Lines::open(path)?, String::new());
-    while let Some(line) = lines.next()?.filter(|_| start.len() < 500) {
-        if !line.trim_start().starts_with('#') {
-            start = format!("{start} {}", line.trim());
-        }
-    }
+    let start = first_words(path)?;
     let named = |extension: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
     let graph = if mtx::is_banner(&start) || named("mtx") {
         read_matrix(path, 1, notes)?
@@ -80,19 +24,39 @@ pub fn read_graph(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     } else {
         edge_list::read(path, notes)?.ordered()
     };
-    let mut seen = HashMap::new();
-    let alike = graph
-        .names
-        .iter()
-        .filter(|name| integer(name).is_none())
-        .find_map(|name| Some((seen.insert(name.trim_end_matches('.').to_lowercase(), name)?, name)));
-    notes.extend(alike.map(|(first, second)| {
-        format!("{}: `{}` and `{}` are taken as two different nodes", path.display(), excerpt(first), excerpt(second))
-    }));
     if graph.names.is_empty() {
         return Err(Error::in_file(path, "lists no nodes or edges"));
     }
+    if let Some([first, second]) = names_nearly_alike(&graph.names) {
+        notes.push(format!("{}: `{first}` and `{second}` are taken as two different nodes", path.display()));
+    }
     Ok(graph)
+}
+
+/// The start of the file on one line, without comments.
+fn first_words(path: &Path) -> Result<String> {
+    let mut lines = Lines::open(path)?;
+    let mut start = String::new();
+    while start.len() < 500
+        && let Some(line) = lines.next()?
+    {
+        if !line.trim_start().starts_with('#') {
+            start.push(' ');
+            start.push_str(line.trim());
+        }
+    }
+    Ok(start)
+}
+
+/// Two names that differ only in case or in a final full stop.
+fn names_nearly_alike(names: &[String]) -> Option<[String; 2]> {
+    let mut seen = HashMap::new();
+    for name in names.iter().filter(|name| integer(name).is_none()) {
+        if let Some(earlier) = seen.insert(name.trim_end_matches('.').to_lowercase(), name) {
+            return Some([excerpt(earlier), excerpt(name)]);
+        }
+    }
+    None
 }
 
 /// A square matrix in which any non-zero entry is an edge.
@@ -100,58 +64,25 @@ pub fn read_adjacency(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     read_matrix(path, 0, notes)
 }
 
+/// Without a header, the nodes are numbered from `first_name`.
 fn read_matrix(path: &Path, first_name: usize, notes: &mut Notes) -> Result<NamedEdges> {
-    let array = read_array(path, Shape::Matrix, &Keep::default(), notes)?;
+    let array = read_array(path, Shape::Matrix, &Selection::default(), notes)?;
     if array.rows != array.cols {
-        return Err(Error::in_file(
-            path,
-            format!("an adjacency matrix is square, and this one is {} × {}", array.rows, array.cols),
-        ));
+        let cause = format!("an adjacency matrix is square, and this one is {} × {}", array.rows, array.cols);
+        return Err(Error::in_file(path, cause));
     }
     limits::check("nodes", array.rows as f64, limits::NODES).map_err(|error| error.within(path.display()))?;
-    let entries = array.kept.iter().enumerate().flat_map(|(i, row)| {
-        row.entries().filter(|entry| entry.1 != 0.0).map(move |(j, _)| (i.min(j) as u32, i.max(j) as u32))
-    });
-    let mut edges: Vec<_> = entries.collect();
+    let mut edges = Vec::new();
+    for (i, row) in array.kept.iter().enumerate() {
+        edges.extend(row.support().map(|j| (i.min(j) as u32, i.max(j) as u32)));
+    }
     edges.sort_unstable();
     edges.dedup();
-    let names = if array.names.is_empty() {
-        (first_name..first_name + array.rows).map(|k| k.to_string()).collect()
-    } else {
-        array.names
-    };
-    Ok(NamedEdges { names, edges, numbers: HashMap::new() })
-}
-
-/// Lines of `node colour`. Gives each node's colour, and the line that set it.
-pub fn read_colours(path: &Path, names: &[String]) -> Result<Vec<(i128, usize)>> {
-    let numbers: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-    let mut records = Records::open(path, without_remark)?;
-    let mut colours = vec![None; names.len()];
-    let mut started = false;
-    while let Some(record) = records.next()? {
-        let (name, colour) = (record.cell(0), integer(record.cell(1)));
-        let node = numbers.get(name).or_else(|| numbers.get(integer(name)?.to_string().as_str()));
-        let bad = |cause: String| Err(records.error(record.line, cause));
-        match (node, colour) {
-            (None, None) if !started => continue,
-            (None, _) => return bad(format!("the network has no node `{}` to colour", excerpt(name))),
-            (Some(&node), Some(colour)) if record.width() == 2 => match colours[node].replace((colour, record.line)) {
-                Some((earlier, line)) if earlier != colour => {
-                    return bad(format!("node `{}` was given another colour on line {line}", excerpt(name)));
-                }
-                _ => started = true,
-            },
-            _ => return bad("expected a node and its colour, a whole number".into()),
-        }
+    let mut names = array.names;
+    if names.is_empty() {
+        names.extend((first_name..first_name + array.rows).map(|number| number.to_string()));
     }
-    colours
-        .into_iter()
-        .zip(names)
-        .map(|(colour, name)| {
-            colour.ok_or_else(|| Error::in_file(path, format!("node `{}` has no colour", excerpt(name))))
-        })
-        .collect()
+    Ok(NamedEdges::new(names, edges))
 }
 
 #[cfg(test)]
@@ -182,7 +113,8 @@ mod tests {
 
     #[test]
     fn names_that_differ_only_in_case_get_a_note() {
-        let ((_folder, path), mut notes) = (file("network", "Oslo Bergen\nBergen oslo\n"), Vec::new());
+        let (_folder, path) = file("network", "Oslo Bergen\nBergen oslo\n");
+        let mut notes = Vec::new();
         assert_eq!(read_graph(&path, &mut notes).unwrap().names.len(), 3);
         assert!(notes[0].contains("`Oslo` and `oslo`"));
     }

@@ -1,6 +1,6 @@
 //! GraphML: the `id` of each node and the `source` and `target` of each edge.
 
-use super::graph::NamedEdges;
+use super::named_edges::NamedEdges;
 use super::text::read_text;
 use crate::error::{Error, Result, excerpt};
 use crate::limits;
@@ -16,13 +16,22 @@ fn attribute(tag: &BytesStart, name: &str) -> Result<String, String> {
     Ok(found.normalized_value(XmlVersion::Implicit1_0).map_err(|cause| cause.to_string())?.into())
 }
 
+struct Edge {
+    source: String,
+    target: String,
+    /// In bytes from the start of the text.
+    at: u64,
+}
+
 pub fn read(path: &Path) -> Result<NamedEdges> {
     let text = read_text(path, limits::memory() as u64 / 4)?;
     let bad = |at: u64, cause: String| {
         Error::at_line(path, 1 + text.bytes().take(at as usize).filter(|&byte| byte == b'\n').count(), cause)
     };
     let mut reader = Reader::from_str(&text);
-    let (mut graph, mut edges, mut depth) = (NamedEdges::default(), Vec::new(), 0);
+    let mut graph = NamedEdges::default();
+    let mut edges = Vec::new();
+    let mut depth = 0;
     loop {
         let at = reader.buffer_position();
         let event = reader.read_event().map_err(|cause| bad(reader.error_position(), cause.to_string()))?;
@@ -31,8 +40,10 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
             Event::Start(tag) | Event::Empty(tag) => {
                 let value = |name| attribute(&tag, name).map_err(|cause| bad(at, cause));
                 match tag.local_name().into_inner() {
-                    "node" => drop(graph.node(&value("id")?)),
-                    "edge" => edges.push((value("source")?, value("target")?, at)),
+                    "node" => {
+                        graph.add_node(&value("id")?);
+                    }
+                    "edge" => edges.push(Edge { source: value("source")?, target: value("target")?, at }),
                     "hyperedge" => return Err(bad(at, "hyperedges are not supported".into())),
                     _ => {}
                 }
@@ -42,11 +53,11 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
             _ => {}
         }
     }
-    for (from, to, at) in edges {
-        if let Some(unknown) = [&from, &to].into_iter().find(|name| graph.find(name).is_none()) {
+    for Edge { source, target, at } in edges {
+        if let Some(unknown) = [&source, &target].into_iter().find(|name| graph.find(name).is_none()) {
             return Err(bad(at, format!("no node has the id `{}`", excerpt(unknown))));
         }
-        graph.join(&from, &to).map_err(|error| bad(at, error.to_string()))?;
+        graph.add_edge(&source, &target).map_err(|error| bad(at, error.to_string()))?;
     }
     Ok(graph)
 }

@@ -6,7 +6,7 @@ use super::npy::converter;
 use super::text::open;
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::limits;
-use crate::linalg::Matrix;
+use crate::linalg::{Entry, Matrix};
 use flate2::read::ZlibDecoder;
 use std::io::Read;
 use std::path::Path;
@@ -82,7 +82,8 @@ pub fn read(path: &Path, name: Option<&str>) -> Result<Matrix> {
         _ => return Err(bad("is not a MAT file of version 6 or 7; save it with `save -v7`")),
     };
     let mut rest = Elements { bytes: &bytes[128..], big_endian };
-    let (mut names, mut found) = (Vec::new(), None);
+    let mut names = Vec::new();
+    let mut found = None;
     while !rest.bytes.is_empty() {
         let (kind, element) = rest.next().ok_or_else(|| bad(DAMAGED))?;
         // Only the start of a variable is unpacked until it turns out to be the one wanted.
@@ -132,15 +133,17 @@ fn array(mut elements: Elements) -> Result<Matrix, String> {
         .map_err(|error| error.to_string().trim_start().to_string())?;
     let matrix = if flags & 0xff == SPARSE_CLASS {
         let mut next = || elements.numbers().ok_or(DAMAGED);
-        let (indices, starts, values) = (next()?, next()?, next()?);
+        let indices = next()?;
+        let starts = next()?;
+        let values = next()?;
         if starts.len() != cols + 1 || !starts.is_sorted() {
             return Err(DAMAGED.into());
         }
         let entry = |j: usize, k: usize| {
-            Some((*indices.get(k).filter(|i| (0.0..rows as f64).contains(i))? as u32, j as u32, *values.get(k)?))
+            Some(Entry::new(*indices.get(k).filter(|i| (0.0..rows as f64).contains(i))? as usize, j, *values.get(k)?))
         };
         let entries = (0..cols).flat_map(|j| (starts[j] as usize..starts[j + 1] as usize).map(move |k| entry(j, k)));
-        Matrix::from_triplets(rows, cols, entries.collect::<Option<_>>().ok_or(DAMAGED)?)
+        Matrix::sparse(rows, cols, entries.collect::<Option<_>>().ok_or(DAMAGED)?)
     } else {
         Matrix::dense(cols, rows, elements.numbers().filter(|values| values.len() == rows * cols).ok_or(DAMAGED)?)
             .transpose()

@@ -1,10 +1,11 @@
 //! Matrix Market files: coordinate (kept sparse) and array.
 
-use super::keep::{Array, Keep};
 use super::number::plain;
+use super::selection::{Array, Selection};
 use super::text::{Lines, open};
 use crate::error::{Error, Result, excerpt};
 use crate::limits;
+use crate::linalg::Entry;
 use std::path::Path;
 
 pub fn is_banner(line: &str) -> bool {
@@ -21,103 +22,146 @@ fn next_entry(lines: &mut Lines) -> Result<Option<String>> {
     Ok(None)
 }
 
-pub fn read(path: &Path, keep: &Keep) -> Result<Array> {
-    let mut lines = Lines::open(path)?;
-    let mut banner = String::new();
-    while banner.trim().is_empty() {
-        banner = lines.next()?.ok_or_else(|| Error::in_file(path, "is empty"))?.to_lowercase();
-    }
-    let (sparse, pattern, symmetry) = match banner.split_whitespace().collect::<Vec<_>>()[..] {
-        [
-            _,
-            "matrix",
-            layout @ ("coordinate" | "array"),
-            field @ ("real" | "double" | "integer" | "unsigned-integer" | "pattern"),
-            symmetry,
-        ] if is_banner(&banner) => (layout == "coordinate", field == "pattern", symmetry),
-        _ => {
-            return Err(lines
-                .error("expected a banner of a real matrix, such as `%%MatrixMarket matrix coordinate real general`"));
+/// What the banner and the line of sizes say.
+struct Header {
+    sparse: bool,
+    /// Whether entries have no values, and stand for 1.
+    pattern: bool,
+    /// If half of the matrix is implied, the factor from the half that is listed.
+    mirror: Option<f64>,
+    rows: usize,
+    cols: usize,
+    entries: usize,
+}
+
+impl Header {
+    fn read(lines: &mut Lines) -> Result<Self> {
+        let mut banner = String::new();
+        while banner.trim().is_empty() {
+            banner = lines.next()?.ok_or_else(|| Error::in_file(&lines.path, "is empty"))?.to_lowercase();
         }
-    };
-    let mirror = match symmetry {
-        "general" => None,
-        "symmetric" | "hermitian" => Some(1.0),
-        "skew-symmetric" => Some(-1.0),
-        other => return Err(lines.error(format!("`{}` is not a known symmetry", excerpt(other)))),
-    };
-    let sizes = next_entry(&mut lines)?
-        .unwrap_or_default()
-        .split_whitespace()
-        .map(str::parse)
-        .collect::<Result<Vec<usize>, _>>()
-        .unwrap_or_default();
-    if sizes.len() != 2 + usize::from(sparse) || (mirror.is_some() && sizes[0] != sizes[1]) {
-        return Err(lines
-            .error("expected the numbers of rows and columns (equal, if symmetric) and, for coordinates, of entries"));
-    }
-    let (rows, cols) = (sizes[0], sizes[1]);
-    limits::check("rows or columns", rows.max(cols) as f64, limits::SIDE).map_err(|error| lines.error(error))?;
-    // An array runs down each column, from the diagonal or just below it if half of it is implied.
-    let first_row = |j: usize| mirror.map_or(0, |sign| j + usize::from(sign < 0.0));
-    let mut places = (0..cols).flat_map(|j| (first_row(j)..rows).map(move |i| (i, j)));
-    let promised = if sparse {
-        sizes[2]
-    } else {
-        mirror.map_or(
-            rows * cols,
-            |sign| if sign > 0.0 { rows * (rows + 1) / 2 } else { rows * rows.saturating_sub(1) / 2 },
-        )
-    };
-    if promised as u64 > open(path)?.1 {
-        return Err(
-            lines.error(format!("{promised} entries are past the limit of what a file of this length can hold"))
-        );
+        let expected = "expected a banner of a real matrix, such as `%%MatrixMarket matrix coordinate real general`";
+        let [_, "matrix", layout, field, symmetry] = banner.split_whitespace().collect::<Vec<_>>()[..] else {
+            return Err(lines.error(expected));
+        };
+        let is_real = ["real", "double", "integer", "unsigned-integer", "pattern"].contains(&field);
+        if !(is_banner(&banner) && is_real && ["coordinate", "array"].contains(&layout)) {
+            return Err(lines.error(expected));
+        }
+        let sparse = layout == "coordinate";
+        let mirror = match symmetry {
+            "general" => None,
+            "symmetric" | "hermitian" => Some(1.0),
+            "skew-symmetric" => Some(-1.0),
+            other => return Err(lines.error(format!("`{}` is not a known symmetry", excerpt(other)))),
+        };
+
+        let line = next_entry(lines)?.unwrap_or_default();
+        let sizes: Vec<usize> = line.split_whitespace().map(str::parse).collect::<Result<_, _>>().unwrap_or_default();
+        if sizes.len() != 2 + usize::from(sparse) || (mirror.is_some() && sizes[0] != sizes[1]) {
+            let cause =
+                "expected the numbers of rows and columns (equal, if symmetric) and, for coordinates, of entries";
+            return Err(lines.error(cause));
+        }
+        let rows = sizes[0];
+        let cols = sizes[1];
+        limits::check("rows or columns", rows.max(cols) as f64, limits::SIDE).map_err(|error| lines.error(error))?;
+        let entries = match mirror {
+            _ if sparse => sizes[2],
+            None => rows * cols,
+            Some(1.0) => rows * (rows + 1) / 2,
+            Some(_) => rows * rows.saturating_sub(1) / 2,
+        };
+        Ok(Self { sparse, pattern: field == "pattern", mirror, rows, cols, entries })
     }
 
-    let (mut entries, mut count, mut sides) = (Vec::new(), 0, [false; 2]);
-    let mut values = if sparse { Vec::new() } else { keep.room(rows, cols).map_err(|error| lines.error(error))? };
-    let kept_cols = keep.column_range(cols).len();
-    while let Some(line) = next_entry(&mut lines)? {
-        count += 1;
+    /// An array runs down each column, from the diagonal or just below it if half of it is implied.
+    fn array_places(&self) -> impl Iterator<Item = (usize, usize)> {
+        let first_row = |j: usize| self.mirror.map_or(0, |sign| j + usize::from(sign < 0.0));
+        (0..self.cols).flat_map(move |j| (first_row(j)..self.rows).map(move |i| (i, j)))
+    }
+
+    /// `place` is that of an array's entry. A coordinate's is on its line.
+    fn parse_entry(&self, line: &str, place: Option<(usize, usize)>) -> Result<Entry, String> {
         let mut words = line.split_whitespace();
         let mut index = |what: &str, size: usize| {
             let word = words.next().unwrap_or("");
-            word.parse::<usize>()
-                .ok()
-                .filter(|k| (1..=size).contains(k))
-                .map(|k| k - 1)
-                .ok_or_else(|| lines.error(format!("`{}` is not a {what} from 1 to {size}", excerpt(word))))
+            match word.parse::<usize>() {
+                Ok(number) if (1..=size).contains(&number) => Ok(number - 1),
+                _ => Err(format!("`{}` is not a {what} from 1 to {size}", excerpt(word))),
+            }
         };
-        let place = if sparse { Some((index("row", rows)?, index("column", cols)?)) } else { places.next() };
-        let (i, j) = place
-            .filter(|_| count <= promised)
-            .ok_or_else(|| lines.error(format!("more than the {promised} entries that the header gives")))?;
-        let value = if pattern {
+        let (i, j) = match place {
+            Some(place) => place,
+            None => (index("row", self.rows)?, index("column", self.cols)?),
+        };
+        let value = if self.pattern {
             1.0
         } else {
-            plain(words.next().unwrap_or(""))
-                .map_err(|cause| lines.error(format!("row {}, column {}: {cause}", i + 1, j + 1)))?
+            plain(words.next().unwrap_or("")).map_err(|cause| format!("row {}, column {}: {cause}", i + 1, j + 1))?
         };
-        sides[usize::from(i < j)] |= i != j;
         if words.next().is_some() {
-            return Err(lines.error("there is more on this line than one entry"));
-        } else if mirror.is_some() && sides == [true; 2] {
-            return Err(lines.error("a symmetric matrix lists one triangle only, and this one has entries in both"));
+            return Err("there is more on this line than one entry".into());
         }
-        let mirrored = mirror.filter(|_| i != j).and_then(|sign| keep.entry(j, i, sign * value));
-        for entry in keep.entry(i, j, value).into_iter().chain(mirrored) {
-            if sparse { entries.push(entry) } else { values[entry.0 as usize * kept_cols + entry.1 as usize] = entry.2 }
+        Ok(Entry::new(i, j, value))
+    }
+}
+
+/// Gives `visit` each entry as row, column and value, the implied ones too.
+fn read_entries(lines: &mut Lines, header: &Header, mut visit: impl FnMut(usize, usize, f64)) -> Result<()> {
+    let promised = header.entries;
+    let mut places = header.array_places();
+    let mut count = 0;
+    let mut seen_above = false;
+    let mut seen_below = false;
+    while let Some(line) = next_entry(lines)? {
+        count += 1;
+        if count > promised {
+            return Err(lines.error(format!("more than the {promised} entries that the header gives")));
+        }
+        let place = if header.sparse { None } else { places.next() };
+        let Entry { row, col, value } = header.parse_entry(&line, place).map_err(|cause| lines.error(cause))?;
+        visit(row as usize, col as usize, value);
+        if let Some(sign) = header.mirror
+            && row != col
+        {
+            seen_above |= row < col;
+            seen_below |= row > col;
+            if seen_above && seen_below {
+                return Err(lines.error("a symmetric matrix lists one triangle only, and this one has entries in both"));
+            }
+            visit(col as usize, row as usize, sign * value);
         }
     }
     if count < promised {
         return Err(lines.error(format!("the file ends after {count} of its {promised} entries")));
     }
-    if sparse {
-        keep.sparse(rows, cols, entries).map_err(|error| error.within(path.display()))
-    } else {
-        Ok(keep.dense(rows, cols, values))
+    Ok(())
+}
+
+pub fn read(path: &Path, selection: &Selection) -> Result<Array> {
+    let mut lines = Lines::open(path)?;
+    let header = Header::read(&mut lines)?;
+    let Header { rows, cols, entries: promised, .. } = header;
+    let (_, length) = open(path)?;
+    if promised as u64 > length {
+        return Err(
+            lines.error(format!("{promised} entries are past the limit of what a file of this length can hold"))
+        );
     }
+    if header.sparse {
+        let mut entries = Vec::new();
+        read_entries(&mut lines, &header, |i, j, value| entries.extend(selection.entry(i, j, value)))?;
+        return selection.sparse(rows, cols, entries).map_err(|error| error.within(path.display()));
+    }
+    let mut values = selection.zeros(rows, cols).map_err(|error| lines.error(error))?;
+    let kept_cols = selection.column_range(cols).len();
+    read_entries(&mut lines, &header, |i, j, value| {
+        if let Some(entry) = selection.entry(i, j, value) {
+            values[entry.row as usize * kept_cols + entry.col as usize] = value;
+        }
+    })?;
+    Ok(selection.dense(rows, cols, values))
 }
 
 #[cfg(test)]
@@ -128,7 +172,7 @@ mod tests {
 
     fn values(text: &str) -> Result<Vec<f64>> {
         let (_folder, path) = file("a.mtx", format!("%%MatrixMarket matrix {text}"));
-        read(&path, &Keep::default()).map(|array| array.kept.to_values())
+        read(&path, &Selection::default()).map(|array| array.kept.to_values())
     }
 
     #[test]
@@ -140,15 +184,17 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded())]
+            #![proptest_config(crate::testing::seeded())]
 
-        #[test]
-        fn entries_land_in_their_places(entries in prop::collection::vec((0..3usize, 0..5usize, -9..9i32), 0..9)) {
-            let lines: String = entries.iter().map(|(i, j, value)| format!("{} {} {value}\n", i + 1, j + 1)).collect();
-            let mut expected = vec![0.0; 12];
-            entries.iter().filter(|entry| entry.1 < 4).for_each(|&(i, j, value)| expected[4 * i + j] += f64::from(value));
-            let found = values(&format!("coordinate integer general\n3 4 {}\n{lines}", entries.len()));
-            prop_assert_eq!(found.ok(), entries.iter().all(|entry| entry.1 < 4).then_some(expected));
-        }
+            #[test]
+            fn entries_land_in_their_places(entries in prop::collection::vec((0..3usize, 0..5usize, -9..9i32), 0..9)) {
+                let lines: String = entries.iter().map(|(i, j, value)| format!("{} {} {value}\n", i + 1, j + 1)).collect();
+                let mut expected = vec![0.0; 12];
+                for &(i, j, value) in entries.iter().filter(|entry| entry.1 < 4) {
+    expected[4 * i + j] += f64::from(value);
     }
+                let found = values(&format!("coordinate integer general\n3 4 {}\n{lines}", entries.len()));
+                prop_assert_eq!(found.ok(), entries.iter().all(|entry| entry.1 < 4).then_some(expected));
+            }
+        }
 }

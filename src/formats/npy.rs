@@ -1,6 +1,6 @@
 //! NumPy's .npy files. Rows that are not kept are skipped by seeking.
 
-use super::keep::{Array, Keep};
+use super::selection::{Array, Selection};
 use super::text::{first_bytes, open};
 use crate::error::{Error, Result};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
@@ -60,7 +60,7 @@ fn check_header(path: &Path) -> Result<()> {
         .map_err(|error| error.within(path.display()))
 }
 
-pub fn read(path: &Path, keep: &Keep) -> Result<Array> {
+pub fn read(path: &Path, selection: &Selection) -> Result<Array> {
     check_header(path)?;
     let (file, length) = open(path)?;
     let mut file = BufReader::with_capacity(1 << 16, file);
@@ -93,7 +93,8 @@ pub fn read(path: &Path, keep: &Keep) -> Result<Array> {
             format!("holds values of type {}; save real numbers, such as float64", header.dtype().descr()),
         )
     })?;
-    let (needed, present) = (rows as u64 * cols as u64 * size as u64, length - file.stream_position().map_err(broken)?);
+    let needed = rows as u64 * cols as u64 * size as u64;
+    let present = length - file.stream_position().map_err(broken)?;
     if present < needed {
         return Err(Error::in_file(
             path,
@@ -101,16 +102,19 @@ pub fn read(path: &Path, keep: &Keep) -> Result<Array> {
         ));
     }
 
-    let mut kept = keep.room(rows, cols).map_err(|error| error.within(path.display()))?;
-    let (columns, by_rows) = (keep.column_range(cols), header.order() == Order::C || cols == 1);
-    let span = keep
+    let mut kept = selection.zeros(rows, cols).map_err(|error| error.within(path.display()))?;
+    let columns = selection.column_range(cols);
+    let by_rows = header.order() == Order::C || cols == 1;
+    let span = selection
         .rows
         .as_ref()
         .map_or(0..rows, |kept| kept.first().map_or(0, |&i| i.min(rows))..kept.last().map_or(0, |&i| rows.min(i + 1)));
     // A run is one row of a C array or one column of a Fortran array.
     let (runs, within, stride) = if by_rows { (span, columns.clone(), cols) } else { (columns.clone(), span, rows) };
-    let (mut bytes, mut values, mut position) = (vec![0; within.len() * size], Vec::new(), 0);
-    for run in runs.filter(|&run| !by_rows || keep.place_of(run).is_some()) {
+    let mut bytes = vec![0; within.len() * size];
+    let mut values = Vec::new();
+    let mut position = 0;
+    for run in runs.filter(|&run| !by_rows || selection.place_of(run).is_some()) {
         let start = (run * stride + within.start) * size;
         file.seek_relative((start - position) as i64).and_then(|()| file.read_exact(&mut bytes)).map_err(broken)?;
         position = start + bytes.len();
@@ -123,16 +127,17 @@ pub fn read(path: &Path, keep: &Keep) -> Result<Array> {
                 format!("row {}, column {}: {} is not a finite number", i + 1, j + 1, values[k]),
             ));
         }
-        if let Some(place) = keep.place_of(run).filter(|_| by_rows) {
+        if let Some(place) = selection.place_of(run).filter(|_| by_rows) {
             kept[place * columns.len()..][..columns.len()].copy_from_slice(&values);
         } else {
-            for (place, value) in within.clone().zip(&values).filter_map(|(i, value)| Some((keep.place_of(i)?, value)))
+            for (place, value) in
+                within.clone().zip(&values).filter_map(|(i, value)| Some((selection.place_of(i)?, value)))
             {
                 kept[place * columns.len() + run - columns.start] = *value;
             }
         }
     }
-    Ok(keep.dense(rows, cols, kept))
+    Ok(selection.dense(rows, cols, kept))
 }
 
 #[cfg(test)]
@@ -157,11 +162,11 @@ mod tests {
 
     #[test]
     fn both_orders_give_the_kept_part() {
-        let keep = Keep { rows: Some(vec![0, 2]), columns: Some(1..2) };
+        let selection = Selection { rows: Some(vec![0, 2]), columns: Some(1..2) };
         for (fortran, values) in [(false, [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]), (true, [1.0, 3.0, 5.0, 2.0, 4.0, 6.0])] {
             let (_folder, path) = file("a.npy", saved(fortran, "(3, 2)", &values));
-            assert_eq!(read(&path, &Keep::default()).unwrap().kept.to_values(), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
-            assert_eq!(read(&path, &keep).unwrap().kept.to_values(), [2.0, 6.0]);
+            assert_eq!(read(&path, &Selection::default()).unwrap().kept.to_values(), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+            assert_eq!(read(&path, &selection).unwrap().kept.to_values(), [2.0, 6.0]);
         }
     }
 
@@ -169,7 +174,7 @@ mod tests {
     fn the_shape_is_not_trusted() {
         for shape in ["(900000, 900000)", "(99999999999999, 99999999999999)"] {
             let (_folder, path) = file("a.npy", saved(false, shape, &[1.0]));
-            assert!(read(&path, &Keep::default()).unwrap_err().to_string().contains("limit"));
+            assert!(read(&path, &Selection::default()).unwrap_err().to_string().contains("limit"));
         }
     }
 
@@ -181,7 +186,7 @@ mod tests {
             let mut bytes = saved(false, "(2, 2)", &[1.0, 2.0, 3.0, 4.0]);
             bytes[place] = byte;
             let (_folder, path) = file("a.npy", bytes);
-            prop_assert!(read(&path, &Keep::default()).map_or_else(|error| error.to_string().contains("a.npy"), |array| array.kept.stored() <= 4));
+            prop_assert!(read(&path, &Selection::default()).map_or_else(|error| error.to_string().contains("a.npy"), |array| array.kept.stored() <= 4));
         }
     }
 }

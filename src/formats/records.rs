@@ -14,6 +14,8 @@ pub struct Record {
     pub line: usize,
     text: String,
     ends: Vec<usize>,
+    /// Whether the text ended inside a quote.
+    open_quote: bool,
 }
 
 impl Record {
@@ -35,16 +37,16 @@ impl Record {
         (0..self.len()).rfind(|&k| !self.cell(k).is_empty()).map_or(0, |k| k + 1)
     }
 
-    /// A `delimiter` of `' '` stands for any run of white space. Also says whether every quote was closed.
-    fn split(line: usize, text: &str, delimiter: char) -> (Self, bool) {
-        let mut record = Self { line, text: String::with_capacity(text.len()), ends: Vec::new() };
+    /// A `delimiter` of `' '` stands for any run of white space.
+    fn split(line: usize, text: &str, delimiter: char) -> Self {
+        let mut record = Self { line, text: String::with_capacity(text.len()), ends: Vec::new(), open_quote: false };
         let spaces = delimiter == ' ';
         let parts = |c: char| if spaces { c == ' ' || c == '\t' } else { c == delimiter };
         let mut rest = if spaces { text.trim_end() } else { text };
         loop {
             rest = rest.trim_start_matches(|c: char| c.is_whitespace() && (spaces || c != delimiter));
             while let Some(quoted) = rest.strip_prefix('"') {
-                let Some((inside, after)) = quoted.split_once('"') else { return (record, false) };
+                let Some((inside, after)) = quoted.split_once('"') else { return Self { open_quote: true, ..record } };
                 record.text.push_str(inside);
                 record.text.extend(after.starts_with('"').then_some('"'));
                 rest = after;
@@ -54,10 +56,15 @@ impl Record {
             record.ends.push(record.text.len());
             match after {
                 Some(after) => rest = after,
-                None => return (record, true),
+                None => return record,
             }
         }
     }
+}
+
+struct Line {
+    number: usize,
+    text: String,
 }
 
 pub struct Records {
@@ -67,7 +74,8 @@ pub struct Records {
     pub sample: VecDeque<Record>,
     /// The last comment above the first record, which is where NumPy puts a header.
     pub heading: Option<Record>,
-    unsplit: VecDeque<(usize, String)>,
+    /// Lines read ahead and not yet split.
+    unsplit: VecDeque<Line>,
     /// Removes what a format allows at the end of a line.
     trim: fn(&str) -> &str,
 }
@@ -92,21 +100,24 @@ pub fn without_remark(line: &str) -> &str {
 impl Records {
     pub fn open(path: &Path, trim: fn(&str) -> &str) -> Result<Self> {
         let mut lines = Lines::open(path)?;
-        let (mut unsplit, mut heading, mut declared, mut bytes) = (VecDeque::new(), None, None, 0);
+        let mut unsplit = VecDeque::new();
+        let mut heading = None;
+        let mut declared = None;
+        let mut bytes = 0;
         while unsplit.len() < SAMPLE && (bytes < 1 << 22 || unsplit.len() < 8) {
             let Some(line) = lines.next()? else { break };
             bytes += line.len();
             let hint = line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.parse::<char>().ok());
             match comment(&line) {
                 _ if hint.is_some() && unsplit.is_empty() => declared = hint,
-                Some(text) if unsplit.is_empty() => heading = Some((lines.number, text.to_string())),
-                None if !line.trim().is_empty() => unsplit.push_back((lines.number, line)),
+                Some(text) if unsplit.is_empty() => heading = Some(Line { number: lines.number, text: text.into() }),
+                None if !line.trim().is_empty() => unsplit.push_back(Line { number: lines.number, text: line }),
                 _ => {}
             }
         }
-        let delimiter =
-            declared.unwrap_or_else(|| find_delimiter(&unsplit.iter().map(|(_, line)| trim(line)).collect::<Vec<_>>()));
-        let heading = heading.map(|(line, text)| Record::split(line, &text, delimiter).0);
+        let delimiter = declared
+            .unwrap_or_else(|| find_delimiter(&unsplit.iter().map(|line| trim(&line.text)).collect::<Vec<_>>()));
+        let heading = heading.map(|line| Record::split(line.number, &line.text, delimiter));
         let mut records = Self { lines, delimiter, sample: VecDeque::new(), heading, unsplit, trim };
         while !records.unsplit.is_empty() {
             let record = records.read()?;
@@ -118,7 +129,7 @@ impl Records {
     /// Takes every line as one cell, in a file that was first split at its decimal commas.
     pub fn rejoin(&mut self) {
         for record in &mut self.sample {
-            *record = Record::split(record.line, &record.cells().collect::<Vec<_>>().join(","), ';').0;
+            *record = Record::split(record.line, &record.cells().collect::<Vec<_>>().join(","), ';');
         }
         self.delimiter = ';';
     }
@@ -129,28 +140,36 @@ impl Records {
 
     /// The next record that is not a comment or a blank row.
     pub fn next(&mut self) -> Result<Option<Record>> {
-        self.sample.pop_front().map_or_else(|| self.read(), |record| Ok(Some(record)))
+        match self.sample.pop_front() {
+            Some(record) => Ok(Some(record)),
+            None => self.read(),
+        }
     }
 
-    fn next_line(&mut self) -> Result<Option<(usize, String)>> {
-        self.unsplit
-            .pop_front()
-            .map_or_else(|| Ok(self.lines.next()?.map(|line| (self.lines.number, line))), |line| Ok(Some(line)))
+    fn next_line(&mut self) -> Result<Option<Line>> {
+        if let Some(line) = self.unsplit.pop_front() {
+            return Ok(Some(line));
+        }
+        Ok(self.lines.next()?.map(|text| Line { number: self.lines.number, text }))
     }
 
     fn read(&mut self) -> Result<Option<Record>> {
         const LINES_IN_A_CELL: usize = 20;
-        while let Some((line, mut text)) = self.next_line()? {
+        while let Some(Line { number: line, mut text }) = self.next_line()? {
             if comment(&text).is_some() {
                 continue;
             }
-            let (mut record, mut closed) = Record::split(line, (self.trim)(&text), self.delimiter);
-            for _ in 0..LINES_IN_A_CELL {
-                let Some((_, more)) = (if closed { None } else { self.next_line()? }) else { break };
-                text = format!("{text} {more}");
-                (record, closed) = Record::split(line, &text, self.delimiter);
+            let mut record = Record::split(line, (self.trim)(&text), self.delimiter);
+            let mut continuations = 0;
+            while record.open_quote
+                && continuations < LINES_IN_A_CELL
+                && let Some(more) = self.next_line()?
+            {
+                text = format!("{text} {}", more.text);
+                record = Record::split(line, &text, self.delimiter);
+                continuations += 1;
             }
-            if !closed {
+            if record.open_quote {
                 return Err(self.error(line, "a quote is opened and never closed"));
             }
             // A lone "" is how pandas writes a missing value in a single column.
@@ -165,7 +184,7 @@ impl Records {
 /// The first delimiter that most lines hold outside quotes. Titles and remarks are outvoted.
 fn find_delimiter(lines: &[&str]) -> char {
     let on_most_lines = |delimiter: char, also: &dyn Fn(&Record) -> bool| {
-        let split = lines.iter().map(|line| Record::split(0, line.trim_matches(' '), delimiter).0);
+        let split = lines.iter().map(|line| Record::split(0, line.trim_matches(' '), delimiter));
         2 * split.filter(|record| record.len() > 1 && also(record)).count() > lines.len()
     };
     let tabs_pad = |record: &Record| record.cells().any(|cell| cell.ends_with([',', ';']) || cell.starts_with(';'));

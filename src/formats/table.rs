@@ -1,10 +1,10 @@
 //! Delimited text with a header, from which one column is the target.
 
-use super::Notes;
-use super::array::{cell_error, check_growth, check_width, counts_rows, has_index};
-use super::keep::{Array, Keep};
+use super::columns::{cell_error, check_growth, check_width, counts_rows, has_index};
 use super::number::{Numbers, is_missing, is_number, looks_numeric};
 use super::records::{Record, Records, without_remark};
+use super::selection::{Array, Selection};
+use crate::error::Notes;
 use crate::error::{Error, Result, excerpt, suggest};
 use std::path::Path;
 
@@ -66,7 +66,7 @@ fn take_header(records: &mut Records, path: &Path, target: &str) -> Result<Recor
     })
 }
 
-pub fn read_table(path: &Path, columns: &TableColumns, keep: &Keep, notes: &mut Notes) -> Result<Table> {
+pub fn read_table(path: &Path, columns: &TableColumns, selection: &Selection, notes: &mut Notes) -> Result<Table> {
     let mut records = Records::open(path, without_remark)?;
     let header = take_header(&mut records, path, columns.target)?;
     let mut names: Vec<String> = header.cells().take(header.width()).map(String::from).collect();
@@ -75,7 +75,8 @@ pub fn read_table(path: &Path, columns: &TableColumns, keep: &Keep, notes: &mut 
     }
     let indexed = has_index(&mut names, &records);
     let column = |name: &str| find(&names, name).map_err(|cause| records.error(header.line, cause));
-    let (target, node) = (column(columns.target)?, columns.node.map(column).transpose()?);
+    let target = column(columns.target)?;
+    let node = columns.node.map(column).transpose()?;
     let ignored = columns.ignore.iter().map(|name| column(name)).collect::<Result<Vec<_>>>()?;
     let blank = |k: usize| names[k].is_empty() && records.sample.iter().all(|record| record.cell(k).is_empty());
     let features: Vec<usize> = (usize::from(indexed)..names.len())
@@ -98,13 +99,16 @@ pub fn read_table(path: &Path, columns: &TableColumns, keep: &Keep, notes: &mut 
     let in_words = records.sample.iter().all(|record| !looks_numeric(record.cell(target)));
     let cells = records.sample.iter().flat_map(|record| features.iter().chain([&target]).map(|&k| record.cell(k)));
     let mut numbers = Numbers::from_sample(cells, records.delimiter == ';');
-    let kept_columns = keep.column_range(features.len());
-    let (mut values, mut targets, mut labels, mut nodes, mut rows) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new(), 0);
+    let kept_columns = selection.column_range(features.len());
+    let mut values = Vec::new();
+    let mut targets = Vec::new();
+    let mut labels = Vec::new();
+    let mut nodes = Vec::new();
+    let mut rows = 0;
     while let Some(record) = records.next()? {
         check_width(&records, &record, names.len())?;
         let bad = |k: usize, cause: String| cell_error(&records, &record, k, names.get(k), cause);
-        let kept = keep.place_of(rows).is_some();
+        let kept = selection.place_of(rows).is_some();
         for (j, &k) in features.iter().enumerate() {
             let hint = |cause| {
                 if rows == 0 && is_word(record.cell(k)) {
@@ -129,7 +133,7 @@ pub fn read_table(path: &Path, columns: &TableColumns, keep: &Keep, notes: &mut 
     values.shrink_to_fit();
     let features = Array {
         names: features.iter().map(|&k| names[k].clone()).collect(),
-        ..keep.dense(rows, features.len(), values)
+        ..selection.dense(rows, features.len(), values)
     };
     Ok(Table { features, target: targets, words, nodes })
 }
@@ -142,7 +146,12 @@ mod tests {
 
     fn read(contents: impl AsRef<[u8]>) -> Result<Table> {
         let (_folder, path) = file("t.csv", contents);
-        read_table(&path, &TableColumns { target: "y", ignore: &[], node: None }, &Keep::default(), &mut Vec::new())
+        read_table(
+            &path,
+            &TableColumns { target: "y", ignore: &[], node: None },
+            &Selection::default(),
+            &mut Vec::new(),
+        )
     }
 
     #[test]

@@ -29,7 +29,8 @@ pub fn first_bytes(path: &Path) -> Result<Vec<u8>> {
 /// A whole file of at most `limit` bytes, with `\n` for line ends.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     limits::check("bytes", open(path)?.1 as f64, limit).map_err(|error| error.within(path.display()))?;
-    let (mut lines, mut text) = (Lines::open(path)?, String::new());
+    let mut lines = Lines::open(path)?;
+    let mut text = String::new();
     while let Some(line) = lines.next()? {
         text.push_str(&line);
         text.push('\n');
@@ -103,7 +104,8 @@ impl Lines {
             let rest = &buffer[skipped..];
             let end = rest.iter().position(|byte| matches!(byte, b'\n' | b'\r' | 0));
             bytes.extend_from_slice(&rest[..end.unwrap_or(rest.len())]);
-            let (stop, used) = (end.map(|end| rest[end]), skipped + end.map_or(rest.len(), |end| end + 1));
+            let stop = end.map(|end| rest[end]);
+            let used = skipped + end.map_or(rest.len(), |end| end + 1);
             self.source.consume(used);
             match stop {
                 Some(0) => return Err(self.error("this is not a text file: it holds a zero byte")),

@@ -14,14 +14,18 @@ impl Banded {
         self.width = bandwidth + 1;
         self.band.clear();
         self.band.resize(diagonal.len() * self.width, 0.0);
-        self.band.iter_mut().step_by(self.width).zip(diagonal).for_each(|(entry, value)| *entry = *value);
+        for (entry, value) in self.band.iter_mut().step_by(self.width).zip(diagonal) {
+            *entry = *value;
+        }
     }
 
     /// Adds Σ_i weights_i a_i a_iᵀ over the rows of `matrix`.
     pub fn add_gram(&mut self, matrix: &Matrix, weights: &[f64]) {
         for (row, weight) in matrix.iter().zip(weights).filter(|(_, weight)| **weight != 0.0) {
             for (k, (i, a)) in row.entries().enumerate() {
-                row.entries().skip(k).for_each(|(j, b)| self.band[i * self.width + j - i] += weight * a * b);
+                for (j, b) in row.entries().skip(k) {
+                    self.band[i * self.width + j - i] += weight * a * b;
+                }
             }
         }
     }
@@ -34,7 +38,9 @@ impl Banded {
             row[0] = 1.0 / row[0].max(*floor);
             for (k, other) in (1..width).zip(below.chunks_exact_mut(width)) {
                 let multiple = row[k] * row[0];
-                other.iter_mut().zip(&row[k..]).for_each(|(entry, above)| *entry -= multiple * above);
+                for (entry, above) in other.iter_mut().zip(&row[k..]) {
+                    *entry -= multiple * above;
+                }
                 row[k] = multiple;
             }
         }
@@ -50,10 +56,14 @@ impl Banded {
     }
 
     fn solve_narrow<const WIDTH: usize>(&self, x: &mut [f64]) {
-        let (rows, mut owed, mut later) = (self.band.as_chunks::<WIDTH>().0, [0.0; WIDTH], [0.0; WIDTH]);
+        let rows = self.band.as_chunks::<WIDTH>().0;
+        let mut owed = [0.0; WIDTH];
+        let mut later = [0.0; WIDTH];
         for (x, row) in x.iter_mut().zip(rows) {
             *x -= owed[0];
-            (1..WIDTH).for_each(|k| owed[k - 1] = owed[k] + row[k] * *x);
+            for k in 1..WIDTH {
+                owed[k - 1] = owed[k] + row[k] * *x;
+            }
         }
         for (x, row) in x.iter_mut().zip(rows).rev() {
             *x = (1..WIDTH).rfold(*x * row[0], |value, k| value - row[k] * later[k - 1]);
@@ -65,7 +75,9 @@ impl Banded {
         let rows = self.band.chunks_exact(self.width).enumerate();
         for (i, row) in rows.clone() {
             let value = x[i];
-            x[i + 1..].iter_mut().zip(&row[1..]).for_each(|(x, multiple)| *x -= multiple * value);
+            for (x, multiple) in x[i + 1..].iter_mut().zip(&row[1..]) {
+                *x -= multiple * value;
+            }
         }
         for (i, row) in rows.rev() {
             x[i] = x[i + 1..].iter().zip(&row[1..]).fold(x[i] * row[0], |value, (x, multiple)| value - multiple * x);

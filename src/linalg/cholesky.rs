@@ -31,17 +31,23 @@ impl Cholesky {
     /// Adds `diagonal(i)` and factors. A pivot that rounding has eaten is raised to the size of that rounding.
     pub fn factor(&mut self, diagonal: impl Fn(usize) -> f64) {
         let n = self.size;
-        (0..n).for_each(|i| self.upper[i * n + i] += diagonal(i));
+        for i in 0..n {
+            self.upper[i * n + i] += diagonal(i);
+        }
         if n > SMALL {
             return self.factor_large();
         }
         let mut floors = [0.0; SMALL];
-        (0..n).for_each(|i| floors[i] = (f64::EPSILON * self.upper[i * n + i]).max(f64::MIN_POSITIVE));
+        for (i, floor) in floors[..n].iter_mut().enumerate() {
+            *floor = (f64::EPSILON * self.upper[i * n + i]).max(f64::MIN_POSITIVE);
+        }
         for (i, floor) in floors.into_iter().enumerate().take(n) {
             let (row, below) = self.upper[i * n..].split_at_mut(n);
             let pivot = row[i].max(floor).sqrt();
             row[i] = pivot;
-            row[i + 1..].iter_mut().for_each(|entry| *entry /= pivot);
+            for entry in row[i + 1..].iter_mut() {
+                *entry /= pivot;
+            }
             for (k, other) in (i + 1..).zip(below.chunks_exact_mut(n)) {
                 add_scaled(&mut other[k..], -row[k], &row[k..]);
             }
@@ -54,7 +60,9 @@ impl Cholesky {
         let roots: Vec<f64> = (0..n).map(|i| self.upper[i * n + i].max(f64::MIN_POSITIVE).sqrt()).collect();
         let inverses: Vec<f64> = roots.iter().map(|root| 1.0 / root).collect();
         for (i, row) in self.upper.chunks_exact_mut(n).enumerate() {
-            row[i..].iter_mut().zip(&inverses[i..]).for_each(|(entry, inverse)| *entry *= inverse * inverses[i]);
+            for (entry, inverse) in row[i..].iter_mut().zip(&inverses[i..]) {
+                *entry *= inverse * inverses[i];
+            }
         }
         let floor = n as f64 * f64::EPSILON;
         let floors = LltRegularization { dynamic_regularization_delta: floor, dynamic_regularization_epsilon: floor };
@@ -65,7 +73,9 @@ impl Cholesky {
             self.upper.fill(f64::NAN);
         }
         for (i, row) in self.upper.chunks_exact_mut(n).enumerate() {
-            row[i..].iter_mut().zip(&roots[i..]).for_each(|(entry, root)| *entry *= root);
+            for (entry, root) in row[i..].iter_mut().zip(&roots[i..]) {
+                *entry *= root;
+            }
         }
     }
 
@@ -106,10 +116,17 @@ impl Cholesky {
         self.forward_matrix(&mut root, n);
         let mut inverse = vec![0.0; n * n];
         add_gram(&mut inverse, &Matrix::dense(n, n, root), |_| 1.0, &mut Vec::new());
-        for i in 0..n {
-            (0..i).for_each(|j| inverse[i * n + j] = inverse[j * n + i]);
-        }
+        mirror_upper_triangle(&mut inverse, n);
         inverse
+    }
+}
+
+/// Copies the upper triangle of an n × n matrix to the lower.
+pub fn mirror_upper_triangle(matrix: &mut [f64], n: usize) {
+    for i in 0..n {
+        for j in 0..i {
+            matrix[i * n + j] = matrix[j * n + i];
+        }
     }
 }
 
@@ -121,7 +138,9 @@ pub fn add_gram(upper: &mut [f64], matrix: &Matrix, weight: impl Fn(usize) -> f6
     if matrix.as_dense().is_none() {
         for (weight, row) in rows {
             for (k, (i, a)) in row.entries().enumerate() {
-                row.entries().skip(k).for_each(|(j, b)| upper[i * n + j] += weight * a * b);
+                for (j, b) in row.entries().skip(k) {
+                    upper[i * n + j] += weight * a * b;
+                }
             }
         }
         return;
@@ -152,7 +171,9 @@ pub fn add_outer_gram(upper: &mut [f64], rows: &[f64], count: usize) {
         return add_product(upper, MatRef::from_row_major_slice(rows, count, cols), 1.0);
     }
     for i in 0..count {
-        (i..count).for_each(|j| upper[i * count + j] += dot(&rows[i * cols..][..cols], &rows[j * cols..]));
+        for j in i..count {
+            upper[i * count + j] += dot(&rows[i * cols..][..cols], &rows[j * cols..]);
+        }
     }
 }
 

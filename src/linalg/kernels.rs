@@ -46,16 +46,22 @@ impl<const N: usize> Lanes<N> {
     }
 }
 
-struct Sum<'a, F>([&'a [f64]; 4], F);
+struct Sum<'a, F> {
+    vectors: [&'a [f64]; 4],
+    term: F,
+}
 
 impl<F: Fn(f64, f64, f64, f64) -> f64> WithSimd for Sum<'_, F> {
     type Output = f64;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let (Self([a, b, c, d], term), mut lanes) = (self, Lanes([0.0; LANES]));
+        let Self { vectors: [a, b, c, d], term } = self;
+        let mut lanes = Lanes([0.0; LANES]);
         let len = a.len();
-        let (b, c, d) = (&b[..len], &c[..len], &d[..len]);
+        let b = &b[..len];
+        let c = &c[..len];
+        let d = &d[..len];
         for (((a, b), c), d) in
             chunks::<LANES>(a).iter().zip(chunks::<LANES>(b)).zip(chunks::<LANES>(c)).zip(chunks::<LANES>(d))
         {
@@ -83,9 +89,11 @@ pub(super) fn chunks<const N: usize>(values: &[f64]) -> &[[f64; N]] {
 pub fn sum4(a: &[f64], b: &[f64], c: &[f64], d: &[f64], term: impl Fn(f64, f64, f64, f64) -> f64) -> f64 {
     let len = a.len();
     if len >= LANES {
-        return Arch::new().dispatch(Sum([a, b, c, d], term));
+        return Arch::new().dispatch(Sum { vectors: [a, b, c, d], term });
     }
-    let (b, c, d) = (&b[..len], &c[..len], &d[..len]);
+    let b = &b[..len];
+    let c = &c[..len];
+    let d = &d[..len];
     (0..len).map(|k| term(a[k], b[k], c[k], d[k])).reduce(|total, term| total + term).unwrap_or(0.0)
 }
 
@@ -142,18 +150,18 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// ‖a‖².
 #[inline(always)]
-pub fn square(a: &[f64]) -> f64 {
+pub fn squared_norm(a: &[f64]) -> f64 {
     sum(a, move |a| a * a)
 }
 
 /// ‖a‖.
 pub fn norm(a: &[f64]) -> f64 {
-    square(a).sqrt()
+    squared_norm(a).sqrt()
 }
 
 /// ‖a − b‖².
 #[inline(always)]
-pub fn square_distance(a: &[f64], b: &[f64]) -> f64 {
+pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     sum2(a, b, move |a, b| (a - b) * (a - b))
 }
 
@@ -161,6 +169,30 @@ pub fn square_distance(a: &[f64], b: &[f64]) -> f64 {
 #[inline(always)]
 pub fn add_scaled(out: &mut [f64], scale: f64, a: &[f64]) {
     update(out, a, move |out, a| out + scale * a);
+}
+
+/// out ← scale · a.
+#[inline(always)]
+pub fn set_scaled(out: &mut [f64], scale: f64, a: &[f64]) {
+    update(out, a, move |_, a| scale * a);
+}
+
+/// out_i ← a_i b_i.
+#[inline(always)]
+pub fn set_product(out: &mut [f64], a: &[f64], b: &[f64]) {
+    update2(out, a, b, move |_, a, b| a * b);
+}
+
+/// Σ weights_i (a_i − b_i)².
+#[inline(always)]
+pub fn weighted_squared_distance(weights: &[f64], a: &[f64], b: &[f64]) -> f64 {
+    sum3(a, b, weights, move |a, b, weight| weight * (a - b) * (a - b))
+}
+
+/// Σ weights_i a_i².
+#[inline(always)]
+pub fn weighted_squared_norm(weights: &[f64], a: &[f64]) -> f64 {
+    sum2(a, weights, move |a, weight| weight * a * a)
 }
 
 /// Whether two vectors of one length are equal. Unlike `==`, it has no early exit and so is vectorised.
@@ -177,8 +209,9 @@ mod tests {
     #[test]
     fn vector_instructions_give_the_portable_bits() {
         for len in (16..70).chain([255, 1000]) {
-            let (a, b) = (gaussian(1, len), gaussian(2, len));
-            assert_eq!(dot(&a, &b), Arch::Scalar.dispatch(Sum([&a, &b, &b, &b], |a, b, _, _| a * b)));
+            let a = gaussian(1, len);
+            let b = gaussian(2, len);
+            assert_eq!(dot(&a, &b), Arch::Scalar.dispatch(Sum { vectors: [&a, &b, &b, &b], term: |a, b, _, _| a * b }));
             close(&[dot(&a, &b)], &[a.iter().zip(&b).map(|(a, b)| a * b).sum()], 1e-13);
             let mut out = a.clone();
             add_scaled(&mut out, 0.3, &b);

@@ -6,6 +6,20 @@ use nalgebra::DMatrix;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// One entry of a sparse matrix.
+#[derive(Debug, Clone, Copy)]
+pub struct Entry {
+    pub row: u32,
+    pub col: u32,
+    pub value: f64,
+}
+
+impl Entry {
+    pub fn new(row: usize, col: usize, value: f64) -> Self {
+        Self { row: row as u32, col: col as u32, value }
+    }
+}
+
 /// Compressed sparse rows, as they are being built.
 #[derive(Debug)]
 pub struct SparseRows {
@@ -23,7 +37,7 @@ impl Default for SparseRows {
 impl SparseRows {
     /// Adds a row, whose columns must rise. Zeros are left out.
     pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
-        for (column, value) in entries.into_iter().filter(|entry| entry.1 != 0.0) {
+        for (column, value) in entries.into_iter().filter(|&(_, value)| value != 0.0) {
             self.columns.push(column as u32);
             self.values.push(value);
         }
@@ -79,8 +93,17 @@ impl<'a> Row<'a> {
     pub fn add_to(self, out: &mut [f64], scale: f64) {
         match self.columns {
             None => add_scaled(out, scale, self.values),
-            Some(columns) => columns.iter().zip(self.values).for_each(|(&j, value)| out[j as usize] += scale * value),
+            Some(columns) => {
+                for (&j, value) in columns.iter().zip(self.values) {
+                    out[j as usize] += scale * value;
+                }
+            }
         }
+    }
+
+    /// The columns whose entries are not zero.
+    pub fn support(self) -> impl Iterator<Item = usize> + 'a {
+        self.entries().filter(|&(_, value)| value != 0.0).map(|(j, _)| j)
     }
 
     /// The stored entries, as (column, value).
@@ -99,24 +122,31 @@ impl Matrix {
         Self { storage: Arc::new(Storage::Dense(values)), rows: 0..rows, cols }
     }
 
-    /// From (row, column, value) in any order. Entries in one place add up.
-    pub fn from_triplets(rows: usize, cols: usize, mut entries: Vec<(u32, u32, f64)>) -> Self {
-        entries.sort_by_key(|entry| (entry.0, entry.1));
-        let (mut built, mut rest) = (SparseRows::default(), entries.as_slice());
+    /// From entries in any order. Those in one place add up.
+    pub fn sparse(rows: usize, cols: usize, mut entries: Vec<Entry>) -> Self {
+        entries.sort_by_key(|entry| (entry.row, entry.col));
+        let mut built = SparseRows::default();
+        let mut start = 0;
         for i in 0..rows {
-            let row;
-            (row, rest) = rest.split_at(rest.iter().take_while(|entry| entry.0 as usize == i).count());
-            built.push(
-                row.chunk_by(|a, b| a.1 == b.1).map(|run| (run[0].1 as usize, run.iter().map(|entry| entry.2).sum())),
-            );
+            let count = entries[start..].iter().take_while(|entry| entry.row as usize == i).count();
+            let places = entries[start..start + count].chunk_by(|a, b| a.col == b.col);
+            built.push(places.map(|same| (same[0].col as usize, same.iter().map(|entry| entry.value).sum())));
+            start += count;
         }
         built.finish(cols)
+    }
+
+    /// The sparse matrix with these values on its diagonal.
+    pub fn diagonal(rows: usize, values: &[f64]) -> Self {
+        Self::sparse(rows, values.len(), values.iter().enumerate().map(|(j, &value)| Entry::new(j, j, value)).collect())
     }
 
     /// The given rows of the matrix with `stencil` along its diagonal: the identity, or differences.
     pub fn stencil(rows: Range<usize>, cols: usize, stencil: &[f64]) -> Self {
         let mut built = SparseRows::default();
-        rows.for_each(|i| built.push((i..).zip(stencil.iter().copied())));
+        for i in rows {
+            built.push((i..).zip(stencil.iter().copied()));
+        }
         built.finish(cols)
     }
 
@@ -156,7 +186,9 @@ impl Matrix {
     pub fn to_values(&self) -> Vec<f64> {
         let mut values = vec![0.0; self.rows() * self.cols];
         for (i, row) in self.iter().enumerate() {
-            row.entries().for_each(|(j, value)| values[i * self.cols + j] = value);
+            for (j, value) in row.entries() {
+                values[i * self.cols + j] = value;
+            }
         }
         values
     }
@@ -194,13 +226,18 @@ impl Matrix {
     pub fn rebuild<R: Iterator<Item = (usize, f64)>>(&self, cols: usize, rows: impl Iterator<Item = R>) -> Self {
         if self.as_dense().is_none() {
             let mut built = SparseRows::default();
-            rows.for_each(|row| built.push(row));
+            for row in rows {
+                built.push(row);
+            }
             return built.finish(cols);
         }
-        let (mut values, mut count) = (Vec::with_capacity(rows.size_hint().0 * cols), 0);
+        let mut values = Vec::with_capacity(rows.size_hint().0 * cols);
+        let mut count = 0;
         for row in rows {
             values.resize((count + 1) * cols, 0.0);
-            row.for_each(|(j, value)| values[count * cols + j] = value);
+            for (j, value) in row {
+                values[count * cols + j] = value;
+            }
             count += 1;
         }
         Self::dense(count, cols, values)
@@ -225,48 +262,65 @@ impl Matrix {
     }
 
     pub fn transpose(&self) -> Self {
-        let (rows, cols) = (self.rows(), self.cols);
+        let rows = self.rows();
+        let cols = self.cols;
         let Some(values) = self.as_dense() else {
             let entries = self
                 .iter()
                 .enumerate()
-                .flat_map(|(i, row)| row.entries().map(move |(j, value)| (j as u32, i as u32, value)));
-            return Self::from_triplets(cols, rows, entries.collect());
+                .flat_map(|(i, row)| row.entries().map(move |(j, value)| Entry::new(j, i, value)));
+            return Self::sparse(cols, rows, entries.collect());
         };
-        let mut turned = vec![0.0; values.len()];
+        let mut transposed = vec![0.0; values.len()];
         for band in (0..rows).step_by(16) {
             for j in 0..cols {
-                (band..rows.min(band + 16)).for_each(|i| turned[j * rows + i] = values[i * cols + j]);
+                for i in band..rows.min(band + 16) {
+                    transposed[j * rows + i] = values[i * cols + j];
+                }
             }
         }
-        Self::dense(cols, rows, turned)
+        Self::dense(cols, rows, transposed)
     }
 
     /// out ← A x.
     pub fn apply(&self, x: &[f64], out: &mut [f64]) {
         if let Storage::Sparse(sparse) = &*self.storage {
-            return out.iter_mut().zip(sparse.rows(self.rows.clone())).for_each(|(out, row)| *out = row.dot(x));
+            for (out, row) in out.iter_mut().zip(sparse.rows(self.rows.clone())) {
+                *out = row.dot(x);
+            }
+            return;
         }
-        let dense = self.as_dense().filter(|_| self.cols >= 16);
-        let fours = dense.map_or(0, |values| {
-            let fours = out[..self.rows()].as_chunks_mut::<4>().0;
-            fours.iter_mut().enumerate().for_each(|(k, out)| *out = four_dots(four_rows(values, 4 * k, self.cols), x));
-            4 * fours.len()
-        });
-        (fours..self.rows()).for_each(|i| out[i] = self.row(i).dot(x));
+        let mut done = 0;
+        if let Some(values) = self.as_dense()
+            && self.cols >= 16
+        {
+            for out in out[..self.rows()].as_chunks_mut::<4>().0 {
+                *out = four_dots(four_rows(values, done, self.cols), x);
+                done += 4;
+            }
+        }
+        for (i, product) in (done..self.rows()).zip(&mut out[done..]) {
+            *product = self.row(i).dot(x);
+        }
     }
 
     /// out ← out + Aᵀ y.
     pub fn add_transposed(&self, y: &[f64], out: &mut [f64]) {
         match &*self.storage {
             Storage::Dense(values) => add_rows(out, y, &values[self.rows.start * self.cols..]),
-            Storage::Sparse(sparse) => sparse.rows(self.rows.clone()).zip(y).for_each(|(row, &y)| row.add_to(out, y)),
+            Storage::Sparse(sparse) => {
+                for (row, &y) in sparse.rows(self.rows.clone()).zip(y) {
+                    row.add_to(out, y);
+                }
+            }
         }
     }
 
     /// out ← out + scale · diag(AᵀA).
     pub fn add_column_squares(&self, scale: f64, out: &mut [f64]) {
-        self.iter().flat_map(Row::entries).for_each(|(j, value)| out[j] += scale * value * value);
+        for (j, value) in self.iter().flat_map(Row::entries) {
+            out[j] += scale * value * value;
+        }
     }
 
     /// The farthest that two entries of a row lie apart.

@@ -7,7 +7,7 @@ use super::banded::Banded;
 use super::cholesky::{Cholesky, add_gram, add_outer_gram};
 use super::four_rows::add_rows;
 use super::kernels::{add_scaled, dot, same, update, update2};
-use super::matrix::Matrix;
+use super::matrix::{Matrix, Row};
 
 const WIDEST_BAND: usize = 24;
 /// Entries in the largest dense factor, and in the largest dense copy of rows.
@@ -33,24 +33,53 @@ pub struct System {
     pub weights: Vec<Vec<f64>>,
     matrices: Vec<Matrix>,
     bandwidth: usize,
-    /// The form, d and w of the factor at hand.
-    factored: (Option<Form>, Vec<f64>, Vec<Vec<f64>>),
     factor: Factor,
-    /// The first matrix's part of H, and its weights: a squared loss never changes them.
-    first_gram: (Vec<f64>, Vec<f64>),
-    /// Conjugate-gradient iterations since the last factorization.
-    spent: f64,
-    vectors: [Vec<f64>; 4],
-    /// For conjugate gradients: the matrix and the number of each row that counts.
-    active: Vec<(usize, usize)>,
+    factored: Factored,
+    first_gram: CachedGram,
+    /// Of conjugate gradients, since the last factorization.
+    iterations_spent: f64,
+    krylov: Krylov,
+}
+
+/// What the factor at hand is of.
+struct Factored {
+    form: Option<Form>,
+    diagonal: Vec<f64>,
+    weights: Vec<Vec<f64>>,
+}
+
+/// The first matrix's part of H, and the weights with which it was made. A squared loss never changes them.
+#[derive(Default)]
+struct CachedGram {
+    upper: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+/// The storage of conjugate gradients.
+#[derive(Default)]
+struct Krylov {
+    solution: Vec<f64>,
+    residual: Vec<f64>,
+    direction: Vec<f64>,
+    product: Vec<f64>,
+    active_rows: Vec<ActiveRow>,
+}
+
+/// A row whose weight is not zero.
+#[derive(Clone, Copy)]
+struct ActiveRow {
+    matrix: usize,
+    row: usize,
 }
 
 #[derive(Default)]
 struct Factor {
     banded: Banded,
     cholesky: Cholesky,
+    /// B, for [`Form::Rows`].
     rows: Vec<f64>,
     scales: Vec<f64>,
+    /// A value for each row of B.
     small: Vec<f64>,
 }
 
@@ -78,15 +107,14 @@ impl System {
         let sparse = matrices.iter().all(|matrix| matrix.as_dense().is_none() || matrix.rows() == 0);
         Self {
             diagonal: vec![1.0; size],
-            factored: (None, vec![0.0; size], weights.clone()),
+            factored: Factored { form: None, diagonal: vec![0.0; size], weights: weights.clone() },
             weights,
             bandwidth: if sparse { matrices.iter().map(Matrix::bandwidth).max().unwrap_or(0) } else { usize::MAX },
             matrices,
             factor: Factor::default(),
-            first_gram: Default::default(),
-            spent: 0.0,
-            vectors: Default::default(),
-            active: Vec::new(),
+            first_gram: CachedGram::default(),
+            iterations_spent: 0.0,
+            krylov: Krylov::default(),
         }
     }
 
@@ -95,21 +123,21 @@ impl System {
         self.matrices.pop();
         self.matrices.push(matrix);
         self.bandwidth = usize::MAX;
-        self.factored.1.fill(0.0);
+        self.factored.diagonal.fill(0.0);
     }
 
     /// x ← H⁻¹x. Returns whether that was direct; if not, the residual has fallen by the factor `accuracy`.
     pub fn solve(&mut self, x: &mut [f64], accuracy: f64) -> bool {
-        let (held, diagonal, weights) = &self.factored;
-        let current =
-            same(diagonal, &self.diagonal) && weights.iter().zip(&self.weights).all(|(old, new)| same(old, new));
-        let form = match *held {
-            Some(form) if current => form,
+        let form = match self.factored.form {
+            Some(form) if self.factor_is_current() => form,
             stale => {
-                let (form, iterations) = self.cheapest_form();
-                let worth_keeping =
-                    stale.filter(|&stale| stale != Form::Diagonal && iterations > 8.0 && self.spent < iterations);
-                if worth_keeping.is_some_and(|stale| self.iterate(stale, x, accuracy, iterations as usize)) {
+                let (form, cost) = self.cheapest_form();
+                if let Some(stale) = stale
+                    && stale != Form::Diagonal
+                    && cost > 8.0
+                    && self.iterations_spent < cost
+                    && self.conjugate_gradients(stale, x, accuracy, cost as usize)
+                {
                     return false;
                 }
                 self.refactor(form);
@@ -118,11 +146,18 @@ impl System {
         };
         if form != Form::Diagonal {
             self.factor.solve(form, x);
-        } else if !self.iterate(form, x, accuracy, 2000) {
-            // An unfinished solve is still a direction of descent.
-            x.copy_from_slice(&self.vectors[0]);
+            return true;
         }
-        form != Form::Diagonal
+        if !self.conjugate_gradients(form, x, accuracy, 2000) {
+            // An unfinished solve is still a direction of descent.
+            x.copy_from_slice(&self.krylov.solution);
+        }
+        false
+    }
+
+    fn factor_is_current(&self) -> bool {
+        let mut weights = self.factored.weights.iter().zip(&self.weights);
+        same(&self.factored.diagonal, &self.diagonal) && weights.all(|(old, new)| same(old, new))
     }
 
     /// With its cost, in iterations of conjugate gradients.
@@ -131,14 +166,18 @@ impl System {
             return (Form::Banded, 0.0);
         }
         let size = self.diagonal.len();
-        let (mut active, mut stored, mut negative) = (0, 0, false);
+        let mut active = 0;
+        let mut stored = 0;
+        let mut negative = false;
         for (matrix, weights) in self.matrices.iter().zip(&self.weights) {
             let count = weights.iter().filter(|&&weight| weight != 0.0).count();
             active += count;
             stored += count * matrix.stored() / matrix.rows().max(1);
             negative |= weights.iter().any(|&weight| weight < 0.0);
         }
-        let (n, k, stored) = (size as f64, active as f64, stored as f64);
+        let n = size as f64;
+        let k = active as f64;
+        let stored = stored as f64;
         let (form, entries, work) = if active < size && !negative {
             (Form::Rows, active * size, k * k * (n + k / 3.0) / 2.0)
         } else {
@@ -152,72 +191,88 @@ impl System {
     }
 
     fn refactor(&mut self, form: Form) {
-        let (size, factor) = (self.diagonal.len(), &mut self.factor);
-        let terms = self.matrices.iter().zip(&self.weights);
-        let active = terms
-            .clone()
-            .flat_map(|(matrix, weights)| matrix.iter().zip(weights))
-            .filter(|(_, weight)| **weight != 0.0);
         match form {
-            Form::Banded => {
-                factor.banded.reset(&self.diagonal, self.bandwidth);
-                terms.for_each(|(matrix, weights)| factor.banded.add_gram(matrix, weights));
-                factor.banded.factor(&self.diagonal);
-            }
-            Form::Full => {
-                let (gram, made_with) = &mut self.first_gram;
-                let upper = factor.cholesky.reset(size);
-                for (k, (matrix, weights)) in terms.enumerate() {
-                    if k == 0 && !gram.is_empty() && made_with == weights {
-                        upper.copy_from_slice(gram);
-                        continue;
-                    }
-                    add_gram(upper, matrix, |i| weights[i], &mut factor.rows);
-                    if k == 0 && *weights == self.factored.2[0] {
-                        upper[..].clone_into(gram);
-                        made_with.clone_from(weights);
-                    }
-                }
-                factor.cholesky.factor(|i| self.diagonal[i]);
-            }
-            Form::Rows => {
-                factor.scales.clear();
-                factor.scales.extend(self.diagonal.iter().map(|d| 1.0 / d.sqrt()));
-                factor.rows.clear();
-                for (row, weight) in active {
-                    let first = factor.rows.len();
-                    factor.rows.resize(first + size, 0.0);
-                    row.add_to(&mut factor.rows[first..], weight.sqrt());
-                    update(&mut factor.rows[first..], &factor.scales, move |entry, scale| entry * scale);
-                }
-                let count = factor.rows.len() / size;
-                add_outer_gram(factor.cholesky.reset(count), &factor.rows, count);
-                factor.cholesky.factor(|_| 1.0);
-            }
-            Form::Diagonal => {
-                factor.scales.clone_from(&self.diagonal);
-                active.for_each(|(row, weight)| {
-                    row.entries().for_each(|(j, value)| factor.scales[j] += weight * value * value)
-                });
-                factor.scales.iter_mut().for_each(|scale| *scale = 1.0 / *scale);
-            }
+            Form::Banded => self.factor_banded(),
+            Form::Full => self.factor_in_full(),
+            Form::Rows => self.factor_by_rows(),
+            Form::Diagonal => self.invert_diagonal(),
         }
-        self.spent = 0.0;
-        self.factored.0 = Some(form);
-        self.factored.1.clone_from(&self.diagonal);
-        self.factored.2.clone_from(&self.weights);
+        self.iterations_spent = 0.0;
+        self.factored.form = Some(form);
+        self.factored.diagonal.clone_from(&self.diagonal);
+        self.factored.weights.clone_from(&self.weights);
     }
 
-    /// Preconditioned conjugate gradients. Replaces `x` only if it gets there within `most` iterations.
-    fn iterate(&mut self, form: Form, x: &mut [f64], accuracy: f64, most: usize) -> bool {
-        self.vectors.iter_mut().for_each(|vector| x[..].clone_into(vector));
-        self.active.clear();
-        for (k, (matrix, weights)) in self.matrices.iter().zip(&self.weights).enumerate() {
-            self.active.extend(
-                (0..weights.len()).filter(|&i| weights[i] != 0.0 && !matrix.row(i).values.is_empty()).map(|i| (k, i)),
-            );
+    fn factor_banded(&mut self) {
+        let banded = &mut self.factor.banded;
+        banded.reset(&self.diagonal, self.bandwidth);
+        for (matrix, weights) in self.matrices.iter().zip(&self.weights) {
+            banded.add_gram(matrix, weights);
         }
-        let [solution, residual, direction, product] = &mut self.vectors;
+        banded.factor(&self.diagonal);
+    }
+
+    fn factor_in_full(&mut self) {
+        let cached = &mut self.first_gram;
+        let upper = self.factor.cholesky.reset(self.diagonal.len());
+        for (k, (matrix, weights)) in self.matrices.iter().zip(&self.weights).enumerate() {
+            if k == 0 && !cached.upper.is_empty() && cached.weights == *weights {
+                upper.copy_from_slice(&cached.upper);
+                continue;
+            }
+            add_gram(upper, matrix, |i| weights[i], &mut self.factor.rows);
+            if k == 0 && *weights == self.factored.weights[0] {
+                upper[..].clone_into(&mut cached.upper);
+                cached.weights.clone_from(weights);
+            }
+        }
+        self.factor.cholesky.factor(|i| self.diagonal[i]);
+    }
+
+    fn factor_by_rows(&mut self) {
+        let size = self.diagonal.len();
+        let factor = &mut self.factor;
+        factor.scales.clear();
+        factor.scales.extend(self.diagonal.iter().map(|d| 1.0 / d.sqrt()));
+        factor.rows.clear();
+        for (row, weight) in weighted_rows(&self.matrices, &self.weights) {
+            let first = factor.rows.len();
+            factor.rows.resize(first + size, 0.0);
+            row.add_to(&mut factor.rows[first..], weight.sqrt());
+            update(&mut factor.rows[first..], &factor.scales, move |entry, scale| entry * scale);
+        }
+        let count = factor.rows.len() / size;
+        add_outer_gram(factor.cholesky.reset(count), &factor.rows, count);
+        factor.cholesky.factor(|_| 1.0);
+    }
+
+    fn invert_diagonal(&mut self) {
+        let scales = &mut self.factor.scales;
+        scales.clone_from(&self.diagonal);
+        for (row, weight) in weighted_rows(&self.matrices, &self.weights) {
+            for (j, value) in row.entries() {
+                scales[j] += weight * value * value;
+            }
+        }
+        for scale in scales {
+            *scale = 1.0 / *scale;
+        }
+    }
+
+    /// Preconditioned by the factor at hand. Replaces `x` only if it gets there within `most` iterations.
+    fn conjugate_gradients(&mut self, form: Form, x: &mut [f64], accuracy: f64, most: usize) -> bool {
+        let Krylov { solution, residual, direction, product, active_rows } = &mut self.krylov;
+        active_rows.clear();
+        for (matrix, weights) in self.weights.iter().enumerate() {
+            for (row, &weight) in weights.iter().enumerate() {
+                if weight != 0.0 && !self.matrices[matrix].row(row).values.is_empty() {
+                    active_rows.push(ActiveRow { matrix, row });
+                }
+            }
+        }
+        for vector in [&mut *solution, &mut *residual, &mut *direction, &mut *product] {
+            x[..].clone_into(vector);
+        }
         solution.fill(0.0);
         self.factor.solve(form, direction);
         let mut size = dot(residual, direction);
@@ -226,11 +281,11 @@ impl System {
             if size <= target || size.is_nan() {
                 break;
             }
-            self.spent += 1.0;
+            self.iterations_spent += 1.0;
             update2(product, &self.diagonal, direction, move |_, d, p| d * p);
-            for &(k, i) in &self.active {
-                let row = self.matrices[k].row(i);
-                row.add_to(product, self.weights[k][i] * row.dot(direction));
+            for active in active_rows.iter() {
+                let row = self.matrices[active.matrix].row(active.row);
+                row.add_to(product, self.weights[active.matrix][active.row] * row.dot(direction));
             }
             let step = size / dot(direction, product);
             add_scaled(solution, step, direction);
@@ -250,6 +305,12 @@ impl System {
     }
 }
 
+/// The rows whose weights are not zero, with those weights.
+fn weighted_rows<'a>(matrices: &'a [Matrix], weights: &'a [Vec<f64>]) -> impl Iterator<Item = (Row<'a>, f64)> {
+    let all = matrices.iter().zip(weights).flat_map(|(matrix, weights)| matrix.iter().zip(weights.iter().copied()));
+    all.filter(|&(_, weight)| weight != 0.0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -257,13 +318,14 @@ mod tests {
 
     #[test]
     fn every_form_solves_the_system_as_the_weights_drift() {
-        let scattered = (0..6000).map(|k| (k / 3, k * 7919 % 3000, 1.0 + f64::from(k % 5))).collect();
+        let scattered =
+            (0..6000).map(|k| crate::linalg::Entry::new(k / 3, k * 7919 % 3000, 1.0 + (k % 5) as f64)).collect();
         let cases = [
             (Matrix::stencil(0..48, 50, &[1.0, -2.0, 1.0]), Form::Banded),
             (gaussian_matrix(1, 30, 7), Form::Full),
             (gaussian_matrix(1, 700, 400), Form::Full),
             (gaussian_matrix(1, 5, 40), Form::Rows),
-            (Matrix::from_triplets(2000, 3000, scattered), Form::Diagonal),
+            (Matrix::sparse(2000, 3000, scattered), Form::Diagonal),
         ];
         for (matrix, form) in cases {
             let n = matrix.cols();
@@ -274,12 +336,11 @@ mod tests {
                 let mut x = gaussian(4, n);
                 system.solve(&mut x, 1e-12);
                 let mut product: Vec<f64> = x.iter().zip(&system.diagonal).map(|(x, d)| x * d).collect();
-                matrix
-                    .iter()
-                    .zip(&system.weights[0])
-                    .for_each(|(row, weight)| row.add_to(&mut product, weight * row.dot(&x)));
+                for (row, weight) in matrix.iter().zip(&system.weights[0]) {
+                    row.add_to(&mut product, weight * row.dot(&x));
+                }
                 close(&product, &gaussian(4, n), 1e-9);
-                assert!(system.factored.0 == Some(form));
+                assert!(system.factored.form == Some(form));
             }
         }
     }

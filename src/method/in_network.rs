@@ -2,116 +2,159 @@
 //!
 //! Every few iterations their sums go up a spanning tree, and the root's answer comes down. That is a counted step.
 
-use super::relay::Relay;
 use super::seat::Seat;
+use super::tree_links::TreeLinks;
 use crate::error::Failure;
 use crate::network::Tree;
-use crate::runtime::{Audit, Inbox, Member, Node, Outbox, Phase, Progress, Tolerances};
+use crate::runtime::{
+    BuiltInNode, DOWN, FirstOrder, Inbox, Initializer, MessageSize, Node, Outbox, Phase, Progress, Received, Residuals,
+    Tolerances, UP,
+};
 use std::sync::Arc;
 
 /// Iterations from one test to the next.
-const EVERY: usize = 10;
-/// The six sums of the test, and a count of the nodes in them.
-const SUMS: usize = 7;
+const PERIOD: usize = 10;
 
-pub struct Stopping {
+/// What goes up the tree.
+#[derive(Default)]
+struct Sums {
+    residuals: Residuals,
+    /// How many nodes are in them.
+    nodes: f64,
+}
+
+impl Sums {
+    const NUMBERS: usize = 7;
+
+    fn to_message(&self) -> [f64; Self::NUMBERS] {
+        let Residuals { primal, dual, primal_scale, dual_scale, primal_entries, dual_entries } = self.residuals;
+        [primal, dual, primal_scale, dual_scale, primal_entries, dual_entries, self.nodes]
+    }
+
+    fn add_message(&mut self, message: &[f64]) {
+        if let [primal, dual, primal_scale, dual_scale, primal_entries, dual_entries, nodes] = *message {
+            self.residuals.add(&Residuals { primal, dual, primal_scale, dual_scale, primal_entries, dual_entries });
+            self.nodes += nodes;
+        }
+    }
+}
+
+pub struct StoppingTest {
     tree: Arc<Tree>,
     tolerances: Tolerances,
     first_phase: usize,
 }
 
-impl Stopping {
-    pub fn add_to(phases: &mut Vec<Phase>, tree: Arc<Tree>, tolerances: Tolerances) -> Self {
+impl StoppingTest {
+    pub fn append_to(phases: &mut Vec<Phase>, tree: Arc<Tree>, tolerances: Tolerances) -> Self {
         let first_phase = phases.len();
-        phases.extend(Phase::round_trip(&tree, (0, SUMS), (0, 1)).into_iter().map(|phase| Phase {
-            control: true,
-            every: EVERY,
-            ..phase
-        }));
+        for phase in Phase::round_trip(&tree, MessageSize::scalars(Sums::NUMBERS), MessageSize::scalars(1)) {
+            phases.push(Phase { is_control: true, period: PERIOD, ..phase });
+        }
         Self { tree, tolerances, first_phase }
     }
 
-    pub fn around(&self, inner: Box<dyn Member>, seat: &Seat) -> Voter {
-        let (tolerances, first_phase, nodes) = (self.tolerances, self.first_phase, self.tree.parents.len() as f64);
-        Voter {
-            inner,
-            relay: Relay::new(&self.tree, seat),
-            tolerances,
-            first_phase,
-            nodes,
-            finished: None,
-            sums: [0.0; SUMS],
-            agreed: 0.0,
-        }
+    pub fn around<I>(&self, method: I, seat: &Seat) -> WithTest<I> {
+        let test = NodeTest {
+            links: TreeLinks::new(&self.tree, seat),
+            tolerances: self.tolerances,
+            first_phase: self.first_phase,
+            all_nodes: self.tree.parents.len() as f64,
+            progress: None,
+            sums: Sums::default(),
+            told_to_stop: false,
+        };
+        WithTest { method, test }
     }
 }
 
-pub struct Voter {
-    inner: Box<dyn Member>,
-    relay: Relay,
+/// One node's part in the test.
+struct NodeTest {
+    links: TreeLinks,
     tolerances: Tolerances,
     first_phase: usize,
-    nodes: f64,
-    /// The method's own iteration ends before the test begins.
-    finished: Option<Progress>,
-    sums: [f64; SUMS],
-    agreed: f64,
+    all_nodes: f64,
+    /// In an iteration with a test, the method's own part ends before the test begins.
+    progress: Option<Progress>,
+    sums: Sums,
+    told_to_stop: bool,
 }
 
-impl Node for Voter {
+impl NodeTest {
+    /// A branch that is cut off is missing from the count of nodes, and then no one stops.
+    fn add_up(&mut self, own: Progress, received: &Received) {
+        self.progress = Some(own);
+        self.sums = Sums { residuals: own.residuals, nodes: 1.0 };
+        for &child in self.links.children.iter().filter(|&&child| received.arrived(child)) {
+            self.sums.add_message(received.scalars(child));
+        }
+    }
+
+    fn learn_answer(&mut self, received: &Received) {
+        self.told_to_stop = match self.links.parent {
+            Some(parent) => received.arrived(parent) && received.scalars(parent) == [1.0],
+            None => self.sums.nodes == self.all_nodes && self.tolerances.are_met(&self.sums.residuals),
+        };
+    }
+}
+
+/// A node of any method, or its initializer, that also takes part in the test.
+pub struct WithTest<M> {
+    method: M,
+    test: NodeTest,
+}
+
+impl<I: Initializer> Initializer for WithTest<I> {
+    type Node = Box<dyn BuiltInNode>;
+
+    fn update(&mut self, phase: usize, inbox: &Inbox) {
+        self.method.update(phase, inbox);
+    }
+
+    fn send(&self, phase: usize, outbox: &mut Outbox) {
+        self.method.send(phase, outbox);
+    }
+
+    fn finish(self, inbox: &Inbox) -> Result<Self::Node, Failure> {
+        let method: Box<dyn BuiltInNode> = Box::new(self.method.finish(inbox)?);
+        Ok(Box::new(WithTest { method, test: self.test }))
+    }
+}
+
+impl Node for WithTest<Box<dyn BuiltInNode>> {
     fn update(&mut self, phase: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let heard = inbox.heard(phase);
-        match (phase.checked_sub(self.first_phase), self.relay.parent) {
-            (None, _) => self.inner.update(phase, inbox)?,
-            (Some(0), _) => {
-                let own = *self.finished.insert(self.inner.finish(inbox)?);
-                self.sums = [own.primal, own.dual, own.size, own.multiplier, own.constraints, own.variables, 1.0];
-                // A branch that is cut off is missing from the count, and then no one stops.
-                for &child in self.relay.children.iter().filter(|&&child| heard.arrived(child)) {
-                    crate::linalg::add_scaled(&mut self.sums, 1.0, heard.tail(child));
-                }
-            }
-            (_, Some(parent)) => self.agreed = if heard.arrived(parent) { heard.tail(parent)[0] } else { 0.0 },
-            (_, None) => {
-                let [primal, dual, size, multiplier, constraints, variables, count] = self.sums;
-                let sums = Progress { primal, dual, size, multiplier, constraints, variables, ..Progress::ZERO };
-                self.agreed = f64::from(count == self.nodes && self.tolerances.are_met(&sums));
-            }
+        let method = self.method.as_mut();
+        match phase.checked_sub(self.test.first_phase) {
+            None => method.update(phase, inbox)?,
+            Some(UP) => self.test.add_up(method.finish(inbox)?, &inbox.received(phase)),
+            Some(_) => self.test.learn_answer(&inbox.received(phase)),
         }
         Ok(())
     }
 
     fn send(&self, phase: usize, outbox: &mut Outbox) {
-        match phase.checked_sub(self.first_phase) {
-            None => self.inner.send(phase, outbox),
-            Some(0) => self.relay.send(0, outbox, &[], &self.sums),
-            Some(_) => self.relay.send(1, outbox, &[], &[self.agreed]),
+        let test = &self.test;
+        match phase.checked_sub(test.first_phase) {
+            None => self.method.as_ref().send(phase, outbox),
+            Some(UP) => test.links.send(UP, outbox, &[], &test.sums.to_message()),
+            Some(_) => test.links.send(DOWN, outbox, &[], &[f64::from(test.told_to_stop)]),
         }
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
-        self.finished.take().map_or_else(|| self.inner.finish(inbox), |own| Ok(Progress { agreed: self.agreed, ..own }))
+        match self.test.progress.take() {
+            Some(progress) => Ok(Progress { told_to_stop: self.test.told_to_stop, ..progress }),
+            None => self.method.as_mut().finish(inbox),
+        }
     }
 
     fn estimate(&self) -> &[f64] {
-        self.inner.estimate()
+        self.method.estimate()
     }
 }
 
-impl Member for Voter {
-    fn prepare(&mut self, phase: usize, inbox: &Inbox) {
-        self.inner.prepare(phase, inbox);
-    }
-
-    fn greet(&self, phase: usize, outbox: &mut Outbox) {
-        self.inner.greet(phase, outbox);
-    }
-
-    fn open(&mut self, inbox: &Inbox) -> Result<(), Failure> {
-        self.inner.open(inbox)
-    }
-
-    fn audit(&self) -> Option<Audit> {
-        self.inner.audit()
+impl BuiltInNode for WithTest<Box<dyn BuiltInNode>> {
+    fn first_order(&self) -> FirstOrder {
+        self.method.first_order()
     }
 }

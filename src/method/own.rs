@@ -1,9 +1,17 @@
 //! Methods that the calling program supplies.
 
-use super::seat::{Outline, Seat, Setup};
+use super::definition::Definition;
+use super::outline::Outline;
+use super::seat::{Seat, Setup};
 use crate::error::Failure;
-use crate::runtime::{Audit, Inbox, Member, Node, Outbox, Phase, Plan, Progress, Turns};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
 use std::sync::Arc;
+
+/// What holds for each of them. Its name and its plan are in the [`OwnMethod`].
+pub static ANY_METHOD: Definition = Definition {
+    parameters: &["rho", "step_size"],
+    ..Definition::new("", "", |_| unreachable!("a method of one's own makes its own plan"))
+};
 
 /// One communication step of a method's iteration.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,63 +38,55 @@ impl Step {
     }
 }
 
-type Maker = dyn Fn(&Seat) -> Box<dyn Node> + Send + Sync;
+type MakeNode = dyn Fn(&Seat) -> Result<Box<dyn Node>, Failure> + Send + Sync;
 
 #[derive(Clone)]
 pub struct OwnMethod {
     pub name: String,
     pub steps: Vec<Step>,
-    pub make: Arc<Maker>,
-}
-
-impl std::fmt::Debug for OwnMethod {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str(&self.name)
-    }
-}
-
-impl PartialEq for OwnMethod {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
+    pub make: Arc<MakeNode>,
 }
 
 impl OwnMethod {
     pub fn plan<'a>(&'a self, setup: &'a Setup<'a>) -> Plan<'a> {
-        let phase = |step: &Step| {
+        let mut phases = Vec::new();
+        for step in &self.steps {
             let turns = if step.by_colour { Turns::Colours(setup.network.colours.clone()) } else { Turns::Together };
-            Phase { estimates: true, ..Phase::new(turns, step.vectors * setup.width()) }
-        };
-        setup
-            .plan(Outline { tree: None, opening: Vec::new(), phases: self.steps.iter().map(phase).collect() }, |seat| {
-                Guest((self.make)(seat))
-            })
+            let length = step.vectors * setup.structure().dimension;
+            phases.push(Phase { may_be_silent: true, ..Phase::of_estimates(turns, length) });
+        }
+        Outline { tree: None, initialization: Vec::new(), phases }.plan(setup, |seat| {
+            let node: Box<dyn BuiltInNode> = Box::new(OwnNode { inner: (self.make)(seat)? });
+            Ok(node)
+        })
     }
 }
 
-struct Guest(Box<dyn Node>);
+struct OwnNode {
+    inner: Box<dyn Node>,
+}
 
-impl Node for Guest {
+impl Node for OwnNode {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
-        self.0.update(step, inbox)
+        self.inner.update(step, inbox)
     }
 
     fn send(&self, step: usize, outbox: &mut Outbox) {
-        self.0.send(step, outbox);
+        self.inner.send(step, outbox);
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
-        self.0.finish(inbox)
+        self.inner.finish(inbox)
     }
 
     fn estimate(&self) -> &[f64] {
-        self.0.estimate()
+        self.inner.estimate()
     }
 }
 
-impl Member for Guest {
+impl BuiltInNode for OwnNode {
     /// Only that the nodes agree can be checked.
-    fn audit(&self) -> Option<Audit> {
-        Some(Audit { point: self.estimate().to_vec(), slope: vec![0.0; self.estimate().len()] })
+    fn first_order(&self) -> FirstOrder {
+        FirstOrder { point: self.estimate().to_vec(), subgradient: vec![0.0; self.estimate().len()] }
     }
 }

@@ -1,85 +1,66 @@
 //! What a method is given: the settings of the run, and for each node, what that node may know.
 
-use super::in_network;
 use crate::admm::Acceleration;
-use crate::network::{Network, Tree, Wiring};
-use crate::problem::{Anchor, Anchored, AnyCost, Layout, LocalCost, Objective, Part};
-use crate::runtime::{Crowd, Member, Phase, Plan, Tolerances};
-use std::sync::Arc;
+use crate::error::Failure;
+use crate::network::{Adjacency, Network};
+use crate::problem::{AnyCost, Fit, LocalCost, Objective, Part, Shape, Structure, WithZeroWeights};
+use crate::runtime::Tolerances;
 
 pub struct Setup<'a> {
-    pub objective: &'a dyn Objective,
+    pub shape: &'a Shape,
     pub network: &'a Network,
     /// `None` is `Auto`.
     pub rho: Option<f64>,
     pub step_size: Option<f64>,
     pub relaxation: f64,
     pub acceleration: Acceleration,
-    /// Whether every message arrives, and whether it arrives exactly as sent.
+    /// Whether every message arrives.
     pub reliable: bool,
+    /// Whether the encoding keeps every bit.
     pub lossless: bool,
-    pub smooth_penalty: bool,
+    pub smooth_regularizer: bool,
     pub start: Option<&'a [f64]>,
     /// Whether each node has any data.
     pub has_data: Vec<bool>,
+    /// Of the stopping test, if the nodes make it themselves.
     pub in_network: Option<Tolerances>,
 }
 
-/// The links of a run and its phases.
-pub struct Outline {
-    /// With a tree, the nodes are wired as that tree, and not as the network.
-    pub tree: Option<Arc<Tree>>,
-    pub opening: Vec<Phase>,
-    pub phases: Vec<Phase>,
-}
-
 impl<'a> Setup<'a> {
-    pub fn star(&self) -> Arc<Tree> {
-        Arc::new(Tree::star(self.network.nodes()))
+    pub fn objective(&self) -> &'a dyn Objective {
+        self.shape.objective()
     }
 
-    pub fn held(&self) -> Option<&Arc<Vec<Vec<u32>>>> {
-        if let Layout::Local(held) = &self.objective.traits().layout { Some(held) } else { None }
+    pub fn structure(&self) -> &'a Structure {
+        self.objective().structure()
     }
 
-    /// The length of the longest vector of a node with data.
-    pub fn width(&self) -> usize {
-        self.held().map_or(self.objective.traits().dimension, |held| held.iter().map(Vec::len).max().unwrap_or(0))
+    /// For methods that look inside the loss, and refuse every other problem.
+    pub fn fit(&self) -> &'a Fit {
+        let Shape::Fit(fit) = self.shape else { unreachable!("the method refuses all but single fits by rows") };
+        fit
     }
 
-    pub fn plan<N: Member + 'static>(&'a self, outline: Outline, node: impl Fn(&Seat) -> N + Sync + 'a) -> Plan<'a> {
-        let Outline { tree, opening, mut phases } = outline;
-        let wiring = tree.as_ref().map_or_else(|| self.network.wiring.clone(), |tree| Arc::new(tree.wiring()));
-        let stopping = self.in_network.map(|tolerances| {
-            in_network::Stopping::add_to(&mut phases, tree.unwrap_or_else(|| self.network.tree()), tolerances)
-        });
-        let opening = opening.into_iter().map(|phase| Phase { control: true, ..phase }).collect();
-        let (data_nodes, links) = (self.network.nodes().min(wiring.nodes()), wiring.clone());
-        let make = move |nodes: std::ops::Range<usize>| -> Box<dyn Crowd> {
-            let seats = nodes.map(|node| Seat { setup: self, wiring: &links, node });
-            match &stopping {
-                None => Box::new(seats.map(|seat| node(&seat)).collect::<Vec<_>>()),
-                Some(stopping) => {
-                    Box::new(seats.map(|seat| stopping.around(Box::new(node(&seat)), &seat)).collect::<Vec<_>>())
-                }
-            }
-        };
-        Plan {
-            wiring,
-            data_nodes,
-            opening,
-            phases,
-            held: self.held().cloned(),
-            start: self.start,
-            make: Box::new(make),
+    /// The number of entries in a node's estimate.
+    fn dimension(&self, node: usize) -> usize {
+        let structure = self.structure();
+        structure.layout.held().and_then(|held| held.get(node)).map_or(structure.dimension, Vec::len)
+    }
+
+    /// The size of a node's second derivatives. Zero for a node with no data.
+    pub fn curvature(&self, node: usize) -> Result<Vec<f64>, Failure> {
+        let mut curvature = vec![0.0; self.dimension(node)];
+        if self.has_data.get(node) == Some(&true) {
+            self.objective().curvature(node, &mut curvature)?;
         }
+        Ok(curvature)
     }
 }
 
 /// What one node knows before the first message. A method makes its [`Node`](crate::Node) from this.
 pub struct Seat<'a> {
     pub(super) setup: &'a Setup<'a>,
-    pub(super) wiring: &'a Wiring,
+    pub(super) adjacency: &'a Adjacency,
     pub(super) node: usize,
 }
 
@@ -91,12 +72,12 @@ impl Seat<'_> {
 
     /// The number of its links.
     pub fn degree(&self) -> usize {
-        self.wiring.degree(self.node)
+        self.adjacency.degree(self.node)
     }
 
     /// The number of entries in its estimate.
     pub fn dimension(&self) -> usize {
-        self.held().map_or(self.setup.objective.traits().dimension, <[u32]>::len)
+        self.setup.dimension(self.node)
     }
 
     /// The run's `rho`, or `None` for `Auto`.
@@ -116,36 +97,23 @@ impl Seat<'_> {
 
     /// Its cost, or a part of that.
     pub fn cost(&self, part: Part) -> Box<dyn LocalCost> {
-        self.setup.objective.cost(self.node, part)
+        self.setup.objective().cost(self.node, part)
     }
 
     /// For each link, 1 / (1 + the larger degree of its two ends).
     pub fn metropolis_weights(&self) -> Vec<f64> {
-        self.wiring
-            .neighbours(self.node)
-            .map(|neighbour| 1.0 / (1 + self.degree().max(self.wiring.degree(neighbour))) as f64)
-            .collect()
+        let larger_degree = |neighbour: usize| self.degree().max(self.adjacency.degree(neighbour));
+        self.adjacency.neighbours(self.node).map(|neighbour| 1.0 / (1 + larger_degree(neighbour)) as f64).collect()
     }
 
-    pub(super) fn held(&self) -> Option<&[u32]> {
-        Some(self.setup.held()?.get(self.node)?)
+    /// Whether it is the node that a star adds to the network's own.
+    pub(super) fn is_collector(&self) -> bool {
+        self.node == self.setup.network.nodes()
     }
 
-    pub(super) fn has_data(&self) -> bool {
-        self.setup.has_data.get(self.node) == Some(&true)
-    }
-
-    /// Zero for a node with no data.
-    pub(super) fn curvature(&self) -> Vec<f64> {
-        let mut curvature = vec![0.0; self.dimension()];
-        if self.has_data() {
-            self.setup.objective.curvature(self.node, &mut curvature);
-        }
-        curvature
-    }
-
-    /// The cost, for solves in which weights may be zero.
-    pub(super) fn anchored(&self, cost: AnyCost) -> AnyCost {
-        Box::new(Anchored(cost, Anchor::new(self.curvature(), &self.setup.objective.traits().pools)))
+    /// Its cost, for solves in which some t_j may be zero.
+    pub(super) fn cost_with_zero_weights(&self, part: Part) -> Result<AnyCost, Failure> {
+        let curvature = self.setup.curvature(self.node)?;
+        Ok(Box::new(WithZeroWeights::new(self.cost(part), curvature, &self.setup.structure().tied_groups)))
     }
 }

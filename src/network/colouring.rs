@@ -1,6 +1,6 @@
 //! Colourings: neighbours never share a colour, so the nodes of one colour can update together.
 
-use super::Network;
+use super::adjacency::Adjacency;
 use crate::error::{Error, Result, excerpt};
 use crate::formats::read_colours;
 use petgraph::graph::UnGraph;
@@ -17,18 +17,19 @@ pub fn colour(graph: &UnGraph<(), ()>, distances: &[u32]) -> Vec<u32> {
 }
 
 /// The user's colouring, renumbered from 0 in the same order.
-pub fn from_file(path: &Path, network: &Network) -> Result<Vec<u32>> {
-    let given = read_colours(path, &network.names)?;
-    if let Some((a, b)) = network.wiring.edges().find(|&(a, b)| given[a].0 == given[b].0) {
-        let (first, second) = (excerpt(&network.names[a]), excerpt(&network.names[b]));
-        return Err(Error::at_line(
-            path,
-            given[a].1.max(given[b].1),
-            format!("nodes {first} and {second} are neighbours, and both have the colour {}", given[a].0),
-        ));
+pub fn from_file(path: &Path, adjacency: &Adjacency, names: &[String]) -> Result<Vec<u32>> {
+    let given = read_colours(path, names)?;
+    if let Some((a, b)) = adjacency.edges().find(|&(a, b)| given[a].colour == given[b].colour) {
+        let cause = format!(
+            "nodes {} and {} are neighbours, and both have the colour {}",
+            excerpt(&names[a]),
+            excerpt(&names[b]),
+            given[a].colour
+        );
+        return Err(Error::at_line(path, given[a].line.max(given[b].line), cause));
     }
-    let mut used: Vec<i128> = given.iter().map(|colour| colour.0).collect();
+    let mut used: Vec<i128> = given.iter().map(|given| given.colour).collect();
     used.sort_unstable();
     used.dedup();
-    Ok(given.iter().map(|colour| used.partition_point(|&other| other < colour.0) as u32).collect())
+    Ok(given.iter().map(|given| used.partition_point(|&other| other < given.colour) as u32).collect())
 }

@@ -1,13 +1,15 @@
 //! What a report says about a network. Large networks get estimates, at a cost proportional to their edges.
 
-use super::{Network, Wiring};
+use super::adjacency::Adjacency;
+use super::extent::Extent;
+use super::graph::Network;
 use crate::linalg::{add_scaled, dot, norm, symmetric_eigen};
 use crate::random::{Stream, generator, normal};
 use serde::{Deserialize, Serialize};
 
 /// Larger networks are not drawn.
 pub const DRAWN: usize = 2500;
-/// Links that one statistic may visit.
+/// Links that the estimate of the connectivity may visit.
 const BUDGET: usize = 300_000_000;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -29,16 +31,16 @@ pub struct Statistics {
 
 impl Statistics {
     pub fn of(network: &Network) -> Self {
-        let wiring = &network.wiring;
-        let degrees = (0..wiring.nodes()).map(|node| wiring.degree(node));
-        let extent = extent(wiring);
-        let (connectivity, connectivity_estimated) = connectivity(wiring, extent.rim);
+        let adjacency = &network.adjacency;
+        let degrees = (0..adjacency.nodes()).map(|node| adjacency.degree(node));
+        let extent = Extent::of(adjacency);
+        let (connectivity, connectivity_estimated) = connectivity(adjacency, extent.peripheral);
         Self {
             nodes: network.nodes(),
             edges: network.edges(),
             colours: network.colour_count(),
             min_degree: degrees.clone().min().unwrap_or(0),
-            mean_degree: wiring.links() as f64 / wiring.nodes() as f64,
+            mean_degree: adjacency.links() as f64 / adjacency.nodes() as f64,
             max_degree: degrees.max().unwrap_or(0),
             diameter: extent.diameter,
             diameter_estimated: extent.estimated,
@@ -52,88 +54,64 @@ impl Statistics {
     }
 }
 
-pub struct Extent {
-    /// The node whose farthest node is nearest.
-    pub centre: usize,
-    /// One end of a longest shortest path.
-    rim: usize,
-    diameter: usize,
-    estimated: bool,
-}
-
-/// Searches from every node of a small network. In a large one it searches by turns from the likeliest centre and
-/// from the node farthest from that.
-pub fn extent(wiring: &Wiring) -> Extent {
-    let n = wiring.nodes();
-    let estimated = n.saturating_mul(wiring.links()) > BUDGET / 4;
-    let mut found = Extent { centre: 0, rim: 0, diameter: 0, estimated };
-    let (mut radius, mut at_least, mut source) = (usize::MAX, vec![0; n], 0);
-    for turn in 0..if estimated { 7 } else { n } {
-        let distances = wiring.distances(source);
-        let farthest = (0..n).max_by_key(|&node| distances[node]).unwrap_or(0);
-        let reach = distances[farthest] as usize;
-        if reach < radius {
-            (radius, found.centre) = (reach, source);
-        }
-        if reach > found.diameter {
-            (found.diameter, found.rim) = (reach, source);
-        }
-        at_least.iter_mut().zip(&distances).for_each(|(bound, &distance)| *bound = distance.max(*bound));
-        source = match turn {
-            _ if !estimated => turn + 1,
-            3 | 5 => (0..n).min_by_key(|&node| at_least[node]).unwrap_or(0),
-            _ => farthest,
-        };
-    }
-    found
-}
-
 /// The second eigenvalue of the Laplacian, and whether it is an estimate.
-fn connectivity(wiring: &Wiring, rim: usize) -> (f64, bool) {
-    let n = wiring.nodes();
+fn connectivity(adjacency: &Adjacency, peripheral: usize) -> (f64, bool) {
+    let n = adjacency.nodes();
     if n > 600 {
-        return (lanczos(wiring, rim), true);
+        return (lanczos(adjacency, peripheral), true);
     }
     let mut laplacian = vec![0.0; n * n];
-    (0..n).for_each(|node| laplacian[node * n + node] = wiring.degree(node) as f64);
-    wiring.edges().for_each(|(a, b)| laplacian[a * n + b] = -1.0);
-    (symmetric_eigen(&laplacian, n).0.get(1).copied().unwrap_or(0.0), false)
+    for node in 0..n {
+        laplacian[node * n + node] = adjacency.degree(node) as f64;
+    }
+    for (a, b) in adjacency.edges() {
+        laplacian[a * n + b] = -1.0;
+    }
+    (symmetric_eigen(&laplacian, n).values.get(1).copied().unwrap_or(0.0), false)
 }
 
 /// The least Ritz value away from the constant vector. It starts from half a cosine across the network, which is
 /// near the answer on the long thin networks where Lanczos is slow.
-fn lanczos(wiring: &Wiring, rim: usize) -> f64 {
-    let (n, distances) = (wiring.nodes(), wiring.distances(rim));
+fn lanczos(adjacency: &Adjacency, peripheral: usize) -> f64 {
+    let n = adjacency.nodes();
+    let distances = adjacency.distances(peripheral);
     let span = distances.iter().max().map_or(1.0, |&most| f64::from(most) + 1.0);
     let random = &mut generator(0, Stream::Probe, &[]);
     let wave = |&distance: &u32| {
         (std::f64::consts::PI * (f64::from(distance) + 0.5) / span).cos() + 0.1 / span * normal(random)
     };
-    let (mut next, mut current): (Vec<f64>, _) = (distances.iter().map(wave).collect(), vec![0.0; n]);
-    let steps = (BUDGET / (wiring.links() + n)).clamp(30, 300);
+    let mut next: Vec<f64> = distances.iter().map(wave).collect();
+    let mut current = vec![0.0; n];
+    let steps = (BUDGET / (adjacency.links() + n)).clamp(30, 300);
     let mut tridiagonal = vec![0.0; steps * steps];
     for k in 0..steps {
         let mean = next.iter().sum::<f64>() / n as f64;
-        next.iter_mut().for_each(|value| *value -= mean);
+        for value in next.iter_mut() {
+            *value -= mean;
+        }
         let length = norm(&next);
         if length < 1e-9 {
             // The space is exhausted: the rest of the matrix must add no smaller eigenvalue.
-            (k..steps).for_each(|k| tridiagonal[k * steps + k] = tridiagonal[0]);
+            for k in k..steps {
+                tridiagonal[k * steps + k] = tridiagonal[0];
+            }
             break;
         }
         if k > 0 {
             tridiagonal[(k - 1) * steps + k] = length;
         }
-        next.iter_mut().for_each(|value| *value /= length);
+        for value in next.iter_mut() {
+            *value /= length;
+        }
         std::mem::swap(&mut next, &mut current);
         for (node, value) in next.iter_mut().enumerate() {
-            *value = wiring.neighbours(node).map(|neighbour| current[node] - current[neighbour]).sum::<f64>()
+            *value = adjacency.neighbours(node).map(|neighbour| current[node] - current[neighbour]).sum::<f64>()
                 - length * *value;
         }
         tridiagonal[k * steps + k] = dot(&next, &current);
         add_scaled(&mut next, -tridiagonal[k * steps + k], &current);
     }
-    symmetric_eigen(&tridiagonal, steps).0[0]
+    symmetric_eigen(&tridiagonal, steps).values[0]
 }
 
 #[cfg(test)]

@@ -1,9 +1,12 @@
 //! The networks that a scenario can name.
 
-use super::{Network, colouring, random};
+use super::graph::Network;
+use super::{colouring, random};
+use crate::error::{Error, Notes};
 use crate::error::{Result, non_negative, probability, require};
-use crate::formats::{NamedEdges, Notes, read_adjacency, read_graph};
+use crate::formats::{NamedEdges, read_adjacency, read_graph};
 use crate::limits;
+use crate::random::{Stream, generator};
 use serde::Deserialize;
 use std::path::PathBuf;
 
@@ -80,6 +83,12 @@ pub enum Topology {
 
 use Topology::*;
 
+/// The size of a network that has not been built. The edges may be an expectation.
+struct Size {
+    nodes: f64,
+    edges: f64,
+}
+
 impl Topology {
     pub fn is_random(&self) -> bool {
         matches!(
@@ -88,31 +97,31 @@ impl Topology {
         )
     }
 
-    /// The nodes, and about the edges, without building anything. Zero for a file.
-    pub fn size(&self) -> (f64, f64) {
+    /// Zero for a file.
+    fn size(&self) -> Size {
         let pairs = |n: usize| n as f64 * (n as f64 - 1.0) / 2.0;
-        let each = |nodes: f64, edges_per_node: f64| (nodes, nodes * edges_per_node);
+        let each = |nodes: f64, edges_per_node: f64| Size { nodes, edges: nodes * edges_per_node };
+        let share_of_pairs = |nodes: usize, share: f64| Size { nodes: nodes as f64, edges: share * pairs(nodes) };
         match *self {
             Ring { nodes } | Path { nodes } | Star { nodes } | Tree { nodes, .. } => each(nodes as f64, 1.0),
-            Complete { nodes } => (nodes as f64, pairs(nodes)),
+            Complete { nodes } => share_of_pairs(nodes, 1.0),
             Grid { rows, cols } | Torus { rows, cols } => each(rows as f64 * cols as f64, 2.0),
             Hypercube { dimension } => each(f64::from(dimension.min(64)).exp2(), f64::from(dimension) / 2.0),
             Barbell { clique, bridge } => {
-                (2.0 * clique as f64 + bridge as f64, 2.0 * pairs(clique) + bridge as f64 + 1.0)
+                Size { nodes: 2.0 * clique as f64 + bridge as f64, edges: 2.0 * pairs(clique) + bridge as f64 + 1.0 }
             }
-            ErdosRenyi { nodes, p } => (nodes as f64, p * pairs(nodes)),
+            ErdosRenyi { nodes, p } => share_of_pairs(nodes, p),
             WattsStrogatz { nodes, k: degree, .. } | RandomRegular { nodes, degree } => {
                 each(nodes as f64, degree as f64 / 2.0)
             }
             BarabasiAlbert { nodes, m } => each(nodes as f64, m as f64),
-            Geometric { nodes, radius } => {
-                (nodes as f64, pairs(nodes) * (std::f64::consts::PI * radius * radius).min(1.0))
-            }
+            Geometric { nodes, radius } => share_of_pairs(nodes, (std::f64::consts::PI * radius * radius).min(1.0)),
             Edges(ref edges) => {
-                (edges.iter().map(|&(a, b)| a.max(b) as f64 + 1.0).fold(0.0, f64::max), edges.len() as f64)
+                let nodes = edges.iter().map(|&(a, b)| a.max(b) as f64 + 1.0).fold(0.0, f64::max);
+                Size { nodes, edges: edges.len() as f64 }
             }
-            Given { nodes, ref edges } => (nodes as f64, edges.len() as f64),
-            Adjacency(_) | File { .. } => (0.0, 0.0),
+            Given { nodes, ref edges } => Size { nodes: nodes as f64, edges: edges.len() as f64 },
+            Adjacency(_) | File { .. } => each(0.0, 0.0),
         }
     }
 
@@ -138,7 +147,7 @@ impl Topology {
             }
             _ => {}
         }
-        let (nodes, edges) = self.size();
+        let Size { nodes, edges } = self.size();
         require!(nodes >= 1.0, "a network needs 1 or more nodes");
         limits::check("nodes", nodes, limits::NODES)?;
         limits::check("edges", edges, limits::EDGES)?;
@@ -151,13 +160,13 @@ impl Topology {
             Network::new(graph.names.len(), graph.edges, graph.names, notes)
                 .map_err(|error| error.within(path.display()))
         };
-        let nodes = self.size().0 as usize;
+        let nodes = self.size().nodes as usize;
         match self {
             Adjacency(path) => from_file(read_adjacency(path, notes)?, path, notes),
             File { path, colours } => {
                 let mut network = from_file(read_graph(path, notes)?, path, notes)?;
                 if let Some(colours) = colours {
-                    network.colours = colouring::from_file(colours, &network)?.into();
+                    network.colours = colouring::from_file(colours, &network.adjacency, &network.names)?.into();
                 }
                 Ok(network)
             }
@@ -170,13 +179,40 @@ impl Topology {
                 let edges = edges.iter().map(|&(a, b)| (place(a), place(b))).collect();
                 Network::new(used.len(), edges, used.iter().map(usize::to_string).collect(), notes)
             }
-            _ if self.is_random() => random::draw_connected(self, nodes, seed),
-            // A ring or torus of side 1 or 2 meets itself, which is not worth a note.
-            _ => Ok(Network {
-                positions: self.positions(nodes),
-                ..Network::new(nodes, self.regular_edges(nodes as u32), Vec::new(), &mut Vec::new())?
-            }),
+            _ if self.is_random() => self.draw_connected(seed),
+            _ => {
+                // A ring or torus of side 1 or 2 meets itself, which is not worth a note.
+                let mut network = Network::new(nodes, self.regular_edges(nodes as u32), Vec::new(), &mut Notes::new())?;
+                network.positions = self.positions(nodes);
+                Ok(network)
+            }
         }
+    }
+
+    /// Redraws until the network is connected: up to 1000 times, and fewer for a large one.
+    fn draw_connected(&self, seed: u64) -> Result<Network> {
+        let size = self.size();
+        let n = size.nodes as u32;
+        let attempts = (2e7 / (size.nodes + size.edges)).clamp(3.0, 1000.0) as u64;
+        for attempt in 0..attempts {
+            let stream = &mut generator(seed, Stream::Network, &[attempt]);
+            let mut positions = Vec::new();
+            let edges = match *self {
+                ErdosRenyi { p, .. } => random::erdos_renyi(n, p, stream),
+                WattsStrogatz { k, p, .. } => random::watts_strogatz(n, k as u32, p, stream),
+                BarabasiAlbert { m, .. } => random::barabasi_albert(n, m as u32, stream),
+                Geometric { nodes, radius } => random::geometric(nodes, radius, &mut positions, stream),
+                RandomRegular { degree, .. } => random::regular(n, degree as u32, stream).unwrap_or_default(),
+                _ => Vec::new(),
+            };
+            if let Ok(mut network) = Network::new(n as usize, edges, Vec::new(), &mut Notes::new()) {
+                network.positions = positions;
+                return Ok(network);
+            }
+        }
+        Err(Error::input(format!(
+            "none of {attempts} draws of this network was connected; give it more edges (a larger p, radius, k or degree)"
+        )))
     }
 
     fn regular_edges(&self, n: u32) -> Vec<(u32, u32)> {
@@ -187,7 +223,8 @@ impl Topology {
             Star { .. } => (1..n).map(|leaf| (0, leaf)).collect(),
             Complete { .. } => clique(0..n).collect(),
             Grid { cols, .. } | Torus { cols, .. } => {
-                let (cols, wraps) = (cols as u32, matches!(self, Torus { .. }));
+                let cols = cols as u32;
+                let wraps = matches!(self, Torus { .. });
                 let right_and_below = |a: u32| [(a, a - a % cols + (a + 1) % cols), (a, (a + cols) % n)];
                 (0..n).flat_map(right_and_below).filter(|(a, b)| wraps || a < b).collect()
             }
@@ -264,11 +301,11 @@ mod tests {
                 (format!("RandomRegular(nodes: {n}, degree: {})", n - 3), Some((n - 3) * half)),
             ] {
                 let network = build(&text, seed);
-                prop_assert!(network.wiring.edges().all(|(a, b)| network.colours[a] != network.colours[b]));
+                prop_assert!(network.adjacency.edges().all(|(a, b)| network.colours[a] != network.colours[b]));
                 prop_assert!(edges.is_none_or(|edges| edges == network.edges()), "{}", text);
                 if let [_, ..] = network.positions[..] {
-                    let near = |a: usize, b: usize| crate::linalg::square_distance(&network.positions[a], &network.positions[b]) <= 0.45 * 0.45;
-                    prop_assert!((0..n).all(|a| (0..a).all(|b| near(a, b) == network.wiring.link(a, b).is_some())));
+                    let near = |a: usize, b: usize| crate::linalg::squared_distance(&network.positions[a], &network.positions[b]) <= 0.45 * 0.45;
+                    prop_assert!((0..n).all(|a| (0..a).all(|b| near(a, b) == network.adjacency.link(a, b).is_some())));
                 }
             }
         }

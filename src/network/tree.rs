@@ -1,6 +1,6 @@
 //! A spanning tree, along which sums go up and answers come down.
 
-use super::Wiring;
+use super::adjacency::Adjacency;
 
 pub struct Tree {
     /// The root is its own parent.
@@ -10,12 +10,12 @@ pub struct Tree {
 
 impl Tree {
     /// Each node hangs from its lowest-numbered neighbour that is nearer the root.
-    pub fn breadth_first(wiring: &Wiring, root: usize) -> Self {
-        let depths = wiring.distances(root);
+    pub fn breadth_first(adjacency: &Adjacency, root: usize) -> Self {
+        let depths = adjacency.distances(root);
         let parent = |node: usize| {
-            wiring.neighbours(node).find(|&neighbour| depths[neighbour] < depths[node]).unwrap_or(node) as u32
+            adjacency.neighbours(node).find(|&neighbour| depths[neighbour] < depths[node]).unwrap_or(node) as u32
         };
-        Self { parents: (0..wiring.nodes()).map(parent).collect(), depths }
+        Self { parents: (0..adjacency.nodes()).map(parent).collect(), depths }
     }
 
     /// `leaves` nodes around one more, which comes last.
@@ -31,8 +31,8 @@ impl Tree {
     }
 
     /// The tree's edges alone.
-    pub fn wiring(&self) -> Wiring {
-        Wiring::from_edges(
+    pub fn adjacency(&self) -> Adjacency {
+        Adjacency::from_edges(
             self.parents.len(),
             (0..self.parents.len()).filter_map(|node| Some((node, self.parent(node)?))),
         )

@@ -1,32 +1,39 @@
 //! Averaging: node p's cost is ‖x − θ_p‖², with no ½, so that ρ means what it does in Mota et al.
 
 use super::composite::Composite;
-use super::cost::{AnyCost, Cost, LocalCost, Single, Vector};
+use super::cost::{AnyCost, LocalCost};
 use super::loss::{Loss, Term};
-use super::penalty::Separable;
+use super::objective::{Objective, Part, Structure};
 use super::reference::Optimum;
-use super::{Layout, Objective, Part, Traits, column_names, sum_over_nodes};
+use super::separable::Separable;
+use super::storage::{Cost, Scalar};
 use crate::data::Dataset;
 use crate::error::{Failure, Result, require};
-use crate::linalg::{Matrix, norm, square, square_distance, update2, update3};
+use crate::linalg::{Matrix, add_scaled, norm, squared_distance, squared_norm, update2, update3};
 use std::ops::Deref;
 use std::sync::Arc;
 
-/// The cost around θ.
-pub struct Around<V>(V);
+/// ‖x − θ‖².
+pub struct SquaredDistance<V> {
+    theta: V,
+}
 
-/// The cost around one number.
-pub type Reading = Around<Single>;
+/// The cost of a node that has one number.
+pub type Reading = SquaredDistance<Scalar>;
 
-impl<V: Deref<Target = [f64]> + Send> LocalCost for Around<V> {
+impl Cost for Reading {
+    type Vector = Scalar;
+}
+
+impl<V: Deref<Target = [f64]> + Send> LocalCost for SquaredDistance<V> {
     #[inline(always)]
     fn value(&self, x: &[f64]) -> f64 {
-        square_distance(&self.0, x)
+        squared_distance(&self.theta, x)
     }
 
     #[inline(always)]
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        update3(x, &self.0, pull, weight, move |_, theta, pull, weight| (2.0 * theta + pull) / (2.0 + weight));
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        update3(x, &self.theta, linear, quadratic, move |_, theta, w, t| (2.0 * theta + w) / (2.0 + t));
         Ok(())
     }
 
@@ -35,23 +42,13 @@ impl<V: Deref<Target = [f64]> + Send> LocalCost for Around<V> {
     }
 
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
-        update2(out, x, &self.0, move |_, x, theta| 2.0 * (x - theta));
+        update2(out, x, &self.theta, move |_, x, theta| 2.0 * (x - theta));
         Ok(self.value(x))
     }
 
     fn lipschitz(&self) -> Option<f64> {
         Some(2.0)
     }
-}
-
-impl Reading {
-    pub fn new(theta: f64) -> Self {
-        Self(Single::filled(1, theta))
-    }
-}
-
-impl Cost for Reading {
-    type Vector = Single;
 }
 
 pub fn check(data: &Dataset) -> Result<()> {
@@ -72,90 +69,94 @@ pub struct Average {
     data: Arc<Dataset>,
     /// A row for each of this process's nodes.
     values: Matrix,
-    traits: Traits,
+    structure: Structure,
 }
 
 impl Average {
     pub fn new(data: Arc<Dataset>) -> Self {
-        Self {
-            traits: Traits { dimension: data.cols, layout: Layout::All, pools: Arc::new([]), stiff: false },
-            values: data.a.to_dense(),
-            data,
-        }
+        Self { structure: Structure::plain(data.cols), values: data.a.to_dense(), data }
     }
 
     fn theta(&self, node: usize) -> &[f64] {
         self.values.row(node - self.data.own.start).values
     }
+
+    /// The cost of a node, if it has one number.
+    pub fn reading(&self, node: usize) -> Reading {
+        SquaredDistance { theta: Scalar(self.theta(node)[0]) }
+    }
+
+    /// The mean of θ_p − x.
+    fn mean_offset(&self, x: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; x.len()];
+        for row in self.values.iter() {
+            update2(&mut sums, row.values, x, move |sum, theta, x| sum + (theta - x));
+        }
+        sums.iter().map(|sum| sum / self.data.rows as f64).collect()
+    }
 }
 
 impl Objective for Average {
-    fn traits(&self) -> &Traits {
-        &self.traits
+    fn structure(&self) -> &Structure {
+        &self.structure
     }
 
     fn cost(&self, node: usize, part: Part) -> AnyCost {
-        if part == Part::Penalty { self.penalty() } else { Box::new(Around(self.theta(node).to_vec())) }
+        if part == Part::Penalty {
+            return self.regularizer();
+        }
+        Box::new(SquaredDistance { theta: self.theta(node).to_vec() })
     }
 
-    fn penalty(&self) -> AnyCost {
-        Composite::new(self.data.cols, None, Separable::none(self.data.cols)).into_cost()
+    fn regularizer(&self) -> AnyCost {
+        Composite::zero(self.data.cols).into_cost()
     }
 
-    fn value(&self, solution: &[f64]) -> f64 {
-        sum_over_nodes(&self.data, |node| square_distance(self.theta(node), solution))
+    fn value(&self, solution: &[f64]) -> Result<f64, Failure> {
+        Ok(self.data.sum_over_nodes(|node| squared_distance(self.theta(node), solution)))
     }
 
     /// The mean, corrected once for its own rounding.
     fn optimum(&self) -> Result<Optimum, Failure> {
-        let (data, mut x) = (&self.data, vec![0.0; self.data.cols]);
-        let residual = |x: &[f64]| -> Vec<f64> {
-            let mut sums = vec![0.0; x.len()];
-            self.values
-                .iter()
-                .for_each(|row| update2(&mut sums, row.values, x, move |sum, theta, x| sum + (theta - x)));
-            sums.iter().map(|sum| sum / data.rows as f64).collect()
-        };
+        let mut x = vec![0.0; self.data.cols];
         for _ in 0..2 {
-            x = residual(&x).iter().zip(&x).map(|(correction, x)| x + correction).collect();
+            let correction = self.mean_offset(&x);
+            add_scaled(&mut x, 1.0, &correction);
         }
-        let size = (self.values.iter().map(|row| square(row.values)).sum::<f64>() / data.rows as f64)
-            .sqrt()
-            .max(f64::MIN_POSITIVE);
+        let squares: f64 = self.values.iter().map(|row| squared_norm(row.values)).sum();
+        let size = (squares / self.data.rows as f64).sqrt().max(f64::MIN_POSITIVE);
         if norm(&x) <= 1e-14 * size {
             x.fill(0.0);
         }
-        Ok(Optimum { violation: Some(norm(&residual(&x)) / size), x, flat: Vec::new() })
+        let violation = norm(&self.mean_offset(&x)) / size;
+        Ok(Optimum::certified(x, violation))
     }
 
-    fn curvature(&self, _: usize, out: &mut [f64]) {
+    fn curvature(&self, _: usize, out: &mut [f64]) -> Result<(), Failure> {
         out.fill(2.0);
+        Ok(())
     }
 
     fn names(&self) -> Vec<String> {
-        column_names(&self.data)
+        self.data.column_names()
     }
 
     /// Σ‖x − θ_p‖² is P‖x − mean‖² and a constant, which a last row of zeros carries.
     fn whole_loss(&self) -> Option<AnyCost> {
-        let (n, mean) = (self.data.cols, self.optimum().ok()?.x);
-        let (root, spread) = (
-            (2.0 * self.data.rows as f64).sqrt(),
-            self.values.iter().map(|row| square_distance(row.values, &mean)).sum::<f64>(),
-        );
-        let matrix = Matrix::from_triplets(n + 1, n, (0..n as u32).map(|j| (j, j, root)).collect());
-        let targets = mean.iter().map(|mean| root * mean).chain([(2.0 * spread).sqrt()]).collect();
-        Some(
-            Composite::new(n, [Term { matrix, targets, loss: Loss::Squared, weight: 1.0 }], Separable::none(n))
-                .into_cost(),
-        )
+        let n = self.data.cols;
+        let mean = self.optimum().ok()?.x;
+        let root = (2.0 * self.data.rows as f64).sqrt();
+        let constant: f64 = self.values.iter().map(|row| squared_distance(row.values, &mean)).sum();
+        let term = Term {
+            matrix: Matrix::diagonal(n + 1, &vec![root; n]),
+            targets: mean.iter().map(|mean| root * mean).chain([(2.0 * constant).sqrt()]).collect(),
+            loss: Loss::Squared,
+            weight: 1.0,
+        };
+        Some(Composite::new(n, [term], Separable::none(n)).into_cost())
     }
 
-    fn readings(&self) -> Option<(&[f64], usize)> {
-        self.values.as_dense().filter(|_| self.data.cols == 1).map(|values| (values, self.data.own.start))
-    }
-
-    fn convexity(&self, _: usize) -> f64 {
+    fn strong_convexity(&self, _: usize) -> f64 {
         2.0
     }
 }

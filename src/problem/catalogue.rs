@@ -1,4 +1,4 @@
-//! The problems that a scenario can name. Most are shorthands for a loss, a penalty and a constraint.
+//! The problems that a scenario can name. Most are shorthands for a loss, a regularizer and a constraint.
 
 use super::loss::Loss;
 use super::own::CostFactory;
@@ -8,7 +8,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
 use std::path::PathBuf;
 
-/// A penalty's weight: a number, or a share of the weight at which the solution becomes zero.
+/// A regularizer's weight: a number, or a share of the weight at which the solution becomes zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Lambda {
     Value(f64),
@@ -20,11 +20,11 @@ impl<'de> Deserialize<'de> for Lambda {
         #[derive(Deserialize)]
         struct OfMax(f64);
         let raw = Box::<RawValue>::deserialize(deserializer)?;
-        let share = || raw.into_rust().map(|OfMax(share)| Self::OfMax(share));
-        raw.into_rust()
-            .map(Self::Value)
-            .or_else(|_| share())
-            .map_err(|_| D::Error::custom("expected a number, or `OfMax(share)`"))
+        if let Ok(value) = raw.into_rust() {
+            return Ok(Self::Value(value));
+        }
+        let OfMax(share) = raw.into_rust().map_err(|_| D::Error::custom("expected a number, or `OfMax(share)`"))?;
+        Ok(Self::OfMax(share))
     }
 }
 
@@ -52,7 +52,7 @@ pub enum Numbers {
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub enum Penalty {
+pub enum Regularizer {
     /// λ‖x‖₁
     L1(Lambda),
     /// λ‖x‖²
@@ -84,6 +84,38 @@ pub enum Penalty {
         p: Option<Numbers>,
         q: Numbers,
     },
+}
+
+impl Regularizer {
+    /// Its main weight.
+    pub fn lambda(&self) -> Option<Lambda> {
+        match *self {
+            Self::L1(lambda)
+            | Self::L2(lambda)
+            | Self::TotalVariation(lambda)
+            | Self::Trend(lambda)
+            | Self::ElasticNet { l1: lambda, .. }
+            | Self::Group { lambda, .. }
+            | Self::Generalized { lambda, .. }
+            | Self::Smooth { lambda, .. } => Some(lambda),
+            Self::Quadratic { .. } => None,
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        match self {
+            Self::Group { groups, .. } => {
+                require!(!groups.is_empty() && !groups.contains(&0), "`groups` must list sizes of 1 or more");
+            }
+            Self::Smooth { order, .. } => require!((1..=8).contains(order), "`order` must be from 1 to 8"),
+            Self::ElasticNet { l1, l2 } => {
+                non_negative("l1", l1.number())?;
+                non_negative("l2", l2.number())?;
+            }
+            _ => {}
+        }
+        self.lambda().map_or(Ok(()), |lambda| non_negative("lambda", lambda.number()))
+    }
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]
@@ -155,8 +187,8 @@ pub enum Problem {
     },
     Fit {
         loss: Loss,
-        #[serde(default)]
-        penalty: Option<Penalty>,
+        #[serde(default, rename = "penalty")]
+        regularizer: Option<Regularizer>,
         #[serde(default)]
         constraint: Option<Constraint>,
     },
@@ -165,42 +197,42 @@ pub enum Problem {
     Own(CostFactory),
 }
 
-/// weight · Σ loss + penalty, subject to the constraint.
-pub struct Parts {
+/// weight · Σ loss + regularizer, subject to the constraint.
+pub struct Formulation {
     pub loss: Loss,
     pub weight: f64,
-    pub penalty: Option<Penalty>,
+    pub regularizer: Option<Regularizer>,
     pub constraint: Option<Constraint>,
 }
 
 impl Problem {
     /// `None` for a problem that is not a loss on rows.
-    pub fn parts(&self) -> Option<Parts> {
-        let fit = |loss, penalty| Parts { loss, weight: 1.0, penalty, constraint: None };
-        let squared = |penalty| fit(Loss::Squared, Some(penalty));
-        let program = |p, q| Parts {
+    pub fn parts(&self) -> Option<Formulation> {
+        let fit = |loss, regularizer| Formulation { loss, weight: 1.0, regularizer, constraint: None };
+        let squared = |regularizer| fit(Loss::Squared, Some(regularizer));
+        let program = |p, q| Formulation {
             constraint: Some(Constraint::NonNegative),
-            ..fit(Loss::Equality, Some(Penalty::Quadratic { p, q }))
+            ..fit(Loss::Equality, Some(Regularizer::Quadratic { p, q }))
         };
         Some(match self.clone() {
             Self::Average | Self::CovarianceSelection { .. } | Self::Own(_) => return None,
             Self::LeastSquares | Self::Exchange => fit(Loss::Squared, None),
-            Self::Lasso { lambda } | Self::Sharing { lambda } => squared(Penalty::L1(lambda)),
-            Self::Ridge { lambda } => squared(Penalty::L2(lambda)),
-            Self::ElasticNet { l1, l2 } => squared(Penalty::ElasticNet { l1, l2 }),
-            Self::GroupLasso { lambda, groups } => squared(Penalty::Group { lambda, groups }),
-            Self::GeneralizedLasso { lambda, f } => squared(Penalty::Generalized { lambda, f }),
-            Self::TotalVariation { lambda } => squared(Penalty::TotalVariation(lambda)),
-            Self::TrendFilter { lambda } => squared(Penalty::Trend(lambda)),
-            Self::Smooth { lambda, order } => squared(Penalty::Smooth { lambda, order }),
-            Self::BasisPursuit => fit(Loss::Equality, Some(Penalty::L1(Lambda::Value(1.0)))),
+            Self::Lasso { lambda } | Self::Sharing { lambda } => squared(Regularizer::L1(lambda)),
+            Self::Ridge { lambda } => squared(Regularizer::L2(lambda)),
+            Self::ElasticNet { l1, l2 } => squared(Regularizer::ElasticNet { l1, l2 }),
+            Self::GroupLasso { lambda, groups } => squared(Regularizer::Group { lambda, groups }),
+            Self::GeneralizedLasso { lambda, f } => squared(Regularizer::Generalized { lambda, f }),
+            Self::TotalVariation { lambda } => squared(Regularizer::TotalVariation(lambda)),
+            Self::TrendFilter { lambda } => squared(Regularizer::Trend(lambda)),
+            Self::Smooth { lambda, order } => squared(Regularizer::Smooth { lambda, order }),
+            Self::BasisPursuit => fit(Loss::Equality, Some(Regularizer::L1(Lambda::Value(1.0)))),
             Self::Lad => fit(Loss::Absolute, None),
             Self::Huber { delta } => fit(Loss::Huber { delta }, None),
-            Self::Logistic { lambda } => fit(Loss::Logistic, Some(Penalty::L1(lambda))),
-            Self::Svm { c } => Parts { weight: c, ..fit(Loss::Hinge, Some(Penalty::L2(Lambda::Value(0.5)))) },
+            Self::Logistic { lambda } => fit(Loss::Logistic, Some(Regularizer::L1(lambda))),
+            Self::Svm { c } => Formulation { weight: c, ..fit(Loss::Hinge, Some(Regularizer::L2(Lambda::Value(0.5)))) },
             Self::LinearProgram { q } => program(None, q),
             Self::QuadraticProgram { p, q } => program(Some(p), q),
-            Self::Fit { loss, penalty, constraint } => Parts { constraint, ..fit(loss, penalty) },
+            Self::Fit { loss, regularizer, constraint } => Formulation { constraint, ..fit(loss, regularizer) },
         })
     }
 
@@ -208,8 +240,8 @@ impl Problem {
         self.parts().map(|parts| parts.loss)
     }
 
-    pub fn penalty(&self) -> Option<Penalty> {
-        self.parts()?.penalty
+    pub fn regularizer(&self) -> Option<Regularizer> {
+        self.parts()?.regularizer
     }
 
     /// Whether each node has a variable of its own, and only their sum ties them.
@@ -228,29 +260,35 @@ impl Problem {
 
     /// The sizes of its groups, if it has any.
     pub fn groups(&self) -> Vec<usize> {
-        if let Some(Penalty::Group { groups, .. }) = self.penalty() { groups } else { Vec::new() }
+        if let Some(Regularizer::Group { groups, .. }) = self.regularizer() { groups } else { Vec::new() }
     }
 
-    /// Whether the penalty ties coordinates together through a matrix.
+    /// Whether the regularizer ties coordinates together through a matrix.
     pub fn is_coupled(&self) -> bool {
-        use Penalty::*;
+        use Regularizer::*;
         matches!(
-            self.penalty(),
+            self.regularizer(),
             Some(Generalized { .. } | TotalVariation(_) | Trend(_) | Smooth { .. } | Quadratic { p: Some(_), .. })
         )
     }
 
-    /// Whether the penalty has a gradient everywhere, and there is no constraint.
-    pub fn has_smooth_penalty(&self) -> bool {
-        let smooth = |parts: Parts| {
-            parts.constraint.is_none() && matches!(parts.penalty, None | Some(Penalty::L2(_) | Penalty::Smooth { .. }))
+    /// Whether the regularizer has a gradient everywhere, and there is no constraint.
+    pub fn has_smooth_regularizer(&self) -> bool {
+        let smooth = |parts: Formulation| {
+            parts.constraint.is_none()
+                && matches!(parts.regularizer, None | Some(Regularizer::L2(_) | Regularizer::Smooth { .. }))
         };
         self.parts().map_or(!matches!(self, Self::CovarianceSelection { .. }), smooth)
     }
 
-    /// Whether the penalty is strongly convex.
+    /// Whether a reference solution can be found for it.
+    pub fn is_solvable(&self) -> bool {
+        !matches!(self, Self::Own(_)) && self.loss() != Some(Loss::ZeroOne)
+    }
+
+    /// Whether the regularizer is strongly convex.
     pub fn has_ridge(&self) -> bool {
-        matches!(self.penalty(), Some(Penalty::L2(l2) | Penalty::ElasticNet { l2, .. }) if l2.number() > 0.0)
+        matches!(self.regularizer(), Some(Regularizer::L2(l2) | Regularizer::ElasticNet { l2, .. }) if l2.number() > 0.0)
     }
 
     pub fn check(&self) -> Result<()> {
@@ -265,31 +303,16 @@ impl Problem {
         if let Some(Constraint::Box { lower, upper }) = parts.constraint {
             require!(lower < upper, "`lower` must be less than `upper`");
         }
-        use Penalty::*;
-        match &parts.penalty {
-            Some(Group { groups, .. }) => {
-                require!(!groups.is_empty() && !groups.contains(&0), "`groups` must list sizes of 1 or more");
-                require!(parts.constraint.is_none(), "a group penalty cannot be combined with a constraint");
-            }
-            Some(Smooth { order, .. }) => require!((1..=8).contains(order), "`order` must be from 1 to 8"),
-            Some(ElasticNet { l1, l2 }) => non_negative("l1", l1.number()).and(non_negative("l2", l2.number()))?,
-            _ => {}
-        }
-        if let Some(
-            L1(lambda)
-            | L2(lambda)
-            | TotalVariation(lambda)
-            | Trend(lambda)
-            | Group { lambda, .. }
-            | Generalized { lambda, .. }
-            | Smooth { lambda, .. },
-        ) = parts.penalty
-        {
-            non_negative("lambda", lambda.number())?;
+        if let Some(regularizer) = &parts.regularizer {
+            regularizer.check()?;
         }
         require!(
+            self.groups().is_empty() || parts.constraint.is_none(),
+            "a group `penalty` cannot be combined with a constraint"
+        );
+        require!(
             parts.loss != Loss::ZeroOne || !self.is_coupled(),
-            "the 0-1 loss takes only penalties on single coordinates or groups"
+            "the 0-1 loss takes only regularizers on single coordinates or groups"
         );
         Ok(())
     }

@@ -1,88 +1,100 @@
 //! The optimality conditions of a composite, checked from the data alone. No solver's code takes part.
 
 use super::composite::Composite;
-use super::cost::fill_gaps;
+use super::curvature::fill_zero_curvature;
 use super::loss::{Loss, Term};
-use super::penalty::Separable;
-use crate::linalg::{Row, norm, square, sum2};
+use super::separable::Separable;
+use crate::linalg::{Row, norm, squared_norm, weighted_squared_norm};
 
 /// How far x is from optimal: the larger relative violation of
 ///
-/// - stationarity: 0 ∈ Σ Aᵀy + ∂penalty(x), with each column in its own units, and
+/// - stationarity: 0 ∈ Σ Aᵀy + ∂regularizer(x), with each column in its own units, and
 /// - for each row of a loss that is not smooth: y ∈ ∂ℓ(aᵀx), where `multipliers(term)` proposes y.
 pub fn violation<'a>(composite: &Composite, x: &[f64], multipliers: impl Fn(usize) -> &'a [f64]) -> f64 {
-    let n = composite.dimension;
-    let (mut gradient, mut units) = (vec![0.0; n], vec![0.0; n]);
-    composite.separable.add_gradient(x, &mut gradient);
+    let separable = &composite.separable;
+    let typical = typical_sizes(composite, x);
+    let mut gradient = vec![0.0; x.len()];
+    separable.add_gradient(x, &mut gradient);
     // The squared size of what is summed into each entry of the gradient.
-    let mut sizes: Vec<f64> = gradient.iter().map(|entry| entry * entry + composite.separable.l1.powi(2)).collect();
-    let (mut worst, reach) = (0.0f64, reach(composite, x));
+    let mut sizes: Vec<f64> = gradient.iter().map(|entry| entry * entry + separable.l1.powi(2)).collect();
+    let mut column_squares = vec![0.0; x.len()];
+    let mut at_kinks = 0.0f64;
     for (k, term) in composite.terms.iter().enumerate() {
-        term.matrix.add_column_squares(1.0, &mut units);
+        term.matrix.add_column_squares(1.0, &mut column_squares);
         for (i, (row, &target)) in term.matrix.iter().zip(&term.targets).enumerate() {
-            let slope_at = |z: f64| term.weight * term.loss.derivatives(z, target).0;
-            let slope = if term.loss.is_smooth() { slope_at(row.dot(x)) } else { multipliers(k)[i] };
+            let slope = if term.loss.is_smooth() { slope_at(term, row.dot(x), target) } else { multipliers(k)[i] };
             row.add_to(&mut gradient, slope);
-            let mut size = slope * slope
-                + Some(slope_at(0.0).powi(2))
-                    .filter(|size| size.is_finite() && (term.loss.is_smooth() || target != 0.0))
-                    .unwrap_or(0.0);
-            if term.loss == Loss::Squared {
-                size += row.entries().map(|(j, a)| (term.weight * a * x[j]).powi(2)).sum::<f64>();
+            let size = squared_size_of_slope(term, row, target, slope, x);
+            for (j, a) in row.entries() {
+                sizes[j] += a * a * size;
             }
-            row.entries().for_each(|(j, a)| sizes[j] += a * a * size);
         }
         if !term.loss.is_smooth() {
-            worst = worst.max(kink_violation(term, x, &reach, multipliers(k)));
+            at_kinks = at_kinks.max(kink_violation(term, x, &typical, multipliers(k)));
         }
     }
-    fill_gaps(&mut units);
-    least_subgradient(&composite.separable, x, &reach, &mut gradient);
-    let in_units = |squares: &mut dyn Iterator<Item = f64>| {
-        squares.zip(&units).map(|(square, unit)| square / unit).sum::<f64>().sqrt()
-    };
-    let stationarity = in_units(&mut gradient.iter().map(|entry| entry * entry))
-        / in_units(&mut sizes.into_iter()).max(f64::MIN_POSITIVE);
-    if stationarity.is_finite() { worst.max(stationarity) } else { f64::INFINITY }
+    fill_zero_curvature(&mut column_squares);
+    least_subgradient(separable, x, &typical, &mut gradient);
+    let residual: f64 = gradient.iter().zip(&column_squares).map(|(entry, square)| entry * entry / square).sum();
+    let size: f64 = sizes.iter().zip(&column_squares).map(|(size, square)| size / square).sum();
+    let stationarity = residual.sqrt() / size.sqrt().max(f64::MIN_POSITIVE);
+    if stationarity.is_finite() { at_kinks.max(stationarity) } else { f64::INFINITY }
+}
+
+fn slope_at(term: &Term, z: f64, target: f64) -> f64 {
+    term.weight * term.loss.derivatives(z, target).slope
+}
+
+/// What a row's slope is measured against: itself, the slope at x = 0, and the products that a residual is made of.
+fn squared_size_of_slope(term: &Term, row: Row, target: f64, slope: f64, x: &[f64]) -> f64 {
+    let mut size = slope * slope;
+    let at_zero = slope_at(term, 0.0, target).powi(2);
+    if at_zero.is_finite() && (term.loss.is_smooth() || target != 0.0) {
+        size += at_zero;
+    }
+    if term.loss == Loss::Squared {
+        size += row.entries().map(|(j, a)| (term.weight * a * x[j]).powi(2)).sum::<f64>();
+    }
+    size
 }
 
 /// A typical size for each coordinate. It does not vanish with x, unless the objective is zero there.
-fn reach(composite: &Composite, x: &[f64]) -> Vec<f64> {
+fn typical_sizes(composite: &Composite, x: &[f64]) -> Vec<f64> {
     let mut curvature = composite.curvature();
-    fill_gaps(&mut curvature);
-    let energy = (composite.value(&vec![0.0; x.len()]) + sum2(x, &curvature, move |x, curvature| curvature * x * x))
-        / x.len() as f64;
+    fill_zero_curvature(&mut curvature);
+    let energy = (composite.value(&vec![0.0; x.len()]) + weighted_squared_norm(&curvature, x)) / x.len() as f64;
     curvature.iter().map(|curvature| (energy / curvature).sqrt()).collect()
 }
 
 /// y ∈ ∂ℓ(z) holds just when y is what a step from y along z − b gives, once held between the loss's slopes.
-fn kink_violation(term: &Term, x: &[f64], reach: &[f64], multipliers: &[f64]) -> f64 {
-    let parts = term.matrix.iter().flat_map(|row| row.entries().map(|(j, a)| (a * reach[j]).powi(2)));
-    let size = (parts.sum::<f64>() + square(&term.targets)).sqrt().max(f64::MIN_POSITIVE.sqrt());
+fn kink_violation(term: &Term, x: &[f64], typical: &[f64], multipliers: &[f64]) -> f64 {
+    let parts = term.matrix.iter().flat_map(|row| row.entries().map(|(j, a)| (a * typical[j]).powi(2)));
+    let size = (parts.sum::<f64>() + squared_norm(&term.targets)).sqrt().max(f64::MIN_POSITIVE.sqrt());
     let slopes = Some(norm(multipliers)).filter(|&slopes| slopes > 0.0).unwrap_or(term.weight);
-    let miss = |((row, &target), y): ((Row, &f64), &f64)| {
-        let (lower, upper) = term.loss.slopes(target);
-        ((y + slopes / size * (row.dot(x) - target)).clamp(term.weight * lower, term.weight * upper) - y).powi(2)
-    };
-    term.matrix.iter().zip(&term.targets).zip(multipliers).map(miss).sum::<f64>().sqrt() / slopes
+    let mut squares = 0.0;
+    for ((row, &target), y) in term.matrix.iter().zip(&term.targets).zip(multipliers) {
+        let stepped = y + slopes / size * (row.dot(x) - target);
+        squares += (term.loss.slopes(target).clamp(stepped, term.weight) - y).powi(2);
+    }
+    squares.sqrt() / slopes
 }
 
-/// Adds to `gradient` the subgradient of the penalty and the constraint that leaves it shortest.
-fn least_subgradient(separable: &Separable, x: &[f64], reach: &[f64], gradient: &mut [f64]) {
+/// Adds to `gradient` the subgradient of the regularizer and the constraint that leaves it shortest.
+fn least_subgradient(separable: &Separable, x: &[f64], typical: &[f64], gradient: &mut [f64]) {
     /// This near to zero, a coordinate is at the kink for all that rounding can tell.
     const NEAR: f64 = 1e-10;
     for j in 0..separable.covered {
         let l1 = separable.l1 * separable.share(j);
         let least = if x[j] <= separable.lower {
             f64::NEG_INFINITY
-        } else if x[j] > NEAR * reach[j] {
+        } else if x[j] > NEAR * typical[j] {
             l1
         } else {
             -l1
         };
         let most = if x[j] >= separable.upper {
             f64::INFINITY
-        } else if x[j] < -NEAR * reach[j] {
+        } else if x[j] < -NEAR * typical[j] {
             -l1
         } else {
             l1
@@ -91,13 +103,14 @@ fn least_subgradient(separable: &Separable, x: &[f64], reach: &[f64], gradient: 
         gradient[j] += if inside { (-gradient[j]).clamp(least, most) } else { f64::INFINITY };
     }
     for group in separable.groups() {
-        let (length, pull) = (norm(&x[group.clone()]), norm(&gradient[group.clone()]));
-        let outside = length > NEAR * norm(&reach[group.clone()]);
+        let length = norm(&x[group.clone()]);
+        let slope = norm(&gradient[group.clone()]);
+        let outside = length > NEAR * norm(&typical[group.clone()]);
         for j in group {
             gradient[j] += if outside {
                 separable.group * x[j] / length
             } else {
-                -gradient[j] * (separable.group / pull).min(1.0)
+                -gradient[j] * (separable.group / slope).min(1.0)
             };
         }
     }

@@ -2,95 +2,107 @@
 
 use super::cost::{AnyCost, LocalCost};
 use super::fit::Fit;
+use super::local_variables::Holding;
 use super::model::Model;
+use super::objective::{Objective, Part, Structure};
 use super::reference::Optimum;
-use super::{Objective, Part, Sharing, Traits};
 use crate::data::Dataset;
 use crate::error::Failure;
 use crate::linalg::Matrix;
 use std::sync::Arc;
 
 /// Costs of separate, equally long parts of one variable.
-struct SideBySide(Vec<AnyCost>, usize);
+struct Stacked {
+    costs: Vec<AnyCost>,
+    /// Of one part.
+    length: usize,
+}
 
-impl LocalCost for SideBySide {
+impl LocalCost for Stacked {
     fn value(&self, x: &[f64]) -> f64 {
-        self.0.iter().zip(x.chunks(self.1)).map(|(cost, x)| cost.value(x)).sum()
+        self.costs.iter().zip(x.chunks(self.length)).map(|(cost, x)| cost.value(x)).sum()
     }
 
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        let parts = pull.chunks(self.1).zip(weight.chunks(self.1)).zip(x.chunks_mut(self.1));
-        self.0.iter_mut().zip(parts).try_for_each(|(cost, ((pull, weight), x))| cost.solve(pull, weight, x))
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        for (k, cost) in self.costs.iter_mut().enumerate() {
+            let part = k * self.length..(k + 1) * self.length;
+            cost.solve(&linear[part.clone()], &quadratic[part.clone()], &mut x[part])?;
+        }
+        Ok(())
     }
 
     fn curvature(&self, out: &mut [f64]) {
-        self.0.iter().zip(out.chunks_mut(self.1)).for_each(|(cost, out)| cost.curvature(out));
+        for (cost, out) in self.costs.iter().zip(out.chunks_mut(self.length)) {
+            cost.curvature(out);
+        }
     }
 
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
-        self.0
-            .iter_mut()
-            .zip(x.chunks(self.1).zip(out.chunks_mut(self.1)))
-            .map(|(cost, (x, out))| cost.gradient(x, out))
-            .sum()
+        let mut value = 0.0;
+        for (k, cost) in self.costs.iter_mut().enumerate() {
+            let part = k * self.length..(k + 1) * self.length;
+            value += cost.gradient(&x[part.clone()], &mut out[part])?;
+        }
+        Ok(value)
     }
 
     fn lipschitz(&self) -> Option<f64> {
-        self.0[0].lipschitz()
+        self.costs[0].lipschitz()
     }
 }
 
 pub struct Classes {
     fits: Vec<Fit>,
     labels: Vec<String>,
-    traits: Traits,
+    structure: Structure,
 }
 
 impl Classes {
     pub fn new(model: Arc<Model>, data: Arc<Dataset>) -> Self {
         let fits: Vec<Fit> =
-            (0..model.targets.len()).map(|class| Fit::new(model.clone(), data.clone(), class, Sharing::All)).collect();
-        let (one, n) = (fits[0].traits(), model.dimension);
-        let mut pools: Vec<usize> =
-            (0..fits.len()).flat_map(|class| one.pools.iter().map(move |start| class * n + start)).collect();
-        pools.dedup();
-        let traits = Traits { dimension: fits.len() * n, pools: pools.into(), ..one.clone() };
-        let label = |class: &f64| data.words.get(*class as usize).cloned().unwrap_or_else(|| class.to_string());
-        Self { labels: model.classes.iter().map(label).collect(), fits, traits }
+            (0..model.targets.len()).map(|class| Fit::new(model.clone(), data.clone(), class, Holding::All)).collect();
+        let one = fits[0].structure();
+        let n = model.dimension;
+        let mut tied_groups: Vec<usize> =
+            (0..fits.len()).flat_map(|class| one.tied_groups.iter().map(move |start| class * n + start)).collect();
+        tied_groups.dedup();
+        let structure = Structure { dimension: fits.len() * n, tied_groups: tied_groups.into(), ..one.clone() };
+        let label = |class: &f64| data.class_names.get(*class as usize).cloned().unwrap_or_else(|| class.to_string());
+        Self { labels: model.classes.iter().map(label).collect(), fits, structure }
     }
 
     fn each(&self, cost: impl Fn(&Fit) -> AnyCost) -> AnyCost {
-        Box::new(SideBySide(self.fits.iter().map(cost).collect(), self.fits[0].model.dimension))
+        Box::new(Stacked { costs: self.fits.iter().map(cost).collect(), length: self.fits[0].model.dimension })
     }
 }
 
 impl Objective for Classes {
-    fn traits(&self) -> &Traits {
-        &self.traits
+    fn structure(&self) -> &Structure {
+        &self.structure
     }
 
     fn cost(&self, node: usize, part: Part) -> AnyCost {
         self.each(|fit| fit.cost(node, part))
     }
 
-    fn penalty(&self) -> AnyCost {
-        self.each(Fit::penalty)
+    fn regularizer(&self) -> AnyCost {
+        self.each(Fit::regularizer)
     }
 
-    fn value(&self, solution: &[f64]) -> f64 {
+    fn value(&self, solution: &[f64]) -> Result<f64, Failure> {
         self.fits.iter().zip(solution.chunks(self.fits[0].model.dimension)).map(|(fit, x)| fit.value(x)).sum()
     }
 
     fn optimum(&self) -> Result<Optimum, Failure> {
         let mut all = Optimum::default();
         for fit in &self.fits {
-            let (one, first) = (fit.optimum()?, all.x.len());
-            let widened = |direction: &Vec<f64>| {
-                (0..self.traits.dimension)
-                    .map(|j| direction.get(j.wrapping_sub(first)).copied().unwrap_or(0.0))
-                    .collect()
-            };
-            all.flat.extend(one.flat.iter().map(widened));
+            let one = fit.optimum()?;
+            let first = all.x.len();
+            for direction in &one.flat {
+                let mut widened = vec![0.0; self.structure.dimension];
+                widened[first..][..direction.len()].copy_from_slice(direction);
+                all.flat.push(widened);
+            }
             all.x.extend(one.x);
             all.violation = one.violation.map(|off| off.max(all.violation.unwrap_or(0.0)));
         }
@@ -98,10 +110,7 @@ impl Objective for Classes {
     }
 
     fn whole_loss(&self) -> Option<AnyCost> {
-        Some(Box::new(SideBySide(
-            self.fits.iter().map(Fit::whole_loss).collect::<Option<_>>()?,
-            self.fits[0].model.dimension,
-        )))
+        Some(self.each(|fit| fit.loss_on_all_rows().into_cost()))
     }
 
     fn names(&self) -> Vec<String> {
@@ -110,36 +119,59 @@ impl Objective for Classes {
     }
 }
 
-/// On the training rows, and on the rows held out if this process has them.
-pub fn accuracy(model: &Model, data: &Dataset, solution: &[f64]) -> (Option<f64>, Option<f64>) {
-    let fits = model.targets.len();
-    // Row by row, each classifier's aᵀw.
-    let add_scores = |matrix: &Matrix, (top, left): (usize, usize), scores: &mut [f64]| {
-        for (row, scores) in matrix.iter().zip(scores[top * fits..].chunks_mut(fits)) {
-            scores
-                .iter_mut()
-                .zip(solution.chunks(model.dimension))
-                .for_each(|(score, w)| row.entries().for_each(|(j, a)| *score += a * w[left + j]));
+/// The share of rows that a classifier gets right.
+#[derive(Clone, Copy)]
+pub struct Accuracy {
+    pub training: f64,
+    /// Only on the process that has those rows.
+    pub held_out: Option<f64>,
+}
+
+struct Classifier<'a> {
+    model: &'a Model,
+    solution: &'a [f64],
+}
+
+impl Classifier<'_> {
+    /// Adds each fit's aᵀw, row by row, for a matrix that starts at this column of the whole.
+    fn add_scores(&self, matrix: &Matrix, first_column: usize, scores: &mut [f64]) {
+        for (row, scores) in matrix.iter().zip(scores.chunks_mut(self.model.targets.len())) {
+            for (score, w) in scores.iter_mut().zip(self.solution.chunks(self.model.dimension)) {
+                for (j, a) in row.entries() {
+                    *score += a * w[first_column + j];
+                }
+            }
         }
-    };
-    let share_right = |scores: &[f64], labels: &[f64]| {
-        let predict = |scores: &[f64]| {
-            let score =
-                |k: usize| scores[k] + if model.intercept { solution[(k + 1) * model.dimension - 1] } else { 0.0 };
-            model.classes[if fits == 1 {
-                usize::from(score(0) > 0.0)
-            } else {
-                (0..fits).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0)
-            }]
+    }
+
+    /// The class of a row with these scores.
+    fn predict(&self, scores: &[f64]) -> f64 {
+        let model = self.model;
+        let intercept = |k: usize| if model.intercept { self.solution[(k + 1) * model.dimension - 1] } else { 0.0 };
+        let score = |k: usize| scores[k] + intercept(k);
+        let class = match scores.len() {
+            1 => usize::from(score(0) > 0.0),
+            fits => (0..fits).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0),
         };
-        scores.chunks(fits).zip(labels).filter(|(scores, label)| predict(scores) == **label).count() as f64
-            / labels.len() as f64
-    };
-    let training = data.cluster.in_turn(data.rows * fits, |scores| add_scores(&data.a, data.corner(), scores));
-    let held_out = data.held_out.as_ref().map(|(matrix, labels)| {
-        let mut scores = vec![0.0; labels.len() * fits];
-        add_scores(matrix, (0, 0), &mut scores);
-        share_right(&scores, labels)
+        model.classes[class]
+    }
+
+    fn share_right(&self, scores: &[f64], labels: &[f64]) -> f64 {
+        let rows = scores.chunks(self.model.targets.len()).zip(labels);
+        rows.filter(|&(scores, &label)| self.predict(scores) == label).count() as f64 / labels.len() as f64
+    }
+}
+
+pub fn accuracy(model: &Model, data: &Dataset, solution: &[f64]) -> Accuracy {
+    let classifier = Classifier { model, solution };
+    let fits = model.targets.len();
+    let scores = data.cluster.sum_in_rank_order(data.rows * fits, |scores| {
+        classifier.add_scores(&data.a, data.first_column(), &mut scores[data.first_row() * fits..]);
     });
-    (Some(share_right(&training, &data.b)), held_out)
+    let held_out = data.held_out.as_ref().map(|rows| {
+        let mut scores = vec![0.0; rows.b.len() * fits];
+        classifier.add_scores(&rows.a, 0, &mut scores);
+        classifier.share_right(&scores, &rows.b)
+    });
+    Accuracy { training: classifier.share_right(&scores, &data.b), held_out }
 }

@@ -1,11 +1,8 @@
-//! A sum of terms and a separable penalty: the form of nearly every cost here.
+//! A sum of terms and a separable regularizer: the form of nearly every cost here.
 
-use super::cost::{AnyCost, LocalCost};
 use super::loss::{Loss, Term};
-use super::penalty::Separable;
-use super::solver::{self, Solver};
-use crate::error::Failure;
-use crate::linalg::{norm, square};
+use super::separable::Separable;
+use crate::linalg::{norm, squared_norm};
 use crate::random::{Stream, generator, normal};
 
 #[derive(Clone)]
@@ -17,11 +14,13 @@ pub struct Composite {
 
 impl Composite {
     pub fn new(dimension: usize, terms: impl IntoIterator<Item = Term>, separable: Separable) -> Self {
-        Self {
-            dimension,
-            terms: terms.into_iter().filter(|term| term.matrix.rows() > 0 && term.weight > 0.0).collect(),
-            separable,
-        }
+        let terms = terms.into_iter().filter(|term| term.matrix.rows() > 0 && term.weight > 0.0).collect();
+        Self { dimension, terms, separable }
+    }
+
+    /// The function that is zero everywhere.
+    pub fn zero(dimension: usize) -> Self {
+        Self { dimension, terms: Vec::new(), separable: Separable::none(dimension) }
     }
 
     pub fn value(&self, x: &[f64]) -> f64 {
@@ -32,99 +31,67 @@ impl Composite {
         self.separable.is_smooth() && self.terms.iter().all(|term| term.loss.is_smooth())
     }
 
-    /// The diagonal of the Hessian. A kink has none, so it counts as the parabola that has its slope at a typical
-    /// distance, which keeps the figure in the right units.
-    pub fn curvature(&self) -> Vec<f64> {
-        let (mut out, separable) = (vec![0.0; self.dimension], &self.separable);
-        separable.absorb(&mut vec![0.0; self.dimension], &mut out);
+    /// Sets `out` to the gradient of a smooth composite, and returns its value.
+    pub fn gradient(&self, x: &[f64], out: &mut [f64]) -> f64 {
+        out.fill(0.0);
+        self.separable.add_gradient(x, out);
+        let mut value = self.separable.value(x);
         for term in &self.terms {
-            let typical = (square(&term.targets) / term.targets.len() as f64).sqrt();
-            let scale = match term.loss {
-                Loss::Squared | Loss::Exponential | Loss::Hinge | Loss::ZeroOne => 1.0,
-                Loss::Logistic => 0.1,
-                Loss::Huber { delta } => (delta / typical).min(1.0),
-                Loss::Absolute if typical > 0.0 => 1.0 / typical,
-                Loss::Equality if typical > 0.0 => {
-                    let entries: f64 = term.matrix.iter().map(|row| square(row.values)).sum();
-                    let (size, n) = (norm(&term.targets) / entries.sqrt(), self.dimension as f64);
-                    (separable.l1 + norm(&separable.linear) / n.sqrt()) / size / (entries / n)
-                }
-                Loss::Absolute | Loss::Equality => 0.0,
-            };
-            term.matrix.add_column_squares(term.weight * scale, &mut out);
+            for (row, &target) in term.matrix.iter().zip(&term.targets) {
+                let z = row.dot(x);
+                value += term.weight * term.loss.value(z, target);
+                row.add_to(out, term.weight * term.loss.derivatives(z, target).slope);
+            }
+        }
+        value
+    }
+
+    /// The diagonal of the Hessian.
+    pub fn curvature(&self) -> Vec<f64> {
+        let mut out = vec![0.0; self.dimension];
+        self.separable.add_curvature(&mut out);
+        for term in &self.terms {
+            term.matrix.add_column_squares(term.weight * self.curvature_of_loss(term), &mut out);
         }
         out
     }
 
-    /// By the power method, which approaches the constant from below; hence the margin.
-    fn lipschitz(&self) -> Option<f64> {
+    /// A typical second derivative of a term's loss. A kink has none, so it counts as the parabola that has its slope
+    /// at a typical distance, which keeps the figure in the right units.
+    fn curvature_of_loss(&self, term: &Term) -> f64 {
+        let typical_target = (squared_norm(&term.targets) / term.targets.len() as f64).sqrt();
+        match term.loss {
+            Loss::Squared | Loss::Exponential | Loss::Hinge | Loss::ZeroOne => 1.0,
+            Loss::Logistic => 0.1,
+            Loss::Huber { delta } => (delta / typical_target).min(1.0),
+            Loss::Absolute if typical_target > 0.0 => 1.0 / typical_target,
+            Loss::Equality if typical_target > 0.0 => {
+                let n = self.dimension as f64;
+                let squares: f64 = term.matrix.iter().map(|row| squared_norm(row.values)).sum();
+                let typical_x = norm(&term.targets) / squares.sqrt();
+                let typical_slope = self.separable.l1 + norm(&self.separable.q) / n.sqrt();
+                typical_slope / typical_x / (squares / n)
+            }
+            Loss::Absolute | Loss::Equality => 0.0,
+        }
+    }
+
+    /// Of the gradient. It is found by the power method, which approaches it from below; hence the margin.
+    pub fn lipschitz(&self) -> Option<f64> {
         let bounds: Vec<f64> =
             self.terms.iter().map(|term| Some(term.weight * term.loss.most_curvature()?)).collect::<Option<_>>()?;
         let random = &mut generator(0, Stream::Probe, &[]);
-        let (mut x, mut largest): (Vec<f64>, _) = ((0..self.dimension).map(|_| normal(random)).collect(), 0.0);
+        let mut x: Vec<f64> = (0..self.dimension).map(|_| normal(random)).collect();
         for _ in 0..100 {
-            let (mut next, length) = (vec![0.0; x.len()], norm(&x).max(f64::MIN_POSITIVE));
+            let mut next = vec![0.0; x.len()];
+            let length = norm(&x).max(f64::MIN_POSITIVE);
             for (term, bound) in self.terms.iter().zip(&bounds) {
-                term.matrix.iter().for_each(|row| row.add_to(&mut next, bound * row.dot(&x) / length));
+                for row in term.matrix.iter() {
+                    row.add_to(&mut next, bound * row.dot(&x) / length);
+                }
             }
-            (largest, x) = (norm(&next), next);
+            x = next;
         }
-        Some(1.02 * largest + 2.0 * self.separable.l2)
-    }
-
-    pub fn into_cost(self) -> AnyCost {
-        Box::new(CompositeCost { composite: self, solver: None })
-    }
-}
-
-/// The solver is made on first use, so on the node's own thread, and never for a gradient method.
-struct CompositeCost {
-    composite: Composite,
-    solver: Option<Box<dyn Solver>>,
-}
-
-impl LocalCost for CompositeCost {
-    fn value(&self, x: &[f64]) -> f64 {
-        self.composite.value(x)
-    }
-
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        if self.composite.separable.groups().any(|group| weight[group].windows(2).any(|pair| pair[0] != pair[1])) {
-            return Err(Failure::new("the weights of a solve must be equal within each group of the penalty"));
-        }
-        self.solver.get_or_insert_with(|| solver::choose(&self.composite)).solve(pull, weight, x)
-    }
-
-    fn value_at_answer(&self, x: &[f64]) -> f64 {
-        self.solver
-            .as_ref()
-            .and_then(|solver| solver.terms_value())
-            .map_or_else(|| self.value(x), |terms| terms + self.composite.separable.value(x))
-    }
-
-    fn curvature(&self, out: &mut [f64]) {
-        out.copy_from_slice(&self.composite.curvature());
-    }
-
-    fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
-        let composite = &self.composite;
-        if !composite.is_smooth() {
-            return Err(Failure::new("this cost is not smooth, so it has no gradient"));
-        }
-        out.fill(0.0);
-        composite.separable.add_gradient(x, out);
-        let mut value = composite.separable.value(x);
-        for term in &composite.terms {
-            for (row, &target) in term.matrix.iter().zip(&term.targets) {
-                let z = row.dot(x);
-                value += term.weight * term.loss.value(z, target);
-                row.add_to(out, term.weight * term.loss.derivatives(z, target).0);
-            }
-        }
-        Ok(value)
-    }
-
-    fn lipschitz(&self) -> Option<f64> {
-        self.composite.lipschitz()
+        Some(1.02 * norm(&x) + 2.0 * self.separable.l2)
     }
 }

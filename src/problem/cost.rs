@@ -1,7 +1,6 @@
 //! The one thing that a method knows of a problem: a node's cost.
 
 use crate::error::Failure;
-use std::ops::{Deref, DerefMut};
 
 /// One node's convex cost f. The network minimizes the sum of them all.
 ///
@@ -19,9 +18,9 @@ use std::ops::{Deref, DerefMut};
 ///         (x[0] - self.0).abs()
 ///     }
 ///
-///     fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-///         let slope = (pull[0] - weight[0] * self.0).clamp(-1.0, 1.0);
-///         x[0] = (pull[0] - slope) / weight[0];
+///     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+///         let slope = (linear[0] - quadratic[0] * self.0).clamp(-1.0, 1.0);
+///         x[0] = (linear[0] - slope) / quadratic[0];
 ///         Ok(())
 ///     }
 /// }
@@ -35,9 +34,9 @@ pub trait LocalCost: Send {
     /// f(x), leaving out any constraint.
     fn value(&self, x: &[f64]) -> f64;
 
-    /// Sets `x` to the minimizer of f(x) − Σ pull_i x_i + ½ Σ weight_i x_i². Every weight is positive.
-    /// On entry `x` holds the previous answer.
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure>;
+    /// Sets `x` to the minimizer of f(x) − Σ w_i x_i + ½ Σ t_i x_i², where w is `linear` and t is `quadratic`.
+    /// Every t_i is positive. On entry `x` holds the previous answer.
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure>;
 
     /// f at the answer of the last [`solve`](Self::solve), for a cost that has it at hand by then.
     fn value_at_answer(&self, x: &[f64]) -> f64 {
@@ -64,74 +63,30 @@ pub trait LocalCost: Send {
     fn primal(&self) -> Option<&[f64]> {
         None
     }
-}
 
-/// Storage for a node's vectors.
-pub trait Vector: Deref<Target = [f64]> + DerefMut + Clone + Send + 'static {
-    fn filled(len: usize, value: f64) -> Self;
-
-    fn zeros(len: usize) -> Self {
-        Self::filled(len, 0.0)
-    }
-
-    fn copy_of(values: &[f64]) -> Self {
-        let mut copy = Self::zeros(values.len());
-        copy.copy_from_slice(values);
-        copy
+    /// How a cost fails in a function that cannot return a [`Failure`], such as [`value`](Self::value): it returns
+    /// anything there, and gives the failure here. The built-in methods ask after each such call.
+    fn check(&self) -> Result<(), Failure> {
+        Ok(())
     }
 }
 
-impl Vector for Vec<f64> {
-    fn filled(len: usize, value: f64) -> Self {
-        vec![value; len]
-    }
-}
-
-/// A vector of one entry, held inline. The loops of a method over it compile to nothing.
-#[derive(Clone)]
-pub struct Single([f64; 1]);
-
-impl Deref for Single {
-    type Target = [f64];
-
-    #[inline(always)]
-    fn deref(&self) -> &[f64] {
-        &self.0
-    }
-}
-
-impl DerefMut for Single {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.0
-    }
-}
-
-impl Vector for Single {
-    fn filled(_: usize, value: f64) -> Self {
-        Self([value])
-    }
-}
-
-/// A cost with the storage that suits it. The graph methods are generic over this, so that a million scalar nodes
-/// lie flat in memory and run the same code as any others.
-pub trait Cost: LocalCost + 'static {
-    type Vector: Vector;
+/// f at the answer of the last solve, unless the cost fails to give it.
+#[inline]
+pub fn checked_value(cost: &impl LocalCost, x: &[f64]) -> Result<f64, Failure> {
+    let value = cost.value_at_answer(x);
+    cost.check().map(|()| value)
 }
 
 pub type AnyCost = Box<dyn LocalCost>;
-
-impl Cost for AnyCost {
-    type Vector = Vec<f64>;
-}
 
 impl LocalCost for AnyCost {
     fn value(&self, x: &[f64]) -> f64 {
         (**self).value(x)
     }
 
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        (**self).solve(pull, weight, x)
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        (**self).solve(linear, quadratic, x)
     }
 
     fn value_at_answer(&self, x: &[f64]) -> f64 {
@@ -153,26 +108,8 @@ impl LocalCost for AnyCost {
     fn primal(&self) -> Option<&[f64]> {
         (**self).primal()
     }
-}
 
-/// Gives coordinates of no curvature the geometric mean of the others, or 1.
-pub fn fill_gaps(curvature: &mut [f64]) {
-    let usable = |value: f64| value > 0.0 && value.is_finite();
-    if curvature.iter().all(|&value| usable(value)) {
-        return;
-    }
-    let (count, logs) = curvature
-        .iter()
-        .filter(|value| usable(**value))
-        .fold((0.0, 0.0), |(count, logs), value| (count + 1.0, logs + value.ln()));
-    let typical = if count > 0.0 { f64::exp(logs / count) } else { 1.0 };
-    curvature.iter_mut().filter(|value| !usable(**value)).for_each(|value| *value = typical);
-}
-
-/// Gives each run of coordinates its mean. `pools` is where each starts, and the last ends.
-pub fn pool(values: &mut [f64], pools: &[usize]) {
-    for span in pools.windows(2) {
-        let mean = values[span[0]..span[1]].iter().sum::<f64>() / (span[1] - span[0]) as f64;
-        values[span[0]..span[1]].fill(mean);
+    fn check(&self) -> Result<(), Failure> {
+        (**self).check()
     }
 }

@@ -4,13 +4,14 @@
 
 use super::composite::Composite;
 use super::cost::{AnyCost, LocalCost};
-use super::penalty::Separable;
+use super::objective::{Objective, Part, Structure};
 use super::reference::{Optimum, proximal_point};
-use super::{Layout, Objective, Part, Traits, column_names, sum_over_nodes};
+use super::separable::Separable;
 use crate::data::Dataset;
 use crate::error::{Failure, Result, excerpt, require};
 use crate::limits;
-use crate::linalg::{Matrix, dot, square, square_distance, sum, symmetric_eigen, update2};
+use crate::linalg::{Eigen, add_gram, mirror_upper_triangle};
+use crate::linalg::{Matrix, dot, squared_distance, squared_norm, sum, symmetric_eigen, update2};
 use crate::prox::shrink;
 use nalgebra::DMatrix;
 use std::sync::Arc;
@@ -18,17 +19,15 @@ use std::sync::Arc;
 /// The column means, once the data is seen to suit the problem.
 pub fn means(data: &Dataset) -> Result<Vec<f64>> {
     limits::check_memory("the covariance matrices", 100.0 * (data.cols as f64).powi(2) * data.own.len() as f64)?;
-    let means: Vec<f64> = data.column_sums(|_, _, value| value).iter().map(|sum| sum / data.rows as f64).collect();
-    let constant = data
-        .column_sums(|_, j, value| (value - means[j]).powi(2))
-        .iter()
-        .zip(&means)
-        .position(|(spread, mean)| spread.sqrt() <= 1e-12 * mean.abs());
-    require!(
-        constant.is_none(),
-        "the column `{}` is constant, so the covariance has no inverse",
-        excerpt(&column_names(data)[constant.unwrap_or(0)])
-    );
+    let means = data.column_means();
+    let squares = data.column_sums(|_, j, value| (value - means[j]).powi(2));
+    for (j, name) in data.column_names().iter().enumerate() {
+        require!(
+            squares[j].sqrt() > 1e-12 * means[j].abs(),
+            "the column `{}` is constant, so the covariance has no inverse",
+            excerpt(name)
+        );
+    }
     Ok(means)
 }
 
@@ -37,15 +36,18 @@ fn add_scatter(samples: &Matrix, means: &[f64], rows: usize, out: &mut [f64]) {
     let mut centred = vec![0.0; means.len()];
     for row in samples.to_dense().iter() {
         update2(&mut centred, row.values, means, move |_, value, mean| value - mean);
-        out.chunks_mut(means.len()).zip(&centred).for_each(|(out, first)| {
-            out.iter_mut().zip(&centred).for_each(|(out, second)| *out += first * second / rows as f64)
-        });
+        for (out, first) in out.chunks_mut(means.len()).zip(&centred) {
+            for (out, second) in out.iter_mut().zip(&centred) {
+                *out += first * second / rows as f64;
+            }
+        }
     }
 }
 
 /// The λ from which X is diagonal.
 pub fn largest_lambda(data: &Dataset, means: &[f64]) -> f64 {
-    let scatter = data.cluster.in_turn(data.cols * data.cols, |out| add_scatter(&data.a, means, data.rows, out));
+    let scatter =
+        data.cluster.sum_in_rank_order(data.cols * data.cols, |out| add_scatter(&data.a, means, data.rows, out));
     scatter
         .iter()
         .enumerate()
@@ -68,15 +70,17 @@ impl LogDet {
     /// Solves tX − share · X⁻¹ = right − scatter by eigenvalues. Returns the least and the largest of X.
     fn smooth_step(&self, right: impl Fn(usize) -> f64, t: f64, x: &mut [f64]) -> (f64, f64) {
         let d = self.side;
-        (0..d * d).for_each(|k| x[k] = 0.5 * (right(k) + right(k % d * d + k / d)) - self.scatter[k]);
-        let (values, vectors) = symmetric_eigen(x, d);
+        for (k, entry) in x.iter_mut().enumerate() {
+            *entry = 0.5 * (right(k) + right(k % d * d + k / d)) - self.scatter[k];
+        }
+        let Eigen { values, vectors } = symmetric_eigen(x, d);
         let root = |e: f64| {
             let far = e.abs() + (e * e + 4.0 * t * self.share).sqrt();
             if e > 0.0 { far / (2.0 * t) } else { 2.0 * self.share / far }
         };
         x.fill(0.0);
-        crate::linalg::add_gram(x, &vectors, |k| root(values[k]), &mut Vec::new());
-        (0..d).for_each(|i| (0..i).for_each(|j| x[i * d + j] = x[j * d + i]));
+        add_gram(x, &vectors, |k| root(values[k]), &mut Vec::new());
+        mirror_upper_triangle(x, d);
         (root(values[0]), root(values[d - 1]))
     }
 }
@@ -90,24 +94,26 @@ impl LocalCost for LogDet {
         dot(&self.scatter, x) - self.share * log_det + self.l1 * sum(x, f64::abs)
     }
 
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        if self.l1 == 0.0 && weight.iter().all(|&t| t == weight[0]) {
-            self.smooth_step(|k| pull[k], weight[0], x);
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        if self.l1 == 0.0 && quadratic.iter().all(|&t| t == quadratic[0]) {
+            self.smooth_step(|k| linear[k], quadratic[0], x);
             return Ok(());
         }
-        let mean_weight = weight.iter().sum::<f64>() / weight.len() as f64;
-        let mut sigma = mean_weight + self.share * self.side as f64 / square(&self.copy).max(self.share / mean_weight);
+        let mean_weight = quadratic.iter().sum::<f64>() / quadratic.len() as f64;
+        let mut sigma =
+            mean_weight + self.share * self.side as f64 / squared_norm(&self.copy).max(self.share / mean_weight);
         for iteration in 0..20_000 {
             let (least, largest) = self.smooth_step(|k| sigma * self.copy[k] - self.multiplier[k], sigma, x);
             let mut moved = 0.0;
             for (k, (copy, multiplier)) in self.copy.iter_mut().zip(&mut self.multiplier).enumerate() {
                 let relaxed = 1.6 * x[k] - 0.6 * *copy;
-                let new = shrink(pull[k] + *multiplier + sigma * relaxed, self.l1) / (weight[k] + sigma);
+                let new = shrink(linear[k] + *multiplier + sigma * relaxed, self.l1) / (quadratic[k] + sigma);
                 moved += (new - *copy).powi(2);
-                (*copy, *multiplier) = (new, *multiplier + sigma * (relaxed - new));
+                *copy = new;
+                *multiplier += sigma * (relaxed - new);
             }
-            let off = moved + square_distance(x, &self.copy);
-            if off <= 1e-26 * square(x) || off.is_nan() {
+            let off = moved + squared_distance(x, &self.copy);
+            if off <= 1e-26 * squared_norm(x) || off.is_nan() {
                 break;
             }
             if iteration < 50 {
@@ -128,7 +134,7 @@ pub struct Covariance {
     data: Arc<Dataset>,
     means: Vec<f64>,
     lambda: f64,
-    traits: Traits,
+    structure: Structure,
 }
 
 impl Covariance {
@@ -138,19 +144,19 @@ impl Covariance {
             data,
             means,
             lambda,
-            traits: Traits { dimension, layout: Layout::All, pools: [0, dimension].into(), stiff: false },
+            structure: Structure { tied_groups: [0, dimension].into(), ..Structure::plain(dimension) },
         }
     }
 
     fn log_det(&self, samples: &Matrix, share: f64, l1: f64) -> LogDet {
-        let zeros = vec![0.0; self.traits.dimension];
+        let zeros = vec![0.0; self.structure.dimension];
         let mut scatter = zeros.clone();
         add_scatter(samples, &self.means, self.data.rows, &mut scatter);
         LogDet { side: self.data.cols, scatter, share, l1, copy: zeros.clone(), multiplier: zeros }
     }
 
     fn sparsity(&self, share: f64) -> AnyCost {
-        let n = self.traits.dimension;
+        let n = self.structure.dimension;
         Composite::new(n, None, Separable { l1: share * self.lambda, ..Separable::none(n) }).into_cost()
     }
 }
@@ -162,8 +168,8 @@ fn typical_curvature(cost: &LogDet) -> f64 {
 }
 
 impl Objective for Covariance {
-    fn traits(&self) -> &Traits {
-        &self.traits
+    fn structure(&self) -> &Structure {
+        &self.structure
     }
 
     fn cost(&self, node: usize, part: Part) -> AnyCost {
@@ -178,19 +184,20 @@ impl Objective for Covariance {
         }
     }
 
-    fn penalty(&self) -> AnyCost {
+    fn regularizer(&self) -> AnyCost {
         self.sparsity(1.0)
     }
 
-    fn value(&self, solution: &[f64]) -> f64 {
-        sum_over_nodes(&self.data, |node| self.cost(node, Part::Whole).value(solution))
+    fn value(&self, solution: &[f64]) -> Result<f64, Failure> {
+        Ok(self.data.sum_over_nodes(|node| self.cost(node, Part::Whole).value(solution)))
     }
 
     /// Certified by 0 ∈ S − X⁻¹ + λ ∂‖X‖₁.
     fn optimum(&self) -> Result<Optimum, Failure> {
-        let (mut cost, d) = (self.log_det(&self.data.a, 1.0, self.lambda), self.data.cols);
-        proximal_point(&vec![typical_curvature(&cost); d * d], 1e-10, |pull, weight, x| {
-            cost.solve(pull, weight, x)?;
+        let mut cost = self.log_det(&self.data.a, 1.0, self.lambda);
+        let d = self.data.cols;
+        proximal_point(&vec![typical_curvature(&cost); d * d], 1e-10, |linear, quadratic, x| {
+            cost.solve(linear, quadratic, x)?;
             let Some(inverse) = DMatrix::from_row_slice(d, d, x).cholesky().map(|factor| factor.inverse()) else {
                 return Ok(f64::INFINITY);
             };
@@ -202,8 +209,9 @@ impl Objective for Covariance {
         })
     }
 
-    fn curvature(&self, node: usize, out: &mut [f64]) {
+    fn curvature(&self, node: usize, out: &mut [f64]) -> Result<(), Failure> {
         out.fill(typical_curvature(&self.log_det(&self.data.block(node), 1.0 / self.data.nodes() as f64, 0.0)));
+        Ok(())
     }
 
     fn whole_loss(&self) -> Option<AnyCost> {
@@ -211,7 +219,7 @@ impl Objective for Covariance {
     }
 
     fn names(&self) -> Vec<String> {
-        let names = column_names(&self.data);
+        let names = self.data.column_names();
         names.iter().flat_map(|row| names.iter().map(move |col| format!("{row} × {col}"))).collect()
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! | | h_p | M_p | ℓ |
 //! | --- | --- | --- | --- |
-//! | `split: Columns` | the penalty on node p's coordinates | its columns of A | the loss |
+//! | `split: Columns` | the regularizer on node p's coordinates | its columns of A | the loss |
 //! | `Exchange`, `Sharing` | the loss on its rows | I | the constraint, or λ‖·‖₁ |
 //!
 //! The nodes agree on the dual variable y, the price. Node p's cost is h_p*(−M_pᵀy) + ℓ*(y)/P, and a solve is
@@ -12,23 +12,29 @@
 //! ```
 
 use super::composite::Composite;
-use super::cost::{AnyCost, LocalCost, fill_gaps};
+use super::cost::{AnyCost, LocalCost};
+use super::curvature::{fill_zero_curvature, ranges};
 use super::loss::{Loss, Term};
-use super::model::Model;
-use super::penalty::Separable;
+use super::model::{Market, Model};
+use super::objective::{Objective, Part, Structure};
 use super::reference::{self, Optimum};
-use super::solver::{Anchor, Lagrangian, Solver};
-use super::{Layout, Objective, Part, Traits, column_names, sum_over_nodes};
+use super::separable::Separable;
+use super::solver::{Lagrangian, ProximalPoint, Solver};
 use crate::data::Dataset;
 use crate::error::Failure;
+use crate::layout::Layout;
 use crate::linalg::{Matrix, SparseRows, add_scaled};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// share · ℓ*(y). Its value is that of the primal: share · ℓ at the s of the last solve.
 struct Conjugate {
-    joint: Term,
+    /// ℓ.
+    coupling: Term,
     share: f64,
     value: f64,
+    /// Whether it is the whole cost of a node, which then has no variable of its own.
+    is_whole_cost: bool,
 }
 
 impl LocalCost for Conjugate {
@@ -36,51 +42,70 @@ impl LocalCost for Conjugate {
         self.value
     }
 
-    fn solve(&mut self, pull: &[f64], weight: &[f64], y: &mut [f64]) -> Result<(), Failure> {
-        let (Term { loss, targets, weight: scale, .. }, share) = (&self.joint, self.share);
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], y: &mut [f64]) -> Result<(), Failure> {
+        let Term { loss, targets, weight, .. } = &self.coupling;
+        let share = self.share;
         self.value = 0.0;
         for (i, y) in y.iter_mut().enumerate() {
-            *y = loss.envelope(pull[i] / share, targets[i], *scale, share / weight[i]).0;
-            self.value += share * scale * loss.value((pull[i] - weight[i] * *y) / share, targets[i]);
+            *y = loss.envelope(linear[i] / share, targets[i], *weight, share / quadratic[i]).slope;
+            self.value += share * weight * loss.value((linear[i] - quadratic[i] * *y) / share, targets[i]);
         }
         Ok(())
     }
+
+    fn primal(&self) -> Option<&[f64]> {
+        self.is_whole_cost.then_some(&[])
+    }
 }
 
-/// A node's cost. Its value too is that of the primal, at the last solve.
-struct Trader {
+/// The cost of a node that has a variable x of its own. Its value too is that of the primal, at the last solve.
+struct DualCost {
+    /// h_p.
     own: Composite,
     /// `own`, after a first term that is ℓ on M_p.
-    joined: Composite,
-    solver: Option<(Lagrangian, Anchor)>,
+    coupled: Composite,
+    /// Made at the first solve.
+    solver: Option<PrimalSolver>,
     share: f64,
     x: Vec<f64>,
     zeros: Vec<f64>,
     value: f64,
 }
 
-impl LocalCost for Trader {
+struct PrimalSolver {
+    lagrangian: Lagrangian,
+    proximal_point: ProximalPoint,
+}
+
+impl DualCost {
+    /// Where h_p has no loss, the scale of x is set by the envelope of ℓ at the first t.
+    fn new_solver(&self, quadratic: &[f64]) -> PrimalSolver {
+        let curvature = if self.own.terms.is_empty() {
+            let mut curvature = vec![0.0; self.x.len()];
+            let mean = quadratic.iter().sum::<f64>() / quadratic.len() as f64;
+            self.coupled.terms[0].matrix.add_column_squares(1.0 / (mean + self.share), &mut curvature);
+            curvature
+        } else {
+            self.own.curvature()
+        };
+        let mut lagrangian = Lagrangian::new(&self.coupled);
+        lagrangian.set_metric(&curvature);
+        PrimalSolver { lagrangian, proximal_point: ProximalPoint::new(curvature, &self.own.separable.group_starts) }
+    }
+}
+
+impl LocalCost for DualCost {
     fn value(&self, _: &[f64]) -> f64 {
         self.value
     }
 
-    fn solve(&mut self, pull: &[f64], weight: &[f64], y: &mut [f64]) -> Result<(), Failure> {
-        let (solver, anchor) = self.solver.get_or_insert_with(|| {
-            // The scale of x is set by the softened term, taken at the first weight.
-            let (mut solver, mut curvature) = (Lagrangian::new(&self.joined), vec![0.0; self.x.len()]);
-            let softness = weight.iter().sum::<f64>() / weight.len() as f64;
-            self.joined.terms[0].matrix.add_column_squares(1.0 / (softness + self.share), &mut curvature);
-            if !self.own.terms.is_empty() {
-                curvature = self.own.curvature();
-            }
-            solver.set_metric(&curvature);
-            (solver, Anchor::new(curvature, &self.own.separable.group_starts))
-        });
-        solver.soften(self.share, pull, weight);
-        anchor.solve(&self.zeros, &self.zeros, &mut self.x, |pull, weight, x| solver.solve(pull, weight, x))?;
-        let (price, joint) = solver.softened(self.share);
-        y.copy_from_slice(price);
-        self.value = joint + self.own.value(&self.x);
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], y: &mut [f64]) -> Result<(), Failure> {
+        let solver = self.solver.take().unwrap_or_else(|| self.new_solver(quadratic));
+        let PrimalSolver { lagrangian, proximal_point } = self.solver.insert(solver);
+        lagrangian.set_envelope(self.share, linear, quadratic);
+        proximal_point.solve(&self.zeros, &self.zeros, &mut self.x, &mut |w, t, x| lagrangian.solve(w, t, x))?;
+        y.copy_from_slice(lagrangian.envelope_slopes());
+        self.value = lagrangian.envelope_loss(self.share) + self.own.value(&self.x);
         Ok(())
     }
 
@@ -89,172 +114,153 @@ impl LocalCost for Trader {
     }
 }
 
-/// A node that has no variable of its own.
-struct Bystander(Conjugate);
-
-impl LocalCost for Bystander {
-    fn value(&self, y: &[f64]) -> f64 {
-        self.0.value(y)
-    }
-
-    fn solve(&mut self, pull: &[f64], weight: &[f64], y: &mut [f64]) -> Result<(), Failure> {
-        self.0.solve(pull, weight, y)
-    }
-
-    fn primal(&self) -> Option<&[f64]> {
-        Some(&[])
-    }
-}
-
 pub struct Dual {
     model: Arc<Model>,
     data: Arc<Dataset>,
     /// ℓ, as a term on the identity.
-    joint: Term,
+    coupling: Term,
     /// Where each node's variable starts in the solution.
     starts: Vec<usize>,
-    traits: Traits,
+    structure: Structure,
 }
 
 impl Dual {
     pub fn new(model: Arc<Model>, data: Arc<Dataset>) -> Self {
-        let (joint, mut starts) = match model.market {
-            Some((loss, weight)) => (
-                Term::penalty(Matrix::identity(data.cols), loss, weight),
-                (0..=data.nodes()).map(|node| node * data.cols).collect(),
-            ),
-            None => (
-                Term {
-                    matrix: Matrix::identity(data.rows),
-                    targets: model.targets[0].clone(),
-                    loss: model.loss,
-                    weight: model.weight,
-                },
-                data.starts.clone(),
-            ),
+        let coupling = match model.market {
+            Some(Market { loss, weight }) => Term::with_zero_targets(Matrix::identity(data.cols), loss, weight),
+            None => Term {
+                matrix: Matrix::identity(data.rows),
+                targets: model.targets[0].clone(),
+                loss: model.loss,
+                weight: model.weight,
+            },
+        };
+        let mut starts = match model.market {
+            Some(_) => (0..=data.nodes()).map(|node| node * data.cols).collect(),
+            None => data.starts.clone(),
         };
         starts[data.nodes()] += usize::from(model.intercept);
-        let (dimension, widest) =
-            (joint.targets.len(), starts.windows(2).map(|span| span[1] - span[0]).max().unwrap_or(0));
-        let traits = Traits {
-            dimension,
-            layout: Layout::Blocks(starts.clone()),
-            pools: Arc::new([]),
-            stiff: widest.min(dimension) > 32,
+        let dimension = coupling.targets.len();
+        let widest = ranges(&starts).map(|variables| variables.len()).max().unwrap_or(0);
+        let structure = Structure {
+            layout: Layout::Blocks { starts: starts.clone() },
+            costly_factorization: widest.min(dimension) > 32,
+            ..Structure::plain(dimension)
         };
-        Self { model, data, joint, starts, traits }
+        Self { model, data, coupling, starts, structure }
     }
 
-    /// h_p and M_p.
-    fn own(&self, node: usize) -> (Composite, Matrix) {
-        let (model, block, span) = (&self.model, self.data.block(node), self.starts[node]..self.starts[node + 1]);
+    fn variables(&self, node: usize) -> Range<usize> {
+        self.starts[node]..self.starts[node + 1]
+    }
+
+    /// h_p.
+    fn own_cost(&self, node: usize) -> Composite {
+        let model = &self.model;
         if model.market.is_some() {
-            return (
-                model.composite(Some(model.term(block, self.data.starts[node], 0)), 0.0),
-                self.joint.matrix.clone(),
-            );
+            return model.composite(Some(model.term(self.data.block(node), self.data.starts[node], 0)), 0.0);
         }
-        let columns = if span.len() > block.cols() { block.with_column(1.0) } else { block };
-        (Composite::new(span.len(), None, model.separable.restricted(span)), columns)
+        Composite::new(self.variables(node).len(), None, model.separable.restricted(self.variables(node)))
     }
 
-    fn conjugate(&self, joint: Term, share: f64) -> Conjugate {
-        Conjugate { joint, share, value: 0.0 }
+    /// M_p.
+    fn matrix(&self, node: usize) -> Matrix {
+        if self.model.market.is_some() {
+            return self.coupling.matrix.clone();
+        }
+        let columns = self.data.block(node);
+        let has_intercept = self.variables(node).len() > columns.cols();
+        if has_intercept { columns.with_column(1.0) } else { columns }
+    }
+
+    /// A market as one problem in all the nodes' variables.
+    fn whole_market(&self) -> Composite {
+        let goods = self.data.cols;
+        let nodes = self.data.nodes();
+        let mut losses = SparseRows::default();
+        for node in 0..nodes {
+            for row in self.data.block(node).iter() {
+                losses.push(row.entries().map(|(j, a)| (node * goods + j, a)));
+            }
+        }
+        let mut sums = SparseRows::default();
+        for j in 0..goods {
+            sums.push((0..nodes).map(|node| (node * goods + j, 1.0)));
+        }
+        let n = nodes * goods;
+        let terms = [self.model.term(losses.finish(n), 0, 0), Term { matrix: sums.finish(n), ..self.coupling.clone() }];
+        Composite::new(n, terms, Separable::none(n))
     }
 }
 
 impl Objective for Dual {
-    fn traits(&self) -> &Traits {
-        &self.traits
+    fn structure(&self) -> &Structure {
+        &self.structure
     }
 
     fn cost(&self, node: usize, part: Part) -> AnyCost {
         let share = 1.0 / self.data.nodes() as f64;
-        // Without its share of ℓ*, a node has ℓ = the constraint s = 0, whose conjugate is zero.
-        let joint = if part == Part::Loss {
-            Term::penalty(self.joint.matrix.clone(), Loss::Equality, 1.0)
-        } else {
-            self.joint.clone()
+        let coupling = match part {
+            // Without its share of ℓ*, a node has ℓ = the constraint s = 0, whose conjugate is zero.
+            Part::Loss => Term::with_zero_targets(self.coupling.matrix.clone(), Loss::Equality, 1.0),
+            _ => self.coupling.clone(),
         };
-        if part == Part::Penalty {
-            return Box::new(self.conjugate(joint, share));
+        if part == Part::Penalty || self.variables(node).is_empty() {
+            return Box::new(Conjugate { coupling, share, value: 0.0, is_whole_cost: part != Part::Penalty });
         }
-        let (own, matrix) = self.own(node);
-        if own.dimension == 0 {
-            return Box::new(Bystander(self.conjugate(joint, share)));
-        }
-        let joined = Composite {
-            terms: [Term { matrix, ..joint }].into_iter().chain(own.terms.clone()).collect(),
-            ..own.clone()
-        };
-        Box::new(Trader {
-            x: vec![0.0; own.dimension],
-            zeros: vec![0.0; own.dimension],
-            own,
-            joined,
-            solver: None,
-            share,
-            value: 0.0,
-        })
+        let own = self.own_cost(node);
+        let mut coupled = own.clone();
+        coupled.terms.insert(0, Term { matrix: self.matrix(node), ..coupling });
+        let zeros = vec![0.0; own.dimension];
+        Box::new(DualCost { x: zeros.clone(), zeros, own, coupled, solver: None, share, value: 0.0 })
     }
 
-    fn penalty(&self) -> AnyCost {
-        Box::new(self.conjugate(self.joint.clone(), 1.0))
+    fn regularizer(&self) -> AnyCost {
+        Box::new(Conjugate { coupling: self.coupling.clone(), share: 1.0, value: 0.0, is_whole_cost: false })
     }
 
-    fn value(&self, solution: &[f64]) -> f64 {
-        let part = |node: usize| &solution[self.starts[node]..self.starts[node + 1]];
-        let total = self.data.cluster.in_turn(self.traits.dimension, |total| {
+    fn value(&self, solution: &[f64]) -> Result<f64, Failure> {
+        let total = self.data.cluster.sum_in_rank_order(self.structure.dimension, |total| {
             let mut product = vec![0.0; total.len()];
             for node in self.data.own.clone() {
-                self.own(node).1.apply(part(node), &mut product);
+                self.matrix(node).apply(&solution[self.variables(node)], &mut product);
                 add_scaled(total, 1.0, &product);
             }
         });
-        self.joint.value(&total) + sum_over_nodes(&self.data, |node| self.own(node).0.value(part(node)))
+        let own_costs = self.data.sum_over_nodes(|node| self.own_cost(node).value(&solution[self.variables(node)]));
+        Ok(self.coupling.value(&total) + own_costs)
     }
 
     fn optimum(&self) -> Result<Optimum, Failure> {
-        if self.model.market.is_none() {
-            return reference::optimum(&self.model.whole(&self.data, 0));
+        match self.model.market {
+            Some(_) => reference::optimum(&self.whole_market()),
+            None => reference::optimum(&self.model.whole(&self.data, 0)),
         }
-        let (n, nodes) = (self.data.cols, self.data.nodes());
-        let (mut blocks, mut sums) = (SparseRows::default(), SparseRows::default());
-        (0..nodes).for_each(|node| {
-            self.data.block(node).iter().for_each(|row| blocks.push(row.entries().map(|(j, a)| (node * n + j, a))))
-        });
-        (0..n).for_each(|j| sums.push((0..nodes).map(|node| (node * n + j, 1.0))));
-        let terms = [
-            self.model.term(blocks.finish(nodes * n), 0, 0),
-            Term { matrix: sums.finish(nodes * n), ..self.joint.clone() },
-        ];
-        reference::optimum(&Composite::new(nodes * n, terms, Separable::none(nodes * n)))
     }
 
     /// A conjugate's curvature is the inverse of the function's.
-    fn curvature(&self, node: usize, out: &mut [f64]) {
-        let market = self.model.market.is_some();
-        let mut curvature = if market {
-            self.own(node).0.curvature()
+    fn curvature(&self, node: usize, out: &mut [f64]) -> Result<(), Failure> {
+        let is_market = self.model.market.is_some();
+        let mut primal = if is_market {
+            self.own_cost(node).curvature()
         } else {
-            Composite::new(out.len(), [self.joint.clone()], Separable::none(0)).curvature()
+            Composite::new(out.len(), [self.coupling.clone()], Separable::none(0)).curvature()
         };
-        if curvature.iter().any(|&value| value > 0.0) {
-            fill_gaps(&mut curvature);
+        if primal.iter().any(|&value| value > 0.0) {
+            fill_zero_curvature(&mut primal);
         }
-        let share = if market { 1.0 } else { 1.0 / self.data.nodes() as f64 };
-        out.iter_mut()
-            .zip(curvature)
-            .for_each(|(out, curvature)| *out = if curvature > 0.0 { share / curvature } else { 0.0 });
+        let share = if is_market { 1.0 } else { 1.0 / self.data.nodes() as f64 };
+        for (out, primal) in out.iter_mut().zip(primal) {
+            *out = if primal > 0.0 { share / primal } else { 0.0 };
+        }
+        Ok(())
     }
 
     fn names(&self) -> Vec<String> {
-        let names = column_names(&self.data);
-        match self.model.market {
-            Some(_) => (0..self.data.nodes())
-                .flat_map(|node| names.iter().map(move |name| format!("node {node}: {name}")))
-                .collect(),
-            None => names.into_iter().chain(self.model.intercept.then(|| "intercept".into())).collect(),
+        let names = self.model.names(&self.data);
+        if self.model.market.is_none() {
+            return names;
         }
+        (0..self.data.nodes()).flat_map(|node| names.iter().map(move |name| format!("node {node}: {name}"))).collect()
     }
 }

@@ -28,7 +28,37 @@ pub enum Loss {
 }
 
 /// A first and a second derivative.
-pub type Derivatives = (f64, f64);
+#[derive(Clone, Copy, Default)]
+pub struct Derivatives {
+    pub slope: f64,
+    pub curvature: f64,
+}
+
+impl Derivatives {
+    /// Adds the derivatives along a direction of a function of z, where z moves at this `rate`.
+    #[inline]
+    pub fn add_along(&mut self, rate: f64, in_z: Self) {
+        self.slope += rate * in_z.slope;
+        self.curvature += rate * rate * in_z.curvature;
+    }
+}
+
+/// The slopes of a loss below and above its kink.
+#[derive(Clone, Copy)]
+pub struct Slopes {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Slopes {
+    const UNBOUNDED: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+
+    /// The nearest to `slope` that lies between `weight` times these.
+    #[inline]
+    pub fn clamp(self, slope: f64, weight: f64) -> f64 {
+        clamp(slope, weight * self.lower, weight * self.upper)
+    }
+}
 
 impl Loss {
     pub fn classifies(self) -> bool {
@@ -55,7 +85,8 @@ impl Loss {
 
     #[inline]
     pub fn value(self, z: f64, target: f64) -> f64 {
-        let (miss, margin) = ((z - target).abs(), z * target);
+        let miss = (z - target).abs();
+        let margin = z * target;
         match self {
             Self::Squared => 0.5 * miss * miss,
             Self::Absolute => miss,
@@ -73,86 +104,85 @@ impl Loss {
     #[inline]
     pub fn derivatives(self, z: f64, target: f64) -> Derivatives {
         match self {
-            Self::Squared => (z - target, 1.0),
-            Self::Huber { delta } => (clamp(z - target, -delta, delta), f64::from((z - target).abs() < delta)),
+            Self::Squared => Derivatives { slope: z - target, curvature: 1.0 },
+            Self::Huber { delta } => Derivatives {
+                slope: clamp(z - target, -delta, delta),
+                curvature: f64::from((z - target).abs() < delta),
+            },
             Self::Logistic => {
                 let wrong = 1.0 / (1.0 + (z * target).exp());
-                (-target * wrong, wrong * (1.0 - wrong))
+                Derivatives { slope: -target * wrong, curvature: wrong * (1.0 - wrong) }
             }
             Self::Exponential => {
                 let value = (-z * target).min(600.0).exp();
-                (-target * value, value)
+                Derivatives { slope: -target * value, curvature: value }
             }
-            _ => {
-                let (lower, upper) = self.slopes(target);
-                (
-                    if z < target {
-                        lower
-                    } else if z > target {
-                        upper
-                    } else {
-                        0.0
-                    },
-                    0.0,
-                )
-            }
+            _ if z < target => Derivatives { slope: self.slopes(target).lower, curvature: 0.0 },
+            _ if z > target => Derivatives { slope: self.slopes(target).upper, curvature: 0.0 },
+            _ => Derivatives::default(),
         }
     }
 
-    /// The slopes below and above the kink of a loss that is not smooth, which lies at z = target.
+    /// Of a loss that is not smooth, whose kink lies at z = target.
     #[inline]
-    pub fn slopes(self, target: f64) -> (f64, f64) {
+    pub fn slopes(self, target: f64) -> Slopes {
         match self {
-            Self::Absolute => (-1.0, 1.0),
-            Self::Hinge | Self::ZeroOne => ((-target).min(0.0), (-target).max(0.0)),
-            _ => (f64::NEG_INFINITY, f64::INFINITY),
+            Self::Absolute => Slopes { lower: -1.0, upper: 1.0 },
+            Self::Hinge | Self::ZeroOne => Slopes { lower: (-target).min(0.0), upper: (-target).max(0.0) },
+            _ => Slopes::UNBOUNDED,
         }
     }
 
-    /// The derivatives at z of min over p of weight · ℓ(p) + (σ/2)(p − z)². That p is z − slope/σ.
+    /// The derivatives at z of the Moreau envelope, min over p of weight · ℓ(p) + (σ/2)(p − z)². That p is z − slope/σ.
     #[inline]
     pub fn envelope(self, z: f64, target: f64, weight: f64, sigma: f64) -> Derivatives {
-        let clamped = |rate: f64, (lower, upper): (f64, f64)| {
-            let free = rate * (z - target);
-            let slope = clamp(free, weight * lower, weight * upper);
-            (slope, if slope == free { rate } else { 0.0 })
+        // A parabola of this curvature, until its slope reaches the loss's own.
+        let clamped = |curvature: f64, slopes: Slopes| {
+            let free = curvature * (z - target);
+            let slope = slopes.clamp(free, weight);
+            Derivatives { slope, curvature: if slope == free { curvature } else { 0.0 } }
         };
         match self {
-            Self::Squared => clamped(weight * sigma / (weight + sigma), (f64::NEG_INFINITY, f64::INFINITY)),
-            Self::Huber { delta } => clamped(weight * sigma / (weight + sigma), (-delta, delta)),
+            Self::Squared => clamped(weight * sigma / (weight + sigma), Slopes::UNBOUNDED),
+            Self::Huber { delta } => clamped(weight * sigma / (weight + sigma), Slopes { lower: -delta, upper: delta }),
             Self::Absolute | Self::Hinge | Self::Equality => clamped(sigma, self.slopes(target)),
             Self::ZeroOne => {
-                let short = 1.0 - z * target;
-                if short > 0.0 && 0.5 * sigma * short * short < weight {
-                    (sigma * (z - target), sigma)
+                let shortfall = 1.0 - z * target;
+                if shortfall > 0.0 && 0.5 * sigma * shortfall * shortfall < weight {
+                    Derivatives { slope: sigma * (z - target), curvature: sigma }
                 } else {
-                    (0.0, 0.0)
+                    Derivatives::default()
                 }
             }
             Self::Logistic | Self::Exponential => {
-                // In terms of the margin m = yp, the condition σ(m − yz) + weight · ℓ′(m) = 0 rises with m, and is
-                // concave above 0. Newton's method is safe from the side on which it cannot overshoot.
-                let (start, pushed) = (z * target, weight / sigma);
-                let mut margin = match self {
-                    Self::Logistic => clamp(0.0, start, start + pushed),
-                    _ => start.max(-((pushed.ln() - start).max(1.0) / pushed).ln()),
-                };
-                let mut at = self.derivatives(margin, 1.0);
-                for _ in 0..200 {
-                    let step = (margin - start + pushed * at.0) / (1.0 + pushed * at.1);
-                    margin -= step;
-                    at = self.derivatives(margin, 1.0);
-                    if step.abs() <= 1e-9 * (1.0 + margin.abs()) || step.is_nan() {
-                        break;
-                    }
-                }
-                (target * weight * at.0, weight * at.1 / (1.0 + pushed * at.1))
+                let step = weight / sigma;
+                let Derivatives { slope, curvature } = self.at_proximal_margin(z * target, step);
+                Derivatives { slope: target * weight * slope, curvature: weight * curvature / (1.0 + step * curvature) }
             }
         }
     }
+
+    /// The derivatives at the margin m = yp for which m − start + step · ℓ′(m) = 0. The left side rises with m, and is
+    /// concave above 0, so Newton's method is safe from the side on which it cannot overshoot.
+    fn at_proximal_margin(self, start: f64, step: f64) -> Derivatives {
+        let mut margin = match self {
+            Self::Logistic => clamp(0.0, start, start + step),
+            _ => start.max(-((step.ln() - start).max(1.0) / step).ln()),
+        };
+        let mut at = self.derivatives(margin, 1.0);
+        for _ in 0..200 {
+            let correction = (margin - start + step * at.slope) / (1.0 + step * at.curvature);
+            margin -= correction;
+            at = self.derivatives(margin, 1.0);
+            if correction.abs() <= 1e-9 * (1.0 + margin.abs()) || correction.is_nan() {
+                break;
+            }
+        }
+        at
+    }
 }
 
-/// weight · Σ_i ℓ(a_iᵀx) over the rows of a matrix. Penalties such as λ‖Fx‖₁ are terms too.
+/// weight · Σ_i ℓ(a_iᵀx) over the rows of a matrix. Regularizers such as λ‖Fx‖₁ are terms too.
 #[derive(Clone)]
 pub struct Term {
     pub matrix: Matrix,
@@ -162,19 +192,13 @@ pub struct Term {
 }
 
 impl Term {
-    /// With all targets zero.
-    pub fn penalty(matrix: Matrix, loss: Loss, weight: f64) -> Self {
+    pub fn with_zero_targets(matrix: Matrix, loss: Loss, weight: f64) -> Self {
         Self { targets: vec![0.0; matrix.rows()], matrix, loss, weight }
     }
 
     pub fn value(&self, x: &[f64]) -> f64 {
-        self.weight
-            * self
-                .matrix
-                .iter()
-                .zip(&self.targets)
-                .map(|(row, &target)| self.loss.value(row.dot(x), target))
-                .sum::<f64>()
+        let rows = self.matrix.iter().zip(&self.targets);
+        self.weight * rows.map(|(row, &target)| self.loss.value(row.dot(x), target)).sum::<f64>()
     }
 }
 
@@ -188,10 +212,11 @@ mod tests {
 
         #[test]
         fn the_envelope_gives_the_minimizer(z in -40.0..40.0f64, up: bool, weight in 0.1..10.0f64, log_sigma in -9.0..9.0f64) {
-            let (target, sigma) = (if up { 1.0 } else { -1.0 }, log_sigma.exp());
+            let target = if up { 1.0 } else { -1.0 };
+            let sigma = log_sigma.exp();
             for loss in [Squared, Absolute, Huber { delta: 0.7 }, Logistic, Hinge, Exponential] {
                 let total = |p: f64| weight * loss.value(p, target) + 0.5 * sigma * (p - z) * (p - z);
-                let best = z - loss.envelope(z, target, weight, sigma).0 / sigma;
+                let best = z - loss.envelope(z, target, weight, sigma).slope / sigma;
                 for step in [1e-4, -1e-4, 0.5, -0.5] {
                     prop_assert!(total(best) <= total(best + step) * (1.0 + 1e-12), "{loss:?}");
                 }

@@ -1,20 +1,22 @@
 //! A problem's parts in numbers: its files read, its labels made ±1, and `OfMax` worked out.
 
-use super::catalogue::{Constraint, Numbers, Penalty, Problem};
+use super::catalogue::{Constraint, Numbers, Problem, Regularizer};
 use super::composite::Composite;
+use super::curvature::ranges;
 use super::loss::{Loss, Term};
-use super::penalty::Separable;
-use crate::data::{Dataset, running};
+use super::separable::Separable;
+use crate::data::{Dataset, prefix_sums};
+use crate::error::Notes;
 use crate::error::{Error, Result, excerpt, require};
-use crate::formats::{Keep, Notes, Shape, read_array, read_vector};
-use crate::linalg::{Matrix, add_scaled, dot, norm, square, square_root};
+use crate::formats::{Selection, Shape, read_array, read_vector};
+use crate::linalg::{Matrix, add_scaled, dot, norm, square_root, squared_norm};
 
 const MOST_CLASSES: usize = 100;
 
 pub struct Model {
     pub loss: Loss,
     pub weight: f64,
-    /// The whole penalty is this and `coupled`.
+    /// The whole regularizer is this and `coupled`.
     pub separable: Separable,
     pub coupled: Option<Term>,
     pub intercept: bool,
@@ -24,48 +26,55 @@ pub struct Model {
     pub targets: Vec<Vec<f64>>,
     /// The labels as the data has them, rising.
     pub classes: Vec<f64>,
-    /// The main weight of the penalty, if the scenario gives one.
+    /// The main weight of the regularizer, if the scenario gives one.
     pub lambda: Option<f64>,
-    /// For `Exchange` and `Sharing`, the loss on the sum of the nodes' variables, and its weight.
-    pub market: Option<(Loss, f64)>,
+    pub market: Option<Market>,
 }
 
-impl Numbers {
-    fn matrix(&self, name: &str, cols: usize, notes: &mut Notes) -> Result<Matrix> {
-        let (matrix, file) = match self {
-            Self::File(path) if name == "q" => {
-                (read_vector(path, notes).map(|q| Matrix::dense(1, q.len(), q))?, format!(" ({})", path.display()))
-            }
-            Self::File(path) => {
-                (read_array(path, Shape::Matrix, &Keep::default(), notes)?.kept, format!(" ({})", path.display()))
-            }
-            Self::Vector(values) => (Matrix::dense(1, values.len(), values.clone()), String::new()),
-            Self::Rows(rows) => {
-                require!(
-                    rows.iter().all(|row| row.len() == cols),
-                    "each row of `{name}` needs {cols} numbers, one for each column of the data"
-                );
-                (Matrix::dense(rows.len(), cols, rows.concat()), String::new())
-            }
-        };
-        require!(
-            matrix.cols() == cols,
-            "`{name}`{file} is for {} variables, but the data has {cols} columns",
-            matrix.cols()
-        );
-        require!(
-            matrix.iter().all(|row| row.values.iter().all(|value| value.is_finite())),
-            "`{name}` must hold finite numbers"
-        );
-        Ok(matrix)
-    }
+/// For `Exchange` and `Sharing`: the loss on the sum of the nodes' variables.
+#[derive(Clone, Copy)]
+pub struct Market {
+    pub loss: Loss,
+    pub weight: f64,
+}
+
+/// The array that the scenario calls `name`, which must have `cols` columns.
+fn read_numbers(numbers: &Numbers, name: &str, cols: usize, notes: &mut Notes) -> Result<Matrix> {
+    let one_row = |values: Vec<f64>| Matrix::dense(1, values.len(), values);
+    let matrix = match numbers {
+        Numbers::File(path) if name == "q" => one_row(read_vector(path, notes)?),
+        Numbers::File(path) => read_array(path, Shape::Matrix, &Selection::default(), notes)?.kept,
+        Numbers::Vector(values) => one_row(values.clone()),
+        Numbers::Rows(rows) => {
+            require!(
+                rows.iter().all(|row| row.len() == cols),
+                "each row of `{name}` needs {cols} numbers, one for each column of the data"
+            );
+            Matrix::dense(rows.len(), cols, rows.concat())
+        }
+    };
+    let file = if let Numbers::File(path) = numbers { format!(" ({})", path.display()) } else { String::new() };
+    require!(
+        matrix.cols() == cols,
+        "`{name}`{file} is for {} variables, but the data has {cols} columns",
+        matrix.cols()
+    );
+    require!(
+        matrix.iter().all(|row| row.values.iter().all(|value| value.is_finite())),
+        "`{name}` must hold finite numbers"
+    );
+    Ok(matrix)
 }
 
 /// The matrix of differences of this order.
 fn differences(cols: usize, order: usize) -> Matrix {
-    let stencil = (0..order).fold(vec![1.0], |stencil: Vec<f64>, _| {
-        [0.0].iter().chain(&stencil).zip(stencil.iter().chain(&[0.0])).map(|(a, b)| a - b).collect()
-    });
+    let mut stencil = vec![1.0];
+    for _ in 0..order {
+        let mut next = vec![0.0; stencil.len() + 1];
+        add_scaled(&mut next[1..], 1.0, &stencil);
+        add_scaled(&mut next[..stencil.len()], -1.0, &stencil);
+        stencil = next;
+    }
     Matrix::stencil(0..cols.saturating_sub(order), cols, &stencil)
 }
 
@@ -75,19 +84,25 @@ fn flattening_lambda(series: &[f64], order: usize) -> f64 {
     let middle = (series.len() - 1) as f64 / 2.0;
     for power in 0..order {
         let basis: Vec<f64> = (0..series.len()).map(|i| (i as f64 - middle).powi(power as i32)).collect();
-        let along = dot(&rest, &basis) / square(&basis).max(f64::MIN_POSITIVE);
+        let along = dot(&rest, &basis) / squared_norm(&basis).max(f64::MIN_POSITIVE);
         add_scaled(&mut rest, -along, &basis);
     }
-    (0..order).for_each(|_| (1..rest.len()).for_each(|i| rest[i] += rest[i - 1]));
+    for _ in 0..order {
+        for i in 1..rest.len() {
+            rest[i] += rest[i - 1];
+        }
+    }
     rest.iter().fold(0.0, |largest, sum| sum.abs().max(largest))
 }
 
 impl Model {
     pub fn new(problem: &Problem, intercept: bool, data: &Dataset, notes: &mut Notes) -> Result<Self> {
         let parts = problem.parts().ok_or_else(|| Error::input("this problem is not a loss on rows"))?;
-        let (intercept, cols) = (intercept || problem.has_intercept(), data.cols);
+        let intercept = intercept || problem.has_intercept();
+        let cols = data.cols;
         let (targets, classes) = targets(parts.loss, data)?;
-        let (separable, dimension) = (Separable::none(cols), cols + usize::from(intercept));
+        let separable = Separable::none(cols);
+        let dimension = cols + usize::from(intercept);
         let mut model = Self {
             loss: parts.loss,
             weight: parts.weight,
@@ -102,18 +117,24 @@ impl Model {
         };
         match parts.constraint {
             Some(Constraint::NonNegative) => model.separable.lower = 0.0,
-            Some(Constraint::Box { lower, upper }) => (model.separable.lower, model.separable.upper) = (lower, upper),
+            Some(Constraint::Box { lower, upper }) => {
+                model.separable.lower = lower;
+                model.separable.upper = upper;
+            }
             None => {}
         }
-        if let Some(penalty) = &parts.penalty {
-            model.set_penalty(penalty, data, notes)?;
+        if let Some(regularizer) = &parts.regularizer {
+            model.set_regularizer(regularizer, data, notes)?;
         }
         if matches!(problem, Problem::Svm { .. } | Problem::BasisPursuit) {
             model.lambda = None;
         }
         if problem.is_market() {
             let lambda = std::mem::take(&mut model.separable.l1);
-            model.market = Some(if model.lambda.is_some() { (Loss::Absolute, lambda) } else { (Loss::Equality, 1.0) });
+            model.market = Some(match problem {
+                Problem::Sharing { .. } => Market { loss: Loss::Absolute, weight: lambda },
+                _ => Market { loss: Loss::Equality, weight: 1.0 },
+            });
         }
         if parts.loss == Loss::ZeroOne {
             notes.push(
@@ -123,88 +144,102 @@ impl Model {
         Ok(model)
     }
 
-    fn set_penalty(&mut self, penalty: &Penalty, data: &Dataset, notes: &mut Notes) -> Result<()> {
+    fn set_regularizer(&mut self, regularizer: &Regularizer, data: &Dataset, notes: &mut Notes) -> Result<()> {
         let cols = data.cols;
-        let group_starts = if let Penalty::Group { groups, .. } = penalty { running(groups) } else { Vec::new() };
-        require!(
-            group_starts.last().is_none_or(|&total| total == cols),
-            "the `groups` add up to {} columns, but the data has {cols}",
-            group_starts[group_starts.len() - 1]
-        );
-        let order = if matches!(penalty, Penalty::Trend(_)) { 2 } else { 1 };
-        let largest = || match (penalty, &data.series) {
-            (Penalty::TotalVariation(_) | Penalty::Trend(_), Some(series)) => flattening_lambda(series, order),
+        let mut group_starts = Vec::new();
+        if let Regularizer::Group { groups, .. } = regularizer {
+            group_starts = prefix_sums(groups);
+            let total = group_starts[groups.len()];
+            require!(total == cols, "the `groups` add up to {total} columns, but the data has {cols}");
+        }
+        let largest = || match (regularizer, &data.series) {
+            (Regularizer::TotalVariation(_), Some(series)) => flattening_lambda(series, 1),
+            (Regularizer::Trend(_), Some(series)) => flattening_lambda(series, 2),
             _ => self.zeroing_lambda(data, &group_starts),
         };
-        use Penalty::*;
-        let lambda = match penalty {
-            L1(lambda)
-            | L2(lambda)
-            | TotalVariation(lambda)
-            | Trend(lambda)
-            | ElasticNet { l1: lambda, .. }
-            | Group { lambda, .. }
-            | Generalized { lambda, .. }
-            | Smooth { lambda, .. } => Some(lambda.resolve(largest)),
-            Quadratic { .. } => None,
-        };
-        let (weight, mut coupled) = (lambda.unwrap_or(1.0), None);
-        match penalty {
-            L1(_) => self.separable.l1 = weight,
-            L2(_) => self.separable.l2 = weight,
-            ElasticNet { l2, .. } => (self.separable.l2, self.separable.l1) = (l2.resolve(largest), weight),
-            Group { .. } => (self.separable.group, self.separable.group_starts) = (weight, group_starts.into()),
-            Generalized { f, .. } => {
-                coupled = Some(Term::penalty(data.cluster.agree(f.matrix("f", cols, notes))?, Loss::Absolute, weight))
+        let lambda = regularizer.lambda().map(|lambda| lambda.resolve(largest));
+        let weight = lambda.unwrap_or(1.0);
+        let mut read = |numbers: &Numbers, name: &str| data.cluster.agree(read_numbers(numbers, name, cols, notes));
+        match regularizer {
+            Regularizer::L1(_) => self.separable.l1 = weight,
+            Regularizer::L2(_) => self.separable.l2 = weight,
+            Regularizer::ElasticNet { l2, .. } => {
+                self.separable.l2 = l2.resolve(largest);
+                self.separable.l1 = weight;
             }
-            TotalVariation(_) | Trend(_) => {
-                coupled = Some(Term::penalty(differences(cols, order), Loss::Absolute, weight))
+            Regularizer::Group { .. } => {
+                self.separable.group = weight;
+                self.separable.group_starts = group_starts.into();
             }
-            Smooth { order, .. } => {
-                coupled = Some(Term::penalty(differences(cols, *order), Loss::Squared, 2.0 * weight))
-            }
-            Quadratic { p, q } => {
-                self.separable.linear = data.cluster.agree(q.matrix("q", cols, notes))?.to_values();
-                require!(self.separable.linear.len() == cols, "`q` must be one list of {cols} numbers");
-                coupled =
-                    data.cluster.agree(p.as_ref().map(|p| quadratic_term(&p.matrix("p", cols, notes)?)).transpose())?;
+            Regularizer::Generalized { f, .. } => self.couple(read(f, "f")?, Loss::Absolute, weight),
+            Regularizer::TotalVariation(_) => self.couple(differences(cols, 1), Loss::Absolute, weight),
+            Regularizer::Trend(_) => self.couple(differences(cols, 2), Loss::Absolute, weight),
+            Regularizer::Smooth { order, .. } => self.couple(differences(cols, *order), Loss::Squared, 2.0 * weight),
+            Regularizer::Quadratic { p, q } => {
+                self.separable.q = read(q, "q")?.to_values();
+                require!(self.separable.q.len() == cols, "`q` must be one list of {cols} numbers");
+                if let Some(p) = p {
+                    self.couple(data.cluster.agree(root_of(&read(p, "p")?))?, Loss::Squared, 1.0);
+                }
             }
         }
-        self.coupled = coupled
-            .map(|term| if self.intercept { Term { matrix: term.matrix.with_column(0.0), ..term } } else { term });
         self.lambda = lambda;
         Ok(())
     }
 
-    /// The size of the loss's gradient at x = 0 (with the best intercept), in the norm dual to the penalty's.
+    /// Makes weight · Σ loss(Fx) part of the regularizer. It leaves an intercept free.
+    fn couple(&mut self, f: Matrix, loss: Loss, weight: f64) {
+        let f = if self.intercept { f.with_column(0.0) } else { f };
+        self.coupled = Some(Term::with_zero_targets(f, loss, weight));
+    }
+
+    /// The size of the loss's gradient at x = 0, in the norm dual to the regularizer's.
     fn zeroing_lambda(&self, data: &Dataset, group_starts: &[usize]) -> f64 {
-        let of_class = |targets: &Vec<f64>| {
-            let slope = |offset: f64, target: f64| self.weight * self.loss.derivatives(offset, target).0;
-            let reach = targets.iter().fold(40.0, |reach: f64, target| reach.max(target.abs()));
-            let (mut low, mut high) = if self.intercept { (-reach, reach) } else { (0.0, 0.0) };
-            for _ in 0..if self.intercept { 200 } else { 0 } {
+        let mut largest = 0.0f64;
+        for targets in &self.targets {
+            let slopes = self.slopes_at_zero(targets);
+            let gradient = data.column_sums(|i, _, a| a * slopes[i]);
+            let of_groups = ranges(group_starts).map(|group| norm(&gradient[group]));
+            largest = gradient.iter().map(|entry| entry.abs()).chain(of_groups).fold(largest, f64::max);
+        }
+        largest
+    }
+
+    /// The slope of each row's loss at x = 0, with the best intercept if there is one.
+    fn slopes_at_zero(&self, targets: &[f64]) -> Vec<f64> {
+        let slope = |intercept: f64, target: f64| self.weight * self.loss.derivatives(intercept, target).slope;
+        let total = |intercept: f64| targets.iter().map(|&target| slope(intercept, target)).sum::<f64>();
+        let bound = targets.iter().fold(40.0, |bound: f64, target| bound.max(target.abs()));
+        let mut low = 0.0;
+        let mut high = 0.0;
+        if self.intercept {
+            low = -bound;
+            high = bound;
+            for _ in 0..200 {
                 let middle = 0.5 * (low + high);
-                if targets.iter().map(|&target| slope(middle, target)).sum::<f64>() < 0.0 {
-                    low = middle
+                if total(middle) < 0.0 {
+                    low = middle;
                 } else {
-                    high = middle
+                    high = middle;
                 }
             }
-            // Where the best intercept is at a kink, the rows on it share what is needed to balance the others.
-            let total = |offset: f64| targets.iter().map(|&target| slope(offset, target)).sum::<f64>();
-            let (below, above) = (total(low - 1e-14 * reach), total(high + 1e-14 * reach));
-            let mix = if self.intercept && above > below { -below / (above - below) } else { 0.5 };
-            let slopes: Vec<f64> = targets
-                .iter()
-                .map(|&target| {
-                    (1.0 - mix) * slope(low - 1e-14 * reach, target) + mix * slope(high + 1e-14 * reach, target)
-                })
-                .collect();
-            let gradient = data.column_sums(|i, _, a| a * slopes[i]);
-            let of_groups = group_starts.windows(2).map(|group| norm(&gradient[group[0]..group[1]]));
-            gradient.iter().map(|entry| entry.abs()).chain(of_groups).fold(0.0, f64::max)
-        };
-        self.targets.iter().map(of_class).fold(0.0, f64::max)
+        }
+        // Where the best intercept is at a kink, the rows on it share what is needed to balance the others.
+        low -= 1e-14 * bound;
+        high += 1e-14 * bound;
+        let below = total(low);
+        let above = total(high);
+        let mix = if self.intercept && above > below { -below / (above - below) } else { 0.5 };
+        targets.iter().map(|&target| (1.0 - mix) * slope(low, target) + mix * slope(high, target)).collect()
+    }
+
+    /// Of the variables.
+    pub fn names(&self, data: &Dataset) -> Vec<String> {
+        let mut names = data.column_names();
+        if self.intercept {
+            names.push("intercept".into());
+        }
+        names
     }
 
     /// The loss on some rows, which start at row `first` of the whole.
@@ -218,7 +253,7 @@ impl Model {
         }
     }
 
-    /// A share of the penalty, with the given loss if there is one.
+    /// A share of the regularizer, with the given loss if there is one.
     pub fn composite(&self, loss: Option<Term>, share: f64) -> Composite {
         let coupled = self.coupled.clone().map(|term| Term { weight: share * term.weight, ..term });
         Composite::new(self.dimension, loss.into_iter().chain(coupled), self.separable.scaled(share))
@@ -230,25 +265,24 @@ impl Model {
     }
 }
 
-/// ½xᵀPx as ½‖Rx‖².
-fn quadratic_term(p: &Matrix) -> Result<Term> {
+/// R with xᵀPx = ‖Rx‖².
+fn root_of(p: &Matrix) -> Result<Matrix> {
     let n = p.cols();
     require!(p.rows() == n, "`p` must be square, and it is {} × {n}", p.rows());
     crate::limits::check_memory("`p`", 40.0 * (n as f64).powi(2))?;
     let mut values = p.to_values();
     crate::linalg::update(&mut values, &p.transpose().to_values(), move |entry, mirrored| 0.5 * (entry + mirrored));
-    let root = square_root(&values, n)
-        .ok_or_else(|| Error::input("`p` is not positive semidefinite, so the program is not convex"))?;
-    Ok(Term::penalty(root, Loss::Squared, 1.0))
+    square_root(&values, n)
+        .ok_or_else(|| Error::input("`p` is not positive semidefinite, so the program is not convex"))
 }
 
 /// The targets for each fit, and the classes.
 fn targets(loss: Loss, data: &Dataset) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
     if !loss.classifies() {
         require!(
-            data.words.is_empty(),
+            data.class_names.is_empty(),
             "the target column holds words such as `{}`, which only a classifier can fit",
-            excerpt(&data.words[0])
+            excerpt(&data.class_names[0])
         );
         return Ok((vec![data.b.clone()], Vec::new()));
     }

@@ -1,19 +1,20 @@
 //! Costs that the calling program supplies.
 
 use super::composite::Composite;
-use super::cost::AnyCost;
-use super::penalty::Separable;
+use super::cost::{AnyCost, LocalCost};
+use super::objective::{Objective, Part, Structure};
 use super::reference::Optimum;
-use super::{Layout, Objective, Part, Traits, sum_over_nodes};
 use crate::data::Dataset;
-use crate::error::Failure;
+use crate::error::{Error, Failure, catch_panic};
 use std::sync::Arc;
+
+/// From a node's number and the number of nodes.
+type MakeCost = dyn Fn(usize, usize) -> Result<AnyCost, Failure> + Send + Sync;
 
 #[derive(Clone)]
 pub struct CostFactory {
     pub dimension: usize,
-    /// From a node's number and the number of nodes.
-    pub make: Arc<dyn Fn(usize, usize) -> AnyCost + Send + Sync>,
+    pub make: Arc<MakeCost>,
 }
 
 impl std::fmt::Debug for CostFactory {
@@ -22,38 +23,74 @@ impl std::fmt::Debug for CostFactory {
     }
 }
 
+/// Stands in for a cost that could not be made, and fails at its first use.
+struct Unmade(Failure);
+
+impl LocalCost for Unmade {
+    fn value(&self, _: &[f64]) -> f64 {
+        f64::NAN
+    }
+
+    fn solve(&mut self, _: &[f64], _: &[f64], _: &mut [f64]) -> Result<(), Failure> {
+        self.check()
+    }
+
+    fn gradient(&mut self, _: &[f64], _: &mut [f64]) -> Result<f64, Failure> {
+        Err(self.0.clone())
+    }
+
+    fn check(&self) -> Result<(), Failure> {
+        Err(self.0.clone())
+    }
+}
+
 /// The whole of each cost counts as its loss.
 pub struct Own {
     factory: CostFactory,
     data: Arc<Dataset>,
-    traits: Traits,
+    structure: Structure,
 }
 
 impl Own {
     pub fn new(factory: CostFactory, data: Arc<Dataset>) -> Self {
-        Self {
-            traits: Traits { dimension: factory.dimension, layout: Layout::All, pools: Arc::new([]), stiff: false },
-            factory,
-            data,
-        }
+        Self { structure: Structure::plain(factory.dimension), factory, data }
+    }
+
+    fn value_of_node(&self, node: usize, solution: &[f64]) -> Result<f64, Failure> {
+        let evaluate = || {
+            let cost = self.cost(node, Part::Whole);
+            let value = cost.value(solution);
+            cost.check().map(|()| value)
+        };
+        catch_panic(evaluate).map_err(Failure::new)?
     }
 }
 
 impl Objective for Own {
-    fn traits(&self) -> &Traits {
-        &self.traits
+    fn structure(&self) -> &Structure {
+        &self.structure
     }
 
     fn cost(&self, node: usize, part: Part) -> AnyCost {
-        if part == Part::Penalty { self.penalty() } else { (self.factory.make)(node, self.data.nodes()) }
+        if part == Part::Penalty {
+            return self.regularizer();
+        }
+        (self.factory.make)(node, self.data.nodes()).unwrap_or_else(|failure| Box::new(Unmade(failure)))
     }
 
-    fn penalty(&self) -> AnyCost {
-        Composite::new(self.factory.dimension, None, Separable::none(0)).into_cost()
+    fn regularizer(&self) -> AnyCost {
+        Composite::zero(self.factory.dimension).into_cost()
     }
 
-    fn value(&self, solution: &[f64]) -> f64 {
-        sum_over_nodes(&self.data, |node| self.cost(node, Part::Whole).value(solution))
+    fn value(&self, solution: &[f64]) -> Result<f64, Failure> {
+        let mut first_failure = None;
+        let total = self.data.sum_over_nodes(|node| {
+            self.value_of_node(node, solution).unwrap_or_else(|failure| {
+                first_failure.get_or_insert(Error::System(format!("node {node} failed at the solution: {failure}")));
+                f64::NAN
+            })
+        });
+        self.data.cluster.agree(first_failure.map_or(Ok(total), Err)).map_err(Failure::new)
     }
 
     fn optimum(&self) -> Result<Optimum, Failure> {

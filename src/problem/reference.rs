@@ -3,17 +3,16 @@
 
 use super::certificate::violation;
 use super::composite::Composite;
-use super::cost::{fill_gaps, pool};
-use super::loss::{Loss, Term};
-use super::penalty::Separable;
+use super::curvature::{average_within_groups, fill_zero_curvature};
 use super::solver::{self, Filter, Solver};
 use crate::error::Failure;
-use crate::linalg::{Matrix, add_scaled, dot, norm, null_space, sum2, sum3};
+use crate::linalg::{add_scaled, dot, null_space, sum3, weighted_squared_norm};
+use serde::{Deserialize, Serialize};
 
 /// The most that the optimality conditions may be off, relatively.
 const CERTIFIED: f64 = 1e-10;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Optimum {
     pub x: Vec<f64>,
     /// Orthonormal directions in which the objective is flat. Errors are measured across them.
@@ -22,141 +21,121 @@ pub struct Optimum {
     pub violation: Option<f64>,
 }
 
-/// `step(pull, weight, x)` does one solve, and gives the violation at its answer.
-/// `scales` is the curvature along each coordinate, of which the weight is a falling share, down to `least`.
+impl Optimum {
+    pub fn certified(x: Vec<f64>, violation: f64) -> Self {
+        Self { x, flat: Vec::new(), violation: Some(violation) }
+    }
+}
+
+/// `step(linear, quadratic, x)` does one solve, and gives the violation at its answer. The quadratic term is a falling
+/// share of the `curvature`, down to `least_share`.
 pub fn proximal_point(
-    scales: &[f64],
-    least: f64,
+    curvature: &[f64],
+    least_share: f64,
     mut step: impl FnMut(&[f64], &[f64], &mut [f64]) -> Result<f64, Failure>,
 ) -> Result<Optimum, Failure> {
-    let (mut x, mut share, mut best) = (vec![0.0; scales.len()], 0.1f64, None);
-    let (mut closest, mut failures) = (f64::INFINITY, 0);
+    let mut x = vec![0.0; curvature.len()];
+    let mut share = 0.1f64;
+    let mut best = None;
+    let mut least_violation = f64::INFINITY;
+    let mut failures = 0;
     for _ in 0..120 {
-        let weight: Vec<f64> = scales.iter().map(|scale| share * scale).collect();
-        let (pull, last): (Vec<f64>, _) = (x.iter().zip(&weight).map(|(x, weight)| x * weight).collect(), x.clone());
-        let Ok(off) = step(&pull, &weight, &mut x) else {
-            (x, share, failures) = (last, 100.0 * share, failures + 1);
-            if failures > 3 { break } else { continue }
+        let quadratic: Vec<f64> = curvature.iter().map(|curvature| share * curvature).collect();
+        let linear: Vec<f64> = x.iter().zip(&quadratic).map(|(x, t)| x * t).collect();
+        let last = x.clone();
+        let Ok(violation) = step(&linear, &quadratic, &mut x) else {
+            x = last;
+            share *= 100.0;
+            failures += 1;
+            if failures > 3 {
+                break;
+            }
+            continue;
         };
-        let moved = (sum3(&x, &last, scales, move |x, last, scale| scale * (x - last).powi(2))
-            / sum2(&x, scales, move |x, scale| scale * x * x).max(f64::MIN_POSITIVE))
-        .sqrt();
-        closest = closest.min(off);
+        let change = sum3(&x, &last, curvature, move |x, last, curvature| curvature * (x - last).powi(2));
+        let moved = (change / weighted_squared_norm(curvature, &x).max(f64::MIN_POSITIVE)).sqrt();
+        least_violation = least_violation.min(violation);
         // Small conditions alone are not enough: they also fall while x runs off to infinity.
-        if off <= CERTIFIED && moved <= 1e-5 {
-            best = Some(Optimum { x: x.clone(), flat: Vec::new(), violation: Some(off) });
+        if violation <= CERTIFIED && moved <= 1e-5 {
+            best = Some(Optimum::certified(x.clone(), violation));
             if moved <= 1e-8 {
                 break;
             }
         }
-        // What the last move does not explain is rounding, which a larger weight lessens.
-        share = if off > 100.0 * share * moved && off > 0.1 * CERTIFIED && moved < 1e-5 {
-            (10.0 * share).min(1.0)
-        } else {
-            (0.1 * share).max(least)
-        };
+        // What the last move does not explain is rounding, which a larger quadratic term lessens.
+        let is_rounding = violation > 100.0 * share * moved && violation > 0.1 * CERTIFIED && moved < 1e-5;
+        share = if is_rounding { (10.0 * share).min(1.0) } else { (0.1 * share).max(least_share) };
     }
-    best.ok_or_else(|| {
-        let why = if closest <= CERTIFIED {
-            "the minimizer is not unique or lies at infinity, as for separable classes with no penalty".into()
-        } else {
-            format!("the optimality conditions came no nearer than {closest:.1e}")
-        };
-        Failure::new(format!(
-            "no optimum could be certified: {why}; add a penalty, or use `reference: Skip` with a residual stop"
-        ))
-    })
+    best.ok_or_else(|| uncertified(least_violation))
+}
+
+fn uncertified(least_violation: f64) -> Failure {
+    let why = if least_violation <= CERTIFIED {
+        "the minimizer is not unique or lies at infinity, as for separable classes with no penalty".into()
+    } else {
+        format!("the optimality conditions came no nearer than {least_violation:.1e}")
+    };
+    Failure::new(format!(
+        "no optimum could be certified: {why}; add a penalty, or use `reference: Skip` with a residual stop"
+    ))
 }
 
 /// Where there are many minimizers for want of rank, the one of least norm.
 pub fn optimum(composite: &Composite) -> Result<Optimum, Failure> {
-    let (n, rows) = (composite.dimension, composite.terms.iter().map(|term| term.matrix.rows()).sum::<usize>());
-    if let Some(off) = composite
-        .terms
-        .iter()
-        .all(|term| term.loss.is_smooth())
-        .then(|| violation(composite, &vec![0.0; n], |_| &[]))
-        .filter(|&off| off <= 1e-14)
+    if let Some(optimum) = optimum_at_zero(composite) {
+        return Ok(optimum);
+    }
+    let mut curvature = composite.curvature();
+    if curvature.iter().all(|&curvature| curvature > 0.0)
+        && let Some(optimum) = optimum_of_filter(composite)?
     {
-        return Ok(Optimum { x: vec![0.0; n], flat: Vec::new(), violation: Some(off) });
+        return Ok(optimum);
     }
-    let mut scales = composite.curvature();
-    // A filter of a whole series is strongly convex, and its solver needs no weight.
-    if let Some(mut filter) = Filter::new(composite).filter(|_| scales.iter().all(|&scale| scale > 0.0)) {
-        let (zeros, mut x) = (vec![0.0; n], vec![0.0; n]);
-        filter.solve(&zeros, &zeros, &mut x)?;
-        if let off @ ..=CERTIFIED = violation(composite, &x, |term| filter.multipliers(term)) {
-            return Ok(Optimum { x, flat: Vec::new(), violation: Some(off) });
-        }
-    }
-    fill_gaps(&mut scales);
-    let wide = rows < n && composite.separable.is_absent();
-    pool(&mut scales, &if wide { [0, n].into() } else { composite.separable.group_starts.clone() });
+    let n = composite.dimension;
+    let separable = &composite.separable;
+    let rows: usize = composite.terms.iter().map(|term| term.matrix.rows()).sum();
+    let underdetermined = rows < n && separable.is_absent();
+    fill_zero_curvature(&mut curvature);
+    let all_in_one = [0, n];
+    average_within_groups(&mut curvature, if underdetermined { &all_in_one } else { &separable.group_starts });
     let flat = match &composite.terms[..] {
-        [term] if composite.separable.is_absent() && rows >= n && n <= 1000 => null_space(&term.matrix),
+        [term] if separable.is_absent() && rows >= n && n <= 1000 => null_space(&term.matrix),
         _ => Vec::new(),
     };
-    let (mut solver, at_zero) = (solver::choose(composite), composite.value(&vec![0.0; n]));
-    let mut found = proximal_point(&scales, if flat.is_empty() && !wide { 1e-12 } else { 1e-6 }, |pull, weight, x| {
-        solver.solve(pull, weight, x)?;
+    let mut solver = solver::choose(composite);
+    let value_at_zero = composite.value(&vec![0.0; n]);
+    let zero_is_feasible = (separable.lower..=separable.upper).contains(&0.0);
+    let least_share = if flat.is_empty() && !underdetermined { 1e-12 } else { 1e-6 };
+    let mut found = proximal_point(&curvature, least_share, |linear, quadratic, x| {
+        solver.solve(linear, quadratic, x)?;
         // Errors are relative to ‖x*‖, so an optimum of zero must be exactly that.
-        if sum2(x, &scales, move |x, scale| scale * x * x) <= 1e-22 * at_zero
-            && (composite.separable.lower..=composite.separable.upper).contains(&0.0)
-        {
+        if zero_is_feasible && weighted_squared_norm(&curvature, x) <= 1e-22 * value_at_zero {
             x.fill(0.0);
         }
         Ok(violation(composite, x, |term| solver.multipliers(term)))
     })?;
-    flat.iter().for_each(|direction| {
+    for direction in &flat {
         let along = dot(&found.x, direction);
         add_scaled(&mut found.x, -along, direction);
-    });
+    }
     Ok(Optimum { flat, ..found })
 }
 
-/// Why a program with the constraint Ax = b has no optimum, if it has none. Each test is a least-squares problem.
-pub fn obstacle(program: &Composite) -> Result<Option<String>, Failure> {
-    let (n, separable) = (program.dimension, &program.separable);
-    let bounds = Separable { lower: separable.lower, upper: separable.upper, ..Separable::none(separable.covered) };
-    // How near the rows, each scaled to unit length, can come to their targets, relatively.
-    let nearest = |terms: &[&Term]| -> Result<f64, Failure> {
-        let rows = || {
-            terms
-                .iter()
-                .flat_map(|term| term.matrix.iter().zip(&term.targets))
-                .map(|(row, b)| (row, b, Some(norm(row.values)).filter(|&length| length > 0.0).unwrap_or(1.0)))
-        };
-        let matrix =
-            terms[0].matrix.rebuild(n, rows().map(|(row, _, length)| row.entries().map(move |(j, a)| (j, a / length))));
-        let term = Term {
-            matrix,
-            targets: rows().map(|(_, b, length)| b / length).collect(),
-            loss: Loss::Squared,
-            weight: 1.0,
-        };
-        let (size, fit) = (norm(&term.targets).max(f64::MIN_POSITIVE), Composite::new(n, [term], bounds.clone()));
-        Ok((2.0 * fit.value(&optimum(&fit)?.x)).sqrt() / size)
-    };
-    let Some(constraint) = program.terms.iter().find(|term| term.loss == Loss::Equality) else { return Ok(None) };
-    let miss = nearest(&[constraint])?;
-    if miss > 1e-7 {
-        let with = if separable.is_bounded() { " with x ≥ 0" } else { "" };
-        return Ok(Some(format!(
-            "the program is infeasible: Ax = b has no solution{with} (the nearest misses b by {miss:.1e} of its length)"
-        )));
+fn optimum_at_zero(composite: &Composite) -> Option<Optimum> {
+    if !composite.terms.iter().all(|term| term.loss.is_smooth()) {
+        return None;
     }
-    if separable.linear.iter().all(|&q| q >= 0.0) {
-        return Ok(None);
-    }
-    // A ray d ≥ 0 with Ad = 0, Pd = 0 and qᵀd = −1.
-    let mut ray: Vec<Term> =
-        program.terms.iter().map(|term| Term::penalty(term.matrix.clone(), Loss::Squared, 1.0)).collect();
-    ray.push(Term {
-        matrix: Matrix::dense(1, n, separable.linear.clone()),
-        targets: vec![-1.0],
-        loss: Loss::Squared,
-        weight: 1.0,
-    });
-    Ok((nearest(&ray.iter().collect::<Vec<_>>())? <= 1e-7)
-        .then(|| "the program is unbounded: the objective falls without end along a feasible ray".into()))
+    let zero = vec![0.0; composite.dimension];
+    let violation = violation(composite, &zero, |_| &[]);
+    (violation <= 1e-14).then(|| Optimum::certified(zero, violation))
+}
+
+/// A filter of a whole series is strongly convex, and its solver needs no quadratic term.
+fn optimum_of_filter(composite: &Composite) -> Result<Option<Optimum>, Failure> {
+    let Some(mut filter) = Filter::new(composite) else { return Ok(None) };
+    let zeros = vec![0.0; composite.dimension];
+    let mut x = zeros.clone();
+    filter.solve(&zeros, &zeros, &mut x)?;
+    let violation = violation(composite, &x, |term| filter.multipliers(term));
+    Ok((violation <= CERTIFIED).then(|| Optimum::certified(x, violation)))
 }

@@ -1,8 +1,8 @@
 //! Comparing runs: over seeds by the median, and over tuned values by the best. A run that did not converge has no cost.
 
-use super::words::{CONDITIONS, TUNED, brief, grouped, varied};
+use super::words::{has_role, keys_of, varied};
 use crate::results::{Record, Stored};
-use crate::runtime::Status;
+use crate::scenario::Role;
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -31,20 +31,19 @@ impl Cost {
 
     /// Infinite for a run that did not converge.
     pub fn to_converge(self, record: &Record) -> f64 {
-        if record.summary.status == Status::Converged { (self.of)(record) } else { f64::INFINITY }
+        if record.has_converged() { (self.of)(record) } else { f64::INFINITY }
     }
-}
-
-pub fn amount(cost: f64) -> String {
-    if cost >= 100.0 { grouped(cost.round() as u64) } else { brief(cost) }
 }
 
 /// In the order of first appearance.
 pub fn group_by<T: Copy, K: Hash + Eq>(items: &[T], key: impl Fn(T) -> K) -> Vec<Vec<T>> {
-    let (mut groups, mut places) = (Vec::<Vec<T>>::new(), HashMap::new());
+    let mut groups = Vec::<Vec<T>>::new();
+    let mut places = HashMap::new();
     for &item in items {
         let place = *places.entry(key(item)).or_insert(groups.len());
-        groups.resize_with(groups.len().max(place + 1), Vec::new);
+        if place == groups.len() {
+            groups.push(Vec::new());
+        }
         groups[place].push(item);
     }
     groups
@@ -52,6 +51,10 @@ pub fn group_by<T: Copy, K: Hash + Eq>(items: &[T], key: impl Fn(T) -> K) -> Vec
 
 pub fn by_settings<'a>(records: &[&'a Record], keys: &[&str]) -> Vec<Vec<&'a Record>> {
     group_by(records, |record| keys.iter().map(|key| record.setting(key)).collect::<Vec<_>>())
+}
+
+pub fn by_role<'a>(records: &[&'a Record], role: Role) -> Vec<Vec<&'a Record>> {
+    by_settings(records, &keys_of(role))
 }
 
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
@@ -80,7 +83,8 @@ impl<'a> Spread<'a> {
         let mut sorted = seeds.to_vec();
         sorted.sort_by(|a, b| cost.to_converge(a).total_cmp(&cost.to_converge(b)));
         let at = |k: usize| cost.to_converge(sorted[k]);
-        let (count, converged) = (sorted.len(), (0..sorted.len()).filter(|&k| at(k).is_finite()).count());
+        let count = sorted.len();
+        let converged = (0..sorted.len()).filter(|&k| at(k).is_finite()).count();
         Self {
             typical: sorted[count / 2],
             median: median((0..count).map(at)).unwrap_or(f64::INFINITY),
@@ -93,7 +97,7 @@ impl<'a> Spread<'a> {
 
     /// At the best of the tuned values. Where none converged, it is the one that came nearest. `records` is not empty.
     pub fn best(records: &[&'a Record], cost: Cost) -> Self {
-        let spreads: Vec<Self> = by_settings(records, &TUNED).iter().map(|seeds| Self::of(seeds, cost)).collect();
+        let spreads: Vec<Self> = by_role(records, Role::Tuned).iter().map(|seeds| Self::of(seeds, cost)).collect();
         let error = |spread: &Self| spread.typical.summary.error.unwrap_or(f64::INFINITY);
         spreads
             .iter()
@@ -105,7 +109,10 @@ impl<'a> Spread<'a> {
 
 /// The varied keys but for the seed and what is tuned.
 pub fn variant_keys(records: &[&Record]) -> Vec<&'static str> {
-    varied(records, &["method"]).into_iter().filter(|key| *key != "seed" && !TUNED.contains(key)).collect()
+    varied(records, &["method"])
+        .into_iter()
+        .filter(|key| !has_role(key, Role::Seed) && !has_role(key, Role::Tuned))
+        .collect()
 }
 
 /// Each method on each network and problem, at its best.
@@ -114,67 +121,70 @@ pub fn best_runs<'a>(records: &[&'a Record], cost: Cost) -> Vec<Spread<'a>> {
 }
 
 pub fn is_auto(record: &Record) -> bool {
-    TUNED.iter().any(|key| record.setting(key) == "Auto")
+    keys_of(Role::Tuned).iter().any(|key| record.setting(key) == "Auto")
 }
 
 /// For each network and problem, the method with the least cost, if any converged. A central method takes part only
 /// if no other does, since it sends nothing.
 pub fn winners<'a>(records: &[&'a Record], cost: Cost) -> Vec<Option<Spread<'a>>> {
-    let talking: Vec<&Record> =
-        records.iter().copied().filter(|record| !record.setting("encoding").is_empty()).collect();
-    let contest = |group: &Vec<&'a Record>| {
-        best_runs(group, cost)
-            .into_iter()
-            .filter(|best| best.median.is_finite())
-            .min_by(|a, b| a.median.total_cmp(&b.median))
+    let is_central = |record: &Record| record.definition().is_some_and(|method| method.is_central());
+    let sending: Vec<&Record> = records.iter().copied().filter(|record| !is_central(record)).collect();
+    let winner = |contest: &Vec<&'a Record>| {
+        let converged = best_runs(contest, cost).into_iter().filter(|best| best.median.is_finite());
+        converged.min_by(|a, b| a.median.total_cmp(&b.median))
     };
-    by_settings(if talking.is_empty() { records } else { &talking }, &CONDITIONS).iter().map(contest).collect()
+    by_role(if sending.is_empty() { records } else { &sending }, Role::Condition).iter().map(winner).collect()
 }
 
-/// As many runs as one plot can show: all of them, or each method at `Auto` and at its best fixed value.
+/// As many curves as one plot can show.
+const MOST_CURVES: usize = 12;
+
+/// Each method at `Auto` and at its best fixed value. If those are too many, then on the first network and problem
+/// alone, and then without `Auto` apart.
+fn best_of_each<'a>(variants: &[Vec<&'a Record>]) -> Vec<&'a Record> {
+    let bests = |auto_apart: bool| -> Vec<&Record> {
+        let groups = variants.iter().flat_map(|variant| group_by(variant, |record| auto_apart && is_auto(record)));
+        groups.map(|group| Spread::best(&group, Cost::STEPS).typical).collect()
+    };
+    let under_first_conditions = |bests: Vec<&'a Record>| by_role(&bests, Role::Condition).swap_remove(0);
+    let candidates = [bests(true), under_first_conditions(bests(true)), under_first_conditions(bests(false))];
+    candidates.into_iter().find(|runs| (2..=MOST_CURVES).contains(&runs.len())).unwrap_or_else(|| bests(true))
+}
+
+/// All the runs, or as many of the best as one plot can show.
 pub fn representatives(runs: &[Stored]) -> Vec<&Stored> {
-    const MOST: usize = 12;
-    if runs.len() <= MOST {
+    if runs.len() <= MOST_CURVES {
         return runs.iter().collect();
     }
     let records: Vec<&Record> = runs.iter().map(|run| &run.record).collect();
     let variants = by_settings(&records, &variant_keys(&records));
-    let bests = |apart: bool| {
-        variants
-            .iter()
-            .flat_map(|group| group_by(group, |record| apart && is_auto(record)))
-            .map(|group| Spread::best(&group, Cost::STEPS).typical)
-            .collect::<Vec<_>>()
-    };
-    let on_the_first = |bests: Vec<_>| by_settings(&bests, &CONDITIONS).swap_remove(0);
-    let choices = [bests(true), on_the_first(bests(true)), on_the_first(bests(false))];
-    let mut chosen = choices.iter().find(|choice| (2..=MOST).contains(&choice.len())).unwrap_or(&choices[0]).clone();
+    let mut chosen = best_of_each(&variants);
     // One method at many values shows a spread of those.
     if chosen.len() <= 2 {
-        chosen.extend(
-            by_settings(&variants[0], &TUNED)
-                .iter()
-                .step_by(variants[0].len().div_ceil(6))
-                .map(|seeds| Spread::of(seeds, Cost::STEPS).typical),
-        );
+        for seeds in by_role(&variants[0], Role::Tuned).iter().step_by(variants[0].len().div_ceil(6)) {
+            chosen.push(Spread::of(seeds, Cost::STEPS).typical);
+        }
     }
     // All on the first seed, so that they share their data.
-    let (keys, seed) = (varied(&records, &[]), records[0].setting("seed"));
-    let stands_for = |run: &Record, record: &Record| {
-        keys.iter().all(|&key| run.setting(key) == if key == "seed" { seed } else { record.setting(key) })
+    let keys = varied(&records, &[]);
+    let is_shown = |run: &Record| {
+        let stands_for =
+            |best: &&Record| keys.iter().all(|&key| key == "seed" || run.setting(key) == best.setting(key));
+        run.setting("seed") == records[0].setting("seed") && chosen.iter().any(stands_for)
     };
-    let chosen: Vec<&Stored> =
-        runs.iter().filter(|run| chosen.iter().any(|record| stands_for(&run.record, record))).collect();
-    chosen.iter().copied().step_by(chosen.len().div_ceil(MOST).max(1)).collect()
+    let shown: Vec<&Stored> = runs.iter().filter(|run| is_shown(&run.record)).collect();
+    shown.iter().copied().step_by(shown.len().div_ceil(MOST_CURVES).max(1)).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::runtime::Status;
 
     fn record(rho: &str, steps: usize, status: Status) -> Record {
         let mut record = Record::default();
-        (record.summary.steps, record.summary.status) = (steps, status);
+        record.summary.steps = steps;
+        record.summary.status = status;
         record.summary.settings.insert("rho".into(), rho.into());
         record
     }

@@ -1,8 +1,9 @@
 //! The best runs as a LaTeX table. It needs no package.
 
-use super::compare::{Cost, Spread, amount, best_runs, by_settings, variant_keys};
-use super::words::{TUNED, setting};
+use super::compare::{Cost, Spread, best_runs, by_settings, variant_keys};
+use super::words::{amount, keys_of, setting};
 use crate::results::Record;
+use crate::scenario::Role;
 
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
@@ -21,36 +22,38 @@ fn escaped(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
+fn line(cells: impl Iterator<Item = String>) -> String {
+    cells.collect::<Vec<_>>().join(" & ") + " \\\\\n"
+}
+
+fn heading(key: &str) -> String {
+    if key == "rho" { "$\\rho$".into() } else { escaped(&key.replace('_', " ")) }
+}
+
+fn median_cost(seeds: &[&Record], cost: Cost) -> String {
+    let median = Spread::of(seeds, cost).median;
+    if median.is_finite() { amount(median) } else { "--".into() }
+}
+
 pub fn table(records: &[&Record]) -> String {
-    let tuned = TUNED.into_iter().filter(|key| records.iter().any(|record| !record.setting(key).is_empty()));
-    let (keys, costs): (Vec<&str>, _) =
-        (variant_keys(records).into_iter().chain(tuned).collect(), Cost::present(records));
-    let header = keys
-        .iter()
-        .map(|key| if *key == "rho" { "$\\rho$".into() } else { escaped(&key.replace('_', " ")) })
-        .chain(costs.iter().map(|cost| cost.name.into()));
+    let mut keys = variant_keys(records);
+    keys.extend(
+        keys_of(Role::Tuned).into_iter().filter(|key| records.iter().any(|record| !record.setting(key).is_empty())),
+    );
+    let costs = Cost::present(records);
+    let header = line(keys.iter().map(|key| heading(key)).chain(costs.iter().map(|cost| cost.name.into())));
     let settings = by_settings(records, &keys);
-    let row = |best: &Spread| {
-        let seeds = settings.iter().find(|seeds| seeds.iter().any(|record| std::ptr::eq(*record, best.typical)));
-        let figure = |cost: &Cost| {
-            seeds
-                .map(|seeds| Spread::of(seeds, *cost).median)
-                .filter(|median| median.is_finite())
-                .map_or("--".into(), amount)
-        };
-        keys.iter()
-            .map(|key| escaped(&setting(best.typical, key)))
-            .chain(costs.iter().map(figure))
-            .collect::<Vec<_>>()
-            .join(" & ")
-            + " \\\\\n"
-    };
+    let mut rows = String::new();
+    for best in best_runs(records, Cost::STEPS) {
+        let is_best = |record: &&Record| std::ptr::eq(*record, best.typical);
+        if let Some(seeds) = settings.iter().find(|seeds| seeds.iter().any(is_best)) {
+            let values = keys.iter().map(|key| escaped(&setting(best.typical, key)));
+            rows += &line(values.chain(costs.iter().map(|&cost| median_cost(seeds, cost))));
+        }
+    }
+    let alignment = "l".repeat(keys.len()) + &"r".repeat(costs.len());
     format!(
         "% Each method at the value that takes the fewest steps. Costs are medians over the seeds; -- did not converge.\n\
-         \\begin{{tabular}}{{{}{}}}\n\\hline\n{} \\\\\n\\hline\n{}\\hline\n\\end{{tabular}}\n",
-        "l".repeat(keys.len()),
-        "r".repeat(costs.len()),
-        header.collect::<Vec<String>>().join(" & "),
-        best_runs(records, Cost::STEPS).iter().map(row).collect::<String>()
+         \\begin{{tabular}}{{{alignment}}}\n\\hline\n{header}\\hline\n{rows}\\hline\n\\end{{tabular}}\n"
     )
 }

@@ -1,97 +1,108 @@
 //! Networks, drawn in their colours.
 
 use super::compare::group_by;
-use super::figure::{Figure, Marker, PALETTE, Panel, Point, Scale, Series, Style};
+use super::figure::{Figure, Label, MARKERS, PALETTE, Panel, Point, SOLID, Scale, Series, Style, point};
 use super::words::setting;
 use crate::error::Result;
-use crate::network::Wiring;
+use crate::network::Adjacency;
 use crate::random::{Stream, generator, normal};
-use crate::results::{Drawing, Stored};
+use crate::results::{Drawing, Record, Stored};
 use rand::seq::SliceRandom;
 
 const MOST_NETWORKS: usize = 10;
+const MOST_NAMED_NODES: usize = 40;
+const MOST_NAMED_COLOURS: usize = 16;
 
 pub fn figures(runs: &[Stored]) -> Result<Vec<Figure>> {
+    let drawn: Vec<&Stored> = runs.iter().filter(|run| run.record.drawing.is_some()).collect();
     let mut figures = Vec::new();
-    for group in group_by(&runs.iter().filter(|run| run.record.drawing.is_some()).collect::<Vec<_>>(), |run| {
-        run.record.setting("network")
-    })
-    .iter()
-    .take(MOST_NETWORKS)
-    {
-        let Some(drawing) =
-            group[0].drawing()?.filter(|drawing| drawing.edges.iter().all(|&(a, b)| a.max(b) < drawing.colours.len()))
-        else {
-            continue;
-        };
-        let at: Vec<Point> = if drawing.positions.len() == drawing.colours.len() {
-            drawing.positions.iter().map(|&[x, y]| (x, y)).collect()
-        } else {
-            spread_out(&drawing)
-        };
-        let markers = [Marker::Circle, Marker::Square, Marker::Triangle, Marker::Diamond];
-        let style = |colour: usize| {
-            Style::marks(PALETTE[colour % PALETTE.len()], markers[(colour + colour / PALETTE.len()) % markers.len()])
-        };
-        let edges = Series {
-            segments: drawing.edges.iter().map(|&(a, b)| [at[a], at[b]]).collect(),
-            ..Series::new(Style::line([185; 3], 0), Vec::new())
-        };
-        let of_colour = |colour: usize| {
-            Series::new(
-                style(colour),
-                at.iter().zip(&drawing.colours).filter(|node| *node.1 as usize == colour).map(|node| *node.0).collect(),
-            )
-        };
-        let colours = group[0].record.network.colours.min(at.len());
-        let name = |node: usize| drawing.names.get(node).cloned().unwrap_or_else(|| node.to_string());
-        let labels = (0..at.len()).filter(|_| at.len() <= 40).map(|node| (at[node], name(node))).collect();
-        let panel = Panel::new(
-            ("", Scale::Hidden),
-            ("", Scale::Hidden),
-            [edges].into_iter().chain((0..colours).map(of_colour)).collect(),
-        );
-        figures.push(Figure {
-            name: if figures.is_empty() { "network".into() } else { format!("network-{}", figures.len() + 1) },
-            title: setting(&group[0].record, "network"),
-            caption: "Nodes of one colour update together, lowest colour first.".into(),
-            panels: vec![Panel { labels, ..panel }],
-            legend: (0..colours.min(16)).map(|colour| (format!("colour {colour}"), style(colour))).collect(),
-        });
+    for runs in group_by(&drawn, |run| run.record.setting("network")).iter().take(MOST_NETWORKS) {
+        if let Some(drawing) = runs[0].drawing()?
+            && drawing.edges.iter().all(|&(a, b)| a.max(b) < drawing.colours.len())
+        {
+            let name = if figures.is_empty() { "network".into() } else { format!("network-{}", figures.len() + 1) };
+            figures.push(figure(&name, &drawing, &runs[0].record));
+        }
     }
     Ok(figures)
 }
 
-/// Places nodes so that distances on paper follow hops, by stochastic descent on the stress (Zheng, Pawar and Goodman).
-/// A large network uses the hops from a sample of its nodes.
-fn spread_out(drawing: &Drawing) -> Vec<Point> {
-    const ROUNDS: usize = 30;
-    let n = drawing.colours.len();
-    let (wiring, random) =
-        (Wiring::from_edges(n, drawing.edges.iter().copied()), &mut generator(0, Stream::Probe, &[]));
-    let from_sample = (0..n)
-        .step_by((n * n).div_ceil(100_000).max(1))
-        .flat_map(|a| wiring.distances(a).into_iter().enumerate().map(move |(b, hops)| (a, b, f64::from(hops))));
-    let mut pairs: Vec<(usize, usize, f64)> =
-        from_sample.filter(|pair| pair.2 > 1.0).chain(drawing.edges.iter().map(|&(a, b)| (a, b, 1.0))).collect();
-    let longest = pairs.iter().map(|pair| pair.2).fold(1.0, f64::max);
-    let mut at: Vec<Point> = (0..n).map(|_| (normal(random), normal(random))).collect();
-    for round in 0..ROUNDS {
-        let rate = longest * longest * (0.05 / (longest * longest)).powf(round as f64 / (ROUNDS - 1) as f64);
-        pairs.shuffle(random);
-        for &(a, b, hops) in &pairs {
-            let (dx, dy) = (at[a].0 - at[b].0, at[a].1 - at[b].1);
-            let share = 0.5 * (rate / (hops * hops)).min(1.0) * (1.0 - hops / (dx * dx + dy * dy).sqrt().max(1e-9));
-            (at[a], at[b]) =
-                ((at[a].0 - share * dx, at[a].1 - share * dy), (at[b].0 + share * dx, at[b].1 + share * dy));
+fn figure(name: &str, drawing: &Drawing, record: &Record) -> Figure {
+    let places: Vec<Point> = if drawing.positions.len() == drawing.colours.len() {
+        drawing.positions.iter().map(|&[x, y]| point(x, y)).collect()
+    } else {
+        turned_to_lie_flat(&spread_out(drawing))
+    };
+    let mut figure = Figure::new(name, &setting(record, "network"), Vec::new());
+    figure.caption = "Nodes of one colour update together, lowest colour first.".into();
+    let segments = drawing.edges.iter().map(|&(a, b)| [places[a], places[b]]).collect();
+    let edges = Series { segments, ..Series::new(Style::line([185; 3], SOLID), Vec::new()) };
+    let mut panel = Panel::new(Scale::Hidden.titled(""), Scale::Hidden.titled(""), vec![edges]);
+    for colour in 0..record.network.colours.min(places.len()) {
+        let style =
+            Style::marks(PALETTE[colour % PALETTE.len()], MARKERS[(colour + colour / PALETTE.len()) % MARKERS.len()]);
+        let nodes = (0..places.len()).filter(|&node| drawing.colours[node] as usize == colour);
+        panel.series.push(Series::new(style, nodes.map(|node| places[node]).collect()));
+        if colour < MOST_NAMED_COLOURS {
+            figure.add_to_legend(&format!("colour {colour}"), style);
         }
     }
-    // Turned so that its long side lies across the page.
-    let centre = at.iter().fold((0.0, 0.0), |sum, point| (sum.0 + point.0 / n as f64, sum.1 + point.1 / n as f64));
-    let (mixed, difference) = at
-        .iter()
-        .map(|point| (point.0 - centre.0, point.1 - centre.1))
-        .fold((0.0, 0.0), |sum, (x, y)| (sum.0 + 2.0 * x * y, sum.1 + x * x - y * y));
-    let (sin, cos) = (0.5 * f64::atan2(mixed, difference)).sin_cos();
-    at.iter().map(|(x, y)| (cos * x + sin * y, cos * y - sin * x)).collect()
+    if places.len() <= MOST_NAMED_NODES {
+        for (node, &at) in places.iter().enumerate() {
+            panel.labels.push(Label { at, text: drawing.names.get(node).cloned().unwrap_or_else(|| node.to_string()) });
+        }
+    }
+    figure.panels.push(panel);
+    figure
+}
+
+struct Pair {
+    a: usize,
+    b: usize,
+    hops: f64,
+}
+
+/// Every edge, and the other pairs. In a large network, those of a sample of its nodes.
+fn pairs(drawing: &Drawing) -> Vec<Pair> {
+    let nodes = drawing.colours.len();
+    let adjacency = Adjacency::from_edges(nodes, drawing.edges.iter().copied());
+    let mut pairs = Vec::new();
+    for a in (0..nodes).step_by((nodes * nodes).div_ceil(100_000).max(1)) {
+        let distant = adjacency.distances(a).into_iter().enumerate().filter(|&(_, hops)| hops > 1);
+        pairs.extend(distant.map(|(b, hops)| Pair { a, b, hops: hops.into() }));
+    }
+    pairs.extend(drawing.edges.iter().map(|&(a, b)| Pair { a, b, hops: 1.0 }));
+    pairs
+}
+
+/// Places nodes so that distances on paper follow hops, by stochastic descent on the stress (Zheng, Pawar and Goodman).
+fn spread_out(drawing: &Drawing) -> Vec<Point> {
+    const ROUNDS: usize = 30;
+    const LAST_RATE: f64 = 0.05;
+    let random = &mut generator(0, Stream::Probe, &[]);
+    let mut pairs = pairs(drawing);
+    let first_rate = pairs.iter().map(|pair| pair.hops).fold(1.0, f64::max).powi(2);
+    let mut places: Vec<Point> = drawing.colours.iter().map(|_| point(normal(random), normal(random))).collect();
+    for round in 0..ROUNDS {
+        let rate = first_rate * (LAST_RATE / first_rate).powf(round as f64 / (ROUNDS - 1) as f64);
+        pairs.shuffle(random);
+        for &Pair { a, b, hops } in &pairs {
+            let dx = places[a].x - places[b].x;
+            let dy = places[a].y - places[b].y;
+            let share = 0.5 * (rate / (hops * hops)).min(1.0) * (1.0 - hops / (dx * dx + dy * dy).sqrt().max(1e-9));
+            places[a] = point(places[a].x - share * dx, places[a].y - share * dy);
+            places[b] = point(places[b].x + share * dx, places[b].y + share * dy);
+        }
+    }
+    places
+}
+
+/// So that their principal axis lies across the page.
+fn turned_to_lie_flat(places: &[Point]) -> Vec<Point> {
+    let mean = |of: &dyn Fn(&Point) -> f64| places.iter().map(of).sum::<f64>() / places.len() as f64;
+    let centre = point(mean(&|at| at.x), mean(&|at| at.y));
+    let covariance = mean(&|at| (at.x - centre.x) * (at.y - centre.y));
+    let variance_difference = mean(&|at| (at.x - centre.x).powi(2) - (at.y - centre.y).powi(2));
+    let (sin, cos) = (0.5 * f64::atan2(2.0 * covariance, variance_difference)).sin_cos();
+    places.iter().map(|at| point(cos * at.x + sin * at.y, cos * at.y - sin * at.x)).collect()
 }

@@ -2,49 +2,40 @@
 
 use crate::network::Statistics;
 use crate::results::Record;
+use crate::scenario::{KEYS, Key, Role};
 
 /// The setting that tells apart runs of different folders.
 pub const FOLDER: &str = "results";
-/// What a method is run on.
-pub const CONDITIONS: [&str; 4] = ["network", "data", "problem", "links"];
-/// What is tuned, so that a method is compared at its best value.
-pub const TUNED: [&str; 2] = ["rho", "step_size"];
-const KEYS: [&str; 14] = [
-    FOLDER,
-    "network",
-    "data",
-    "problem",
-    "links",
-    "method",
-    "split",
-    "variables",
-    "encoding",
-    "relaxation",
-    "acceleration",
-    "rho",
-    "step_size",
-    "seed",
-];
 
-/// The keys whose values differ between the runs, and those in `always`.
+pub fn keys_of(role: Role) -> Vec<&'static str> {
+    KEYS.iter().filter(|key| key.role == role).map(|key| key.name).collect()
+}
+
+pub fn has_role(key: &str, role: Role) -> bool {
+    Key::named(key).is_some_and(|key| key.role == role)
+}
+
+/// The keys whose values differ between the runs, and those in `always`, in the order in which labels name them.
 pub fn varied(records: &[&Record], always: &[&str]) -> Vec<&'static str> {
     let differs = |key: &str| {
         let mut values = records.iter().map(|record| record.setting(key)).filter(|value| !value.is_empty());
         values.next().is_some_and(|first| values.any(|value| value != first))
     };
-    KEYS.into_iter().filter(|key| always.contains(key) || differs(key)).collect()
+    let mut keys: Vec<&Key> = KEYS.iter().filter(|key| key.takes_lists()).collect();
+    keys.sort_by_key(|key| key.role);
+    [FOLDER]
+        .into_iter()
+        .chain(keys.iter().map(|key| key.name))
+        .filter(|key| always.contains(key) || differs(key))
+        .collect()
 }
 
 /// With commas between the thousands.
 pub fn grouped(count: u64) -> String {
-    let digits = count.to_string();
-    digits
-        .chars()
-        .enumerate()
-        .flat_map(|(k, digit)| {
-            (k > 0 && (digits.len() - k).is_multiple_of(3)).then_some(',').into_iter().chain([digit])
-        })
-        .collect()
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
 }
 
 /// To three significant digits.
@@ -53,51 +44,73 @@ pub fn brief(number: f64) -> String {
     if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
+/// A cost, which is whole if it is large.
+pub fn amount(cost: f64) -> String {
+    if cost >= 100.0 { grouped(cost.round() as u64) } else { brief(cost) }
+}
+
+pub fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+/// Those of the parts that are not empty.
+pub fn listed(parts: impl IntoIterator<Item = String>) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+}
+
+fn with_brief_numbers(text: &str) -> String {
+    const SEPARATORS: [char; 4] = [' ', ',', '(', ')'];
+    let mut shorter = String::new();
+    for piece in text.split_inclusive(SEPARATORS) {
+        let word = piece.trim_end_matches(SEPARATORS);
+        match word.parse::<f64>() {
+            Ok(number) if word.len() > 8 && word.contains('.') => shorter += &piece.replacen(word, &brief(number), 1),
+            _ => shorter += piece,
+        }
+    }
+    shorter
+}
+
 /// A run's value of a key, with long numbers and paths cut short.
 pub fn setting(record: &Record, key: &str) -> String {
     let spelt = record.setting(key);
     if key == "links" && spelt == "()" {
         return "perfect links".into();
     }
-    let shorten = |piece: &str| {
-        let word = piece.trim_end_matches([' ', ',', '(', ')']);
-        let number = word.parse::<f64>().ok().filter(|_| word.len() > 8 && word.contains('.'));
-        number.map_or_else(|| piece.into(), |number| brief(number) + &piece[word.len()..])
-    };
-    let part = |(k, part): (usize, &str)| {
-        if k % 2 == 1 {
-            part.rsplit('/').next().unwrap_or(part).into()
-        } else {
-            part.split_inclusive([' ', ',', '(', ')']).map(shorten).collect()
-        }
-    };
-    spelt.split('"').enumerate().map(part).collect::<Vec<String>>().join("\"")
+    let mut parts = Vec::new();
+    for (k, part) in spelt.split('"').enumerate() {
+        let is_quoted = k % 2 == 1;
+        parts.push(if is_quoted { part.rsplit('/').next().unwrap_or(part).into() } else { with_brief_numbers(part) });
+    }
+    parts.join("\"")
+}
+
+pub fn symbol(key: &str) -> &'static str {
+    Key::named(key).map_or("", |key| key.symbol)
 }
 
 /// A run by its values of these keys.
 pub fn label(record: &Record, keys: &[&str]) -> String {
     let part = |key: &&str| {
         let value = setting(record, key);
-        match *key {
-            _ if value.is_empty() => None,
-            "rho" if value == "Auto" => Some("ρ Auto".into()),
-            "rho" => Some(format!("ρ = {value}")),
-            "step_size" => Some(format!("step {value}")),
-            "relaxation" => Some(format!("α = {value}")),
-            "acceleration" if value == "Off" => None,
-            "seed" => Some(format!("seed {value}")),
-            "links" => Some(value.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&value).into()),
-            _ => Some(value),
+        match symbol(key) {
+            _ if value.is_empty() || value == "Off" => String::new(),
+            "" => value.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&value).into(),
+            letter if letter.chars().count() == 1 && value != "Auto" => format!("{letter} = {value}"),
+            words => format!("{words} {value}"),
         }
     };
-    keys.iter().filter_map(part).collect::<Vec<_>>().join(", ")
+    listed(keys.iter().map(part))
 }
 
-/// The diameter and the algebraic connectivity, marked where they are estimates.
-pub fn estimates(network: &Statistics) -> (String, String) {
-    let marked = |text: String, estimated: bool| if estimated { format!("{text} (estimated)") } else { text };
-    (
-        marked(grouped(network.diameter as u64), network.diameter_estimated),
-        marked(brief(network.connectivity), network.connectivity_estimated),
-    )
+fn marked(text: String, estimated: bool) -> String {
+    if estimated { format!("{text} (estimated)") } else { text }
+}
+
+pub fn diameter(network: &Statistics) -> String {
+    marked(grouped(network.diameter as u64), network.diameter_estimated)
+}
+
+pub fn connectivity(network: &Statistics) -> String {
+    marked(brief(network.connectivity), network.connectivity_estimated)
 }

@@ -1,9 +1,21 @@
 //! Stored results: what the files hold, and how they are written and read. `docs/results.md` is the specification.
 
+mod advice;
+mod columns;
 mod folder;
+mod manifest;
 mod record;
-mod tables;
+mod run;
+mod stored;
+mod summary;
+mod trace;
 
-pub use folder::{Folder, Pending};
-pub use record::{Drawing, FORMAT, Manifest, Record, RunSummary, Stored, summary_csv, summary_json};
-pub use tables::{Columns, Rows, trace_header, trace_row};
+pub use advice::warnings;
+pub use columns::{Columns, Thinning};
+pub use folder::Folder;
+pub use manifest::{FORMAT, Manifest};
+pub use record::{Drawing, Record, RunSummary};
+pub use run::{Results, Run};
+pub use stored::Stored;
+pub use summary::{summary_csv, summary_json};
+pub use trace::{trace_header, trace_row};

@@ -21,33 +21,6 @@ pub enum Encoding {
     TopK { share: f64 },
 }
 
-/// The fewest whole bytes that hold an index below n.
-fn index_bytes(n: usize) -> usize {
-    (usize::BITS - n.saturating_sub(1).leading_zeros()).div_ceil(8).max(1) as usize
-}
-
-fn put_indexed(index: usize, values: &[f64], bytes: &mut Vec<u8>) {
-    bytes.extend(&index.to_le_bytes()[..index_bytes(values.len())]);
-    bytes.extend(values[index].to_le_bytes());
-}
-
-fn take_indexed(bytes: &[u8], held: &mut [f64]) {
-    let width = index_bytes(held.len());
-    for entry in bytes.chunks_exact(width + 8) {
-        let index = entry[..width].iter().rev().fold(0, |index, &byte| index << 8 | usize::from(byte));
-        held[index] = doubles(&entry[width..]).next().unwrap_or(0.0);
-    }
-}
-
-fn doubles(bytes: &[u8]) -> impl Iterator<Item = f64> {
-    bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes))
-}
-
-/// The largest number of entries for which indices are shorter than a bitmap.
-fn most_indexed(n: usize) -> usize {
-    n.div_ceil(8).saturating_sub(1) / index_bytes(n)
-}
-
 impl Encoding {
     pub fn check(self) -> Result<()> {
         match self {
@@ -65,111 +38,195 @@ impl Encoding {
     }
 
     /// Replaces `bytes` by the message that takes the receiver from `held` to `values`, or near.
-    pub fn encode(self, values: &[f64], held: &[f64], bytes: &mut Vec<u8>, order: &mut Vec<usize>) {
+    pub fn encode(self, values: &[f64], held: &[f64], bytes: &mut Vec<u8>, scratch: &mut Vec<usize>) {
         bytes.clear();
-        let n = values.len();
         let changes = values.iter().zip(held).map(|(value, held)| value - held);
         match self {
-            Self::Dense => bytes.extend(values.iter().flat_map(|value| value.to_le_bytes())),
-            Self::Sparse => {
-                // Without a branch: which entries are zero is hard to predict.
-                order.resize(n + 1, 0);
-                let count = values.iter().enumerate().fold(0, |count, (j, value)| {
-                    order[count] = j;
-                    count + usize::from(value.to_bits() != 0)
-                });
-                if count <= most_indexed(n) {
-                    order[..count].iter().for_each(|&j| put_indexed(j, values, bytes));
-                } else if n.div_ceil(8) + 8 * count < 8 * n {
-                    bytes.resize(n.div_ceil(8), 0);
-                    order[..count].iter().for_each(|&j| bytes[j / 8] |= 1 << (j % 8));
-                    bytes.extend(order[..count].iter().flat_map(|&j| values[j].to_le_bytes()));
-                } else {
-                    Self::Dense.encode(values, held, bytes, order);
-                }
-            }
+            Self::Dense => encode_dense(values, bytes),
+            Self::Sparse => encode_sparse(values, bytes, scratch),
             Self::F32 => bytes.extend(changes.flat_map(|change| (change as f32).to_le_bytes())),
-            Self::Quantized { bits } => {
-                // One bit is a sign, times the mean change. More bits have a level for zero.
-                let top = f64::from((1u32 << (bits - 1)) - 1);
-                let scale = if bits == 1 {
-                    changes.clone().map(f64::abs).sum::<f64>() / n.max(1) as f64
-                } else {
-                    changes.clone().fold(0.0, |most, change| change.abs().max(most)) / top
-                };
-                bytes.extend(scale.to_le_bytes());
-                let (mut pending, mut filled) = (0u64, 0);
-                for change in changes {
-                    let level = if bits == 1 {
-                        u64::from(change > 0.0)
-                    } else {
-                        ((change / scale).round().clamp(-top, top) + top) as u64
-                    };
-                    (pending, filled) = (pending | level << filled, filled + bits);
-                    while filled >= 8 {
-                        bytes.push(pending as u8);
-                        (pending, filled) = (pending >> 8, filled - 8);
-                    }
-                }
-                bytes.extend((filled > 0).then_some(pending as u8));
-            }
-            Self::TopK { share } => {
-                let count = ((share * n as f64 - 1e-9).ceil() as usize).max(1).min(n);
-                let change = |j: usize| (values[j] - held[j]).abs();
-                order.clear();
-                order.extend(0..n);
-                if count < n {
-                    order.select_nth_unstable_by(count, |&a, &b| change(b).total_cmp(&change(a)).then(a.cmp(&b)));
-                }
-                order[..count].iter().for_each(|&j| put_indexed(j, values, bytes));
-            }
+            Self::Quantized { bits } => encode_quantized(changes, bits, bytes),
+            Self::TopK { share } => encode_top_k(values, held, share, bytes, scratch),
         }
     }
 
     /// Applies a message to what the receiver holds.
     pub fn decode(self, bytes: &[u8], held: &mut [f64]) {
-        let n = held.len();
         match self {
-            Self::Sparse if bytes.len() < 8 * n => {
-                held.fill(0.0);
-                if bytes.len() <= most_indexed(n) * (index_bytes(n) + 8) {
-                    return take_indexed(bytes, held);
-                }
-                let (bitmap, values) = bytes.split_at(n.div_ceil(8));
-                let mut values = doubles(values);
-                for (first, &byte) in (0..).step_by(8).zip(bitmap) {
-                    let bits = std::iter::successors(Some(byte), |left| Some(left & left.wrapping_sub(1)))
-                        .take_while(|&left| left != 0);
-                    bits.zip(&mut values)
-                        .for_each(|(left, value)| held[first + left.trailing_zeros() as usize] = value);
+            Self::Dense => decode_dense(bytes, held),
+            Self::Sparse => decode_sparse(bytes, held),
+            Self::F32 => {
+                for (held, &change) in held.iter_mut().zip(bytes.as_chunks().0) {
+                    *held += f64::from(f32::from_le_bytes(change));
                 }
             }
-            Self::Dense | Self::Sparse => held.iter_mut().zip(doubles(bytes)).for_each(|(held, value)| *held = value),
-            Self::F32 => held
-                .iter_mut()
-                .zip(bytes.as_chunks().0)
-                .for_each(|(held, &change)| *held += f64::from(f32::from_le_bytes(change))),
-            Self::Quantized { bits } => {
-                let (scale, top) = (doubles(bytes).next().unwrap_or(0.0), f64::from((1u32 << (bits - 1)) - 1));
-                let (mut rest, mut pending, mut filled) = (bytes[8..].iter(), 0u64, 0);
-                for held in held {
-                    while filled < bits {
-                        (pending, filled) = (pending | u64::from(*rest.next().unwrap_or(&0)) << filled, filled + 8);
-                    }
-                    let level = (pending & ((1 << bits) - 1)) as f64;
-                    (pending, filled) = (pending >> bits, filled - bits);
-                    *held += scale * if bits == 1 { 2.0 * level - 1.0 } else { level - top };
-                }
-            }
-            Self::TopK { .. } => take_indexed(bytes, held),
+            Self::Quantized { bits } => decode_quantized(bytes, bits, held),
+            Self::TopK { .. } => decode_indexed(bytes, held),
         }
+    }
+}
+
+fn doubles(bytes: &[u8]) -> impl Iterator<Item = f64> {
+    let (whole, _) = bytes.as_chunks();
+    whole.iter().map(|&bytes| f64::from_le_bytes(bytes))
+}
+
+fn encode_dense(values: &[f64], bytes: &mut Vec<u8>) {
+    bytes.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+}
+
+fn decode_dense(bytes: &[u8], held: &mut [f64]) {
+    for (held, value) in held.iter_mut().zip(doubles(bytes)) {
+        *held = value;
+    }
+}
+
+/// The fewest whole bytes that hold an index below n.
+fn index_bytes(n: usize) -> usize {
+    (usize::BITS - n.saturating_sub(1).leading_zeros()).div_ceil(8).max(1) as usize
+}
+
+/// The largest number of entries for which indices are shorter than a bitmap.
+fn most_indexed(n: usize) -> usize {
+    n.div_ceil(8).saturating_sub(1) / index_bytes(n)
+}
+
+/// Each of these entries as its index and its value.
+fn encode_indexed(indices: &[usize], values: &[f64], bytes: &mut Vec<u8>) {
+    let width = index_bytes(values.len());
+    for &index in indices {
+        bytes.extend(&index.to_le_bytes()[..width]);
+        bytes.extend(values[index].to_le_bytes());
+    }
+}
+
+fn decode_indexed(bytes: &[u8], held: &mut [f64]) {
+    let width = index_bytes(held.len());
+    for entry in bytes.chunks_exact(width + 8) {
+        let index = entry[..width].iter().rev().fold(0, |index, &byte| index << 8 | usize::from(byte));
+        held[index] = doubles(&entry[width..]).next().unwrap_or(0.0);
+    }
+}
+
+fn encode_sparse(values: &[f64], bytes: &mut Vec<u8>, scratch: &mut Vec<usize>) {
+    let n = values.len();
+    // Without a branch: which entries are zero is hard to predict.
+    scratch.resize(n + 1, 0);
+    let mut count = 0;
+    for (j, value) in values.iter().enumerate() {
+        scratch[count] = j;
+        count += usize::from(value.to_bits() != 0);
+    }
+    let nonzeros = &scratch[..count];
+    if count <= most_indexed(n) {
+        encode_indexed(nonzeros, values, bytes);
+    } else if n.div_ceil(8) + 8 * count < 8 * n {
+        bytes.resize(n.div_ceil(8), 0);
+        for &j in nonzeros {
+            bytes[j / 8] |= 1 << (j % 8);
+        }
+        bytes.extend(nonzeros.iter().flat_map(|&j| values[j].to_le_bytes()));
+    } else {
+        encode_dense(values, bytes);
+    }
+}
+
+fn decode_sparse(bytes: &[u8], held: &mut [f64]) {
+    let n = held.len();
+    if bytes.len() == 8 * n {
+        return decode_dense(bytes, held);
+    }
+    held.fill(0.0);
+    if bytes.len() <= most_indexed(n) * (index_bytes(n) + 8) {
+        return decode_indexed(bytes, held);
+    }
+    let (bitmap, values) = bytes.split_at(n.div_ceil(8));
+    let mut values = doubles(values);
+    for (eight, &byte) in held.chunks_mut(8).zip(bitmap) {
+        let mut bits = byte;
+        while bits != 0 {
+            eight[bits.trailing_zeros() as usize] = values.next().unwrap_or(0.0);
+            bits &= bits - 1;
+        }
+    }
+}
+
+fn encode_top_k(values: &[f64], held: &[f64], share: f64, bytes: &mut Vec<u8>, order: &mut Vec<usize>) {
+    let n = values.len();
+    let count = ((share * n as f64 - 1e-9).ceil() as usize).max(1).min(n);
+    let change = |j: usize| (values[j] - held[j]).abs();
+    order.clear();
+    order.extend(0..n);
+    if count < n {
+        order.select_nth_unstable_by(count, |&a, &b| change(b).total_cmp(&change(a)).then(a.cmp(&b)));
+    }
+    encode_indexed(&order[..count], values, bytes);
+}
+
+/// Levels run from minus this to this.
+fn top_level(bits: u32) -> f64 {
+    f64::from((1u32 << (bits - 1)) - 1)
+}
+
+/// One bit is a sign, times the mean change. More bits have a level for zero.
+fn encode_quantized(changes: impl ExactSizeIterator<Item = f64> + Clone, bits: u32, bytes: &mut Vec<u8>) {
+    let top = top_level(bits);
+    let sizes = changes.clone().map(f64::abs);
+    let scale =
+        if bits == 1 { sizes.sum::<f64>() / changes.len().max(1) as f64 } else { sizes.fold(0.0, f64::max) / top };
+    bytes.extend(scale.to_le_bytes());
+    let mut queue = BitQueue::default();
+    for change in changes {
+        let level =
+            if bits == 1 { u64::from(change > 0.0) } else { ((change / scale).round().clamp(-top, top) + top) as u64 };
+        queue.push(level, bits);
+        while queue.length >= 8 {
+            bytes.push(queue.pop(8) as u8);
+        }
+    }
+    if queue.length > 0 {
+        bytes.push(queue.pop(queue.length) as u8);
+    }
+}
+
+fn decode_quantized(bytes: &[u8], bits: u32, held: &mut [f64]) {
+    let scale = doubles(bytes).next().unwrap_or(0.0);
+    let mut rest = bytes[8..].iter();
+    let mut queue = BitQueue::default();
+    for held in held {
+        while queue.length < bits {
+            queue.push(rest.next().map_or(0, |&byte| byte.into()), 8);
+        }
+        let level = queue.pop(bits) as f64;
+        *held += scale * if bits == 1 { 2.0 * level - 1.0 } else { level - top_level(bits) };
+    }
+}
+
+/// Up to 64 bits, lowest first.
+#[derive(Default)]
+struct BitQueue {
+    bits: u64,
+    length: u32,
+}
+
+impl BitQueue {
+    fn push(&mut self, value: u64, count: u32) {
+        self.bits |= value << self.length;
+        self.length += count;
+    }
+
+    fn pop(&mut self, count: u32) -> u64 {
+        let value = self.bits & ((1 << count) - 1);
+        self.bits >>= count;
+        self.length -= count;
+        value
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::square_distance;
+    use crate::linalg::squared_distance;
     use crate::testing::gaussian;
     use proptest::prelude::*;
 
@@ -195,16 +252,18 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded())]
+            #![proptest_config(crate::testing::seeded())]
 
-        #[test]
-        fn a_lossy_error_dies_out_and_lengths_are_as_stated(seed: u64, n in 1..40usize, bits in 1..=32u32) {
-            let values = gaussian(seed, n);
-            for (encoding, length) in [(Encoding::F32, 4 * n), (Encoding::Quantized { bits }, 8 + (n * bits as usize).div_ceil(8)), (Encoding::TopK { share: 0.25 }, 9 * n.div_ceil(4))] {
-                let mut held = vec![0.0; n];
-                (0..1500 / bits.pow(2) + 5).for_each(|_| assert_eq!(send(encoding, &values, &mut held), length));
-                prop_assert!(square_distance(&held, &values) < 1e-20, "{encoding:?}");
+            #[test]
+            fn a_lossy_error_dies_out_and_lengths_are_as_stated(seed: u64, n in 1..40usize, bits in 1..=32u32) {
+                let values = gaussian(seed, n);
+                for (encoding, length) in [(Encoding::F32, 4 * n), (Encoding::Quantized { bits }, 8 + (n * bits as usize).div_ceil(8)), (Encoding::TopK { share: 0.25 }, 9 * n.div_ceil(4))] {
+                    let mut held = vec![0.0; n];
+                    for _ in 0..1500 / bits.pow(2) + 5 {
+    assert_eq!(send(encoding, &values, &mut held), length);
+    }
+                    prop_assert!(squared_distance(&held, &values) < 1e-20, "{encoding:?}");
+                }
             }
         }
-    }
 }

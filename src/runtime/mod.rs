@@ -1,52 +1,59 @@
 //! Where nodes run, how messages move and what they cost. A runtime never sees the mathematics.
 //!
 //! A worker owns a block of nodes. Within a worker a message is a write to the receiver's inbox; between workers it
-//! crosses a channel, and between processes MPI. Worker 0 also hosts the observer, which decides when to stop.
+//! crosses a channel, and between processes MPI. Worker 0, the leader, also hosts the observer, which decides when to
+//! stop.
 
-mod crowd;
+mod block;
+mod block_links;
+mod channel;
+mod counters;
 mod encoding;
-mod line;
+mod exchange;
+mod faults;
+mod inbox;
+mod iteration;
+mod leader;
 mod links;
-mod mail;
-#[cfg(feature = "mpi")]
-pub mod mpi;
+mod measurements;
+mod meter;
 mod node;
 mod observer;
+mod optimality;
+mod outbox;
+mod outcome;
+mod packet;
+mod phase;
 mod placement;
 mod plan;
-mod slots;
+mod progress;
 mod stop;
-mod tally;
-mod wire;
+mod timetable;
+mod transmitter;
 mod worker;
 
-pub use crowd::Crowd;
+pub use block::{InitializingBlock, NodeFailure};
+pub use counters::Counters;
+pub(crate) use counters::with_counters;
 pub use encoding::Encoding;
-pub use links::{Faults, Links};
-pub use mail::{Heard, Inbox, Outbox};
-pub use node::{Audit, Member, Node, Progress};
-pub use observer::{Iteration, Outcome, Status};
+pub use faults::Faults;
+pub use inbox::{Inbox, Received};
+pub use iteration::{Iteration, Status};
+pub use links::Links;
+pub use measurements::ReferenceSolution;
+pub use node::{BuiltInNode, FirstOrder, Initializer, Node};
+pub use outbox::Outbox;
+pub use outcome::Outcome;
+pub use phase::{DOWN, MessageSize, Phase, Turns, UP};
 pub use placement::{Runtime, nodes_of_rank};
-pub use plan::{Phase, Plan, Turns};
+pub use plan::{BlockMaker, Conditions, Plan};
+pub use progress::{Progress, Residuals};
 pub use stop::{Stop, Tolerances};
-pub use tally::{Part as Portion, Yardstick};
 
-use crate::cluster::Cluster;
 use crate::error::{Error, Result};
-use observer::Observer;
+use leader::Leader;
 use placement::Placement;
 use worker::Worker;
-
-/// Everything about a run but the method.
-pub struct Conditions<'a> {
-    pub cluster: &'a Cluster,
-    /// Workers in each process, or `None` for one for each node.
-    pub threads: Option<usize>,
-    pub faults: &'a std::sync::Arc<Faults>,
-    pub encoding: Encoding,
-    pub stop: &'a Stop,
-    pub yardstick: &'a Yardstick,
-}
 
 /// Runs the plan to its end, telling `watch` of each iteration. Only the leading process gets the outcome.
 pub fn run(
@@ -54,21 +61,24 @@ pub fn run(
     conditions: &Conditions,
     watch: &mut dyn FnMut(&Iteration) -> Result<()>,
 ) -> Result<Option<Outcome>> {
-    let placement = Placement::new(plan, conditions.cluster, conditions.threads);
-    let mut workers = line::connect(plan, &placement, conditions.cluster).into_iter();
+    let placement = &Placement::new(&plan.adjacency, plan.data_nodes, conditions.cluster, conditions.threads);
+    let mut workers = channel::connect(&plan.adjacency, placement, conditions.cluster).into_iter();
     let Some(first) = workers.next() else { return Ok(None) };
     std::thread::scope(|scope| {
-        let placement = &placement;
-        for (started, lines) in workers.enumerate() {
-            let thread = std::thread::Builder::new().name(format!("worker {}", lines.worker)).stack_size(1 << 20);
-            // A worker that is never started drops its lines, which ends the ones that were.
-            thread.spawn_scoped(scope, move || Worker::new(plan, conditions, placement, lines).follow()).map_err(|cause| {
-                Error::System(format!("the system has no more threads after {} ({cause}); use `runtime: Pool`, which needs only a few", started + 1))
-            })?;
+        for (running, channels) in (1..).zip(workers) {
+            let thread = std::thread::Builder::new().name(format!("worker {}", channels.worker)).stack_size(1 << 20);
+            // A worker that is never started drops its channels, which ends the ones that were.
+            if let Err(cause) =
+                thread.spawn_scoped(scope, move || Worker::new(plan, conditions, placement, channels).follow())
+            {
+                return Err(Error::System(format!(
+                    "the system has no more threads after {running} ({cause}); use `runtime: Pool`, which needs only a few"
+                )));
+            }
         }
         let worker = Worker::new(plan, conditions, placement, first);
-        if conditions.cluster.leads() {
-            worker.lead(Observer::new(plan, conditions), watch).map(Some)
+        if conditions.cluster.is_leader() {
+            Leader::new(worker, plan, conditions).run(watch).map(Some)
         } else {
             worker.follow();
             Ok(None)

@@ -1,7 +1,10 @@
 //! What a method is to the runtime: a state machine for one node, which never blocks.
 
-use super::mail::{Inbox, Outbox};
+use super::inbox::Inbox;
+use super::outbox::Outbox;
+use super::progress::Progress;
 use crate::error::Failure;
+use serde::{Deserialize, Serialize};
 
 /// One node's part in a method. It sees its own links and nothing else of the network.
 ///
@@ -14,7 +17,7 @@ pub trait Node: Send {
     /// Computes from the latest message on each link.
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure>;
 
-    /// Sends this step's messages.
+    /// Sends this step's messages. A step in which no node sends is not counted.
     fn send(&self, step: usize, outbox: &mut Outbox);
 
     /// Ends the iteration, and tells the observer what the node knows of its progress.
@@ -27,92 +30,60 @@ pub trait Node: Send {
     fn estimate(&self) -> &[f64];
 }
 
-/// A point, and a subgradient of the node's cost there. At the optimum the points agree and the slopes sum to zero.
-pub struct Audit {
+/// A point, and a subgradient of the node's cost there. At the optimum the points agree and the subgradients sum to zero.
+#[derive(Default, Serialize, Deserialize)]
+pub struct FirstOrder {
     pub point: Vec<f64>,
-    pub slope: Vec<f64>,
+    pub subgradient: Vec<f64>,
 }
 
-/// A node of a built-in method, which may also have an opening exchange before the first iteration.
-pub trait Member: Node {
-    /// `update`, for a phase of the opening.
-    fn prepare(&mut self, _phase: usize, _inbox: &Inbox) {}
-
-    /// `send`, for a phase of the opening.
-    fn greet(&self, _phase: usize, _outbox: &mut Outbox) {}
-
-    /// Once every message of the opening is in.
-    fn open(&mut self, _inbox: &Inbox) -> Result<(), Failure> {
-        Ok(())
-    }
-
-    fn audit(&self) -> Option<Audit>;
+/// A node whose optimality the observer can check.
+pub trait BuiltInNode: Node + 'static {
+    /// Empty if the node has nothing to add.
+    fn first_order(&self) -> FirstOrder;
 }
 
-/// A node's share of the figures that the observer adds up after an iteration.
-#[derive(Debug, Clone, Copy)]
-pub struct Progress {
-    /// Squared norms: the two residuals, and what Boyd et al. measure each against.
-    pub(crate) primal: f64,
-    pub(crate) dual: f64,
-    pub(crate) size: f64,
-    pub(crate) multiplier: f64,
-    /// The number of entries in each residual.
-    pub(crate) constraints: f64,
-    pub(crate) variables: f64,
-    pub(crate) objective: f64,
-    pub(crate) h_norm: f64,
-    /// The node's mean ρ, and 1 if it has one.
-    pub(crate) rho: f64,
-    pub(crate) rho_count: f64,
-    /// 1 if the network has told this node to stop.
-    pub(crate) agreed: f64,
-    /// The rest are not summed: the largest counts.
-    /// The largest squared distance to a neighbour.
-    pub(crate) gap: f64,
-    pub(crate) restarted: f64,
+/// A node before its first iteration. It may exchange messages, as to agree on a step size, and then becomes the node.
+pub trait Initializer {
+    type Node: BuiltInNode;
+
+    fn update(&mut self, _phase: usize, _inbox: &Inbox) {}
+
+    fn send(&self, _phase: usize, _outbox: &mut Outbox) {}
+
+    /// Once every message of the initialization is in.
+    fn finish(self, inbox: &Inbox) -> Result<Self::Node, Failure>;
 }
 
-impl Progress {
-    pub(crate) const ZERO: Self = Self {
-        primal: 0.0,
-        dual: 0.0,
-        size: 0.0,
-        multiplier: 0.0,
-        constraints: 0.0,
-        variables: 0.0,
-        objective: 0.0,
-        h_norm: 0.0,
-        rho: 0.0,
-        rho_count: 0.0,
-        agreed: 0.0,
-        gap: 0.0,
-        restarted: 0.0,
-    };
-
-    /// Says nothing. The run can then stop on its error or its steps, but not on residuals.
-    pub fn unknown() -> Self {
-        Self { primal: f64::NAN, dual: f64::NAN, objective: f64::NAN, h_norm: f64::NAN, ..Self::ZERO }
+impl Node for Box<dyn BuiltInNode> {
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        (**self).update(step, inbox)
     }
 
-    /// Gives the node's own cost, for the trace.
-    pub fn with_objective(self, objective: f64) -> Self {
-        Self { objective, ..self }
+    fn send(&self, step: usize, outbox: &mut Outbox) {
+        (**self).send(step, outbox);
     }
 
-    /// Gives the norms of the node's primal and dual residuals. `estimate` and `multiplier` set the scales against
-    /// which a residual stop measures them.
-    pub fn with_residuals(self, primal: f64, dual: f64, estimate: &[f64], multiplier: &[f64]) -> Self {
-        let (size, entries, multiplier) =
-            (crate::linalg::square(estimate), estimate.len() as f64, crate::linalg::square(multiplier));
-        Self {
-            primal: primal * primal,
-            dual: dual * dual,
-            size,
-            multiplier,
-            constraints: entries,
-            variables: entries,
-            ..self
-        }
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        (**self).finish(inbox)
+    }
+
+    fn estimate(&self) -> &[f64] {
+        (**self).estimate()
+    }
+}
+
+impl BuiltInNode for Box<dyn BuiltInNode> {
+    fn first_order(&self) -> FirstOrder {
+        (**self).first_order()
+    }
+}
+
+/// A node that needs no initialization.
+impl Initializer for Box<dyn BuiltInNode> {
+    type Node = Self;
+
+    fn finish(self, _: &Inbox) -> Result<Self, Failure> {
+        Ok(self)
     }
 }

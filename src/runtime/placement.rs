@@ -1,10 +1,10 @@
 //! Which worker runs which nodes. Blocks are runs of consecutive nodes, which cut few edges of the built-in networks.
 
-use super::plan::Plan;
-use super::tally::chunk_size;
+use super::measurements::chunk_size;
 use crate::cluster::{Cluster, even_part};
 use crate::error::{Result, require};
 use crate::limits;
+use crate::network::Adjacency;
 use serde::Deserialize;
 use std::ops::Range;
 
@@ -58,37 +58,51 @@ pub fn nodes_of_rank(data_nodes: usize, ranks: usize, rank: usize) -> Range<usiz
     (chunks.start * chunk).min(data_nodes)..(chunks.end * chunk).min(data_nodes)
 }
 
+/// Where a worker runs.
+#[derive(Clone, Copy)]
+pub struct Home {
+    pub rank: usize,
+    /// Its number within that process.
+    pub thread: usize,
+}
+
 pub struct Placement {
     /// Each worker's first node, and the end of the last one's.
     starts: Vec<usize>,
-    /// Each worker's process, and its number there.
-    pub homes: Vec<(usize, usize)>,
+    pub homes: Vec<Home>,
     /// Whether there are more workers than cores, so that one which waits should sleep at once.
-    pub crowded: bool,
+    pub oversubscribed: bool,
+}
+
+/// The first node of each worker among which a process's `nodes` are shared. A worker that would get none is left out.
+fn first_nodes(adjacency: &Adjacency, data_nodes: usize, nodes: Range<usize>, threads: usize) -> Vec<usize> {
+    let chunk = chunk_size(data_nodes);
+    let first_node = |k: usize| nodes.start + share_before(adjacency, nodes.clone(), k, threads) / chunk * chunk;
+    let mut firsts: Vec<usize> = (0..threads).map(first_node).filter(|&first| first < nodes.end).collect();
+    firsts.dedup();
+    firsts
 }
 
 impl Placement {
-    pub fn new(plan: &Plan, cluster: &Cluster, threads: Option<usize>) -> Self {
-        let (all, chunk) = (plan.wiring.nodes(), chunk_size(plan.data_nodes));
-        let (mut starts, mut homes) = (Vec::new(), Vec::new());
+    pub fn new(adjacency: &Adjacency, data_nodes: usize, cluster: &Cluster, threads: Option<usize>) -> Self {
+        let most_threads = cluster.mpi.map_or(usize::MAX, |mpi| mpi.most_threads());
+        let mut starts = Vec::new();
+        let mut homes = Vec::new();
         for rank in 0..cluster.size {
-            let nodes = nodes_of_rank(plan.data_nodes, cluster.size, rank);
-            let mut firsts: Vec<usize> = match threads {
-                None => (0..all).collect(),
-                Some(threads) => {
-                    let threads = cluster.post.as_ref().map_or(threads, |post| threads.min(post.most_threads()));
-                    (0..threads)
-                        .map(|k| nodes.start + share_before(plan, nodes.clone(), k, threads) / chunk * chunk)
-                        .filter(|&first| first < nodes.end)
-                        .collect()
-                }
+            let firsts = match threads {
+                None => (0..adjacency.nodes()).collect(),
+                Some(threads) => first_nodes(
+                    adjacency,
+                    data_nodes,
+                    nodes_of_rank(data_nodes, cluster.size, rank),
+                    threads.min(most_threads),
+                ),
             };
-            firsts.dedup();
-            homes.extend((0..firsts.len()).map(|k| (rank, k)));
+            homes.extend((0..firsts.len()).map(|thread| Home { rank, thread }));
             starts.extend(firsts);
         }
-        starts.push(all);
-        Self { crowded: homes.len() > std::thread::available_parallelism().map_or(1, usize::from), starts, homes }
+        starts.push(adjacency.nodes());
+        Self { oversubscribed: homes.len() > crate::threads::cores(), starts, homes }
     }
 
     pub fn nodes(&self, worker: usize) -> Range<usize> {
@@ -101,11 +115,11 @@ impl Placement {
 }
 
 /// How many of `nodes` the first k of `threads` workers get. In a large network a node weighs more for its links.
-fn share_before(plan: &Plan, nodes: Range<usize>, k: usize, threads: usize) -> usize {
+fn share_before(adjacency: &Adjacency, nodes: Range<usize>, k: usize, threads: usize) -> usize {
     if nodes.len() < 1000 {
         return even_part(nodes.len(), threads, k).start;
     }
-    let starts = plan.wiring.starts(nodes.clone());
+    let starts = adjacency.starts(nodes.clone());
     let weight = |count: usize| 4 * count + (starts[count] - starts[0]) as usize;
     (0..nodes.len()).find(|&count| weight(count) * threads >= weight(nodes.len()) * k).unwrap_or(nodes.len())
 }

@@ -1,6 +1,6 @@
 //! When a run has converged.
 
-use super::node::Progress;
+use super::progress::Residuals;
 use crate::error::{Result, non_negative, require};
 use serde::Deserialize;
 
@@ -21,18 +21,25 @@ pub struct Tolerances {
     pub rel: f64,
 }
 
+/// The most that the norm of each residual may be.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub primal: f64,
+    pub dual: f64,
+}
+
 impl Tolerances {
-    /// The most that the primal and the dual residual may be (Boyd et al., §3.3.1), from the network's sums.
-    pub fn bounds(self, sums: &Progress) -> (f64, f64) {
-        (
-            sums.constraints.sqrt() * self.abs + self.rel * sums.size.sqrt(),
-            sums.variables.sqrt() * self.abs + self.rel * sums.multiplier.sqrt(),
-        )
+    /// As in Boyd et al. (2011), §3.3.1, from the network's sums.
+    pub fn bounds(self, sums: &Residuals) -> Bounds {
+        Bounds {
+            primal: sums.primal_entries.sqrt() * self.abs + self.rel * sums.primal_scale.sqrt(),
+            dual: sums.dual_entries.sqrt() * self.abs + self.rel * sums.dual_scale.sqrt(),
+        }
     }
 
-    pub fn are_met(self, sums: &Progress) -> bool {
-        let (primal, dual) = self.bounds(sums);
-        sums.primal.sqrt() <= primal && sums.dual.sqrt() <= dual
+    pub fn are_met(self, sums: &Residuals) -> bool {
+        let bounds = self.bounds(sums);
+        sums.primal.sqrt() <= bounds.primal && sums.dual.sqrt() <= bounds.dual
     }
 }
 

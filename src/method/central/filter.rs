@@ -1,126 +1,134 @@
-//! The split S(Fx − z) = 0 for a squared loss with a penalty on Fx, where S² is the shape of ρ.
+//! The split S(Fx − z) = 0 for a squared loss with a regularizer on Fx, where S is the diagonal of the rows' scales.
 //!
 //! For a filter the x-step is banded, so an iteration costs time in proportion to the series.
 
-use super::Split;
+use super::splitting::Splitting;
 use crate::admm::engine::{Blocks, Engine};
 use crate::error::Failure;
-use crate::linalg::{System, add_scaled, square, update, update2};
-use crate::problem::{Term, fill_gaps};
-use std::cell::RefCell;
+use crate::linalg::{System, add_scaled, set_product, set_scaled, squared_norm, update, update2};
+use crate::problem::{Term, fill_zero_curvature};
 
-/// After this iteration the shape stays.
+/// Under `Auto`, the first ρ is this multiple of the loss's curvature over that of ‖Fx‖²/2.
+const AUTO_START: f64 = 10.0;
+/// After this iteration the scales stay.
 const LAST_REVIEW: usize = 2000;
 
 pub struct Filter {
+    pub first_rho: f64,
     loss: Term,
-    penalty: Term,
-    change: Vec<f64>,
-    misses: Vec<f64>,
+    /// On Fx.
+    regularizer: Term,
     system: System,
-    /// S, and whether it adapts.
-    roots: Vec<f64>,
-    by_row: bool,
-    scratch: RefCell<Vec<f64>>,
+    scales: Vec<f64>,
+    scales_adapt: bool,
+    x_change: Vec<f64>,
+    /// b − Ax.
+    residual: Vec<f64>,
+    /// A value for each row of F.
+    scratch: Vec<f64>,
 }
 
 impl Filter {
-    /// With the z that goes with `start`, and a first ρ for `Auto`.
-    pub fn new(loss: Term, penalty: Term, start: &[f64], by_row: bool) -> (Self, Vec<f64>, f64) {
-        let (n, rows) = (start.len(), penalty.matrix.rows());
-        let (mut curvature, mut z) = (vec![0.0; n], vec![0.0; rows]);
+    pub fn new(loss: Term, regularizer: Term, scales_adapt: bool) -> Self {
+        let f = &regularizer.matrix;
+        let mut curvature = vec![0.0; f.cols()];
         loss.matrix.add_column_squares(1.0, &mut curvature);
-        fill_gaps(&mut curvature);
-        penalty.matrix.apply(start, &mut z);
-        let mut system = System::new(n, vec![loss.matrix.clone(), penalty.matrix.clone()]);
+        fill_zero_curvature(&mut curvature);
+        let mut system = System::new(f.cols(), vec![loss.matrix.clone(), f.clone()]);
         system.weights[0].fill(1.0);
         // A faint tie to the last x, for when A and F leave a direction free.
-        update(&mut system.diagonal, &curvature, |_, curvature| 1e-10 * curvature);
-        let entries = penalty.matrix.iter().map(|row| square(row.values)).sum::<f64>();
-        let rho = if entries > 0.0 { 10.0 * curvature.iter().sum::<f64>() / entries } else { 1.0 };
-        (
-            Self {
-                misses: loss.targets.clone(),
-                loss,
-                penalty,
-                change: curvature,
-                system,
-                roots: vec![1.0; rows],
-                by_row,
-                scratch: z.clone().into(),
-            },
-            z,
-            rho,
-        )
+        set_scaled(&mut system.diagonal, 1e-10, &curvature);
+        let squares: f64 = f.iter().map(|row| squared_norm(row.values)).sum();
+        Self {
+            first_rho: if squares > 0.0 { AUTO_START * curvature.iter().sum::<f64>() / squares } else { 1.0 },
+            system,
+            scales: vec![1.0; f.rows()],
+            scales_adapt,
+            x_change: vec![0.0; f.cols()],
+            residual: vec![0.0; loss.targets.len()],
+            scratch: vec![0.0; f.rows()],
+            loss,
+            regularizer,
+        }
+    }
+
+    /// Fx.
+    pub fn apply(&self, x: &[f64]) -> Vec<f64> {
+        let mut z = vec![0.0; self.scales.len()];
+        self.regularizer.matrix.apply(x, &mut z);
+        z
     }
 }
 
 impl Blocks for Filter {
-    fn first(&mut self, aim: &[f64], rho: f64, x: &mut [f64], lifted: &mut [f64]) -> Result<(), Failure> {
-        // It solves for the change in x, so that rounding in a system with a very large ρ is put right next time.
-        let Self { loss, penalty, change, misses, system, roots, .. } = self;
-        loss.matrix.apply(x, misses);
-        update(misses, &loss.targets, |product, b| b - product);
-        penalty.matrix.apply(x, lifted);
-        update2(lifted, aim, roots, move |product, aim, root| rho * root * (aim - root * product));
-        change.fill(0.0);
-        loss.matrix.add_transposed(misses, change);
-        penalty.matrix.add_transposed(lifted, change);
-        update(&mut system.weights[1], roots, move |_, root| rho * root * root);
-        system.solve(change, 1e-10);
-        add_scaled(x, 1.0, change);
-        self.penalty.matrix.apply(x, lifted);
-        update(lifted, &self.roots, |product, root| root * product);
+    /// It solves for the change in x, so that rounding in a system with a very large ρ is put right next time.
+    fn minimize_x(&mut self, centre: &[f64], rho: f64, x: &mut [f64], left: &mut [f64]) -> Result<(), Failure> {
+        let Self { loss, regularizer, x_change, residual, system, scales, scratch, .. } = self;
+        let f = &regularizer.matrix;
+        loss.matrix.apply(x, residual);
+        update(residual, &loss.targets, |product, b| b - product);
+        f.apply(x, scratch);
+        update2(scratch, centre, scales, move |product, centre, scale| rho * scale * (centre - scale * product));
+        x_change.fill(0.0);
+        loss.matrix.add_transposed(residual, x_change);
+        f.add_transposed(scratch, x_change);
+        update(&mut system.weights[1], scales, move |_, scale| rho * scale * scale);
+        system.solve(x_change, 1e-10);
+        add_scaled(x, 1.0, x_change);
+        f.apply(x, scratch);
+        set_product(left, scales, scratch);
         Ok(())
     }
 
-    fn second(&mut self, aim: &[f64], rho: f64, z: &mut [f64], target: &mut [f64]) -> Result<(), Failure> {
-        let Term { loss, weight, .. } = self.penalty;
-        update2(z, aim, &self.roots, move |_, aim, root| {
-            let (v, sigma) = (aim / root, rho * root * root);
-            let (slope, curvature) = loss.envelope(v, 0.0, weight, sigma);
-            // Exactly zero at the kink.
-            if curvature == sigma { 0.0 } else { v - slope / sigma }
+    fn minimize_z(&mut self, centre: &[f64], rho: f64, z: &mut [f64], right: &mut [f64]) -> Result<(), Failure> {
+        let Term { loss, weight, .. } = self.regularizer;
+        update2(z, centre, &self.scales, move |_, centre, scale| {
+            let point = centre / scale;
+            let sigma = rho * scale * scale;
+            let envelope = loss.envelope(point, 0.0, weight, sigma);
+            let at_kink = envelope.curvature == sigma;
+            if at_kink { 0.0 } else { point - envelope.slope / sigma }
         });
-        update2(target, z, &self.roots, |_, z, root| root * z);
+        set_product(right, &self.scales, z);
         Ok(())
     }
 
-    fn lower(&self, y: &[f64], out: &mut [f64]) {
-        let scaled = &mut *self.scratch.borrow_mut();
-        update2(scaled, y, &self.roots, |_, y, root| root * y);
+    fn apply_a_transposed(&mut self, y: &[f64], out: &mut [f64]) {
+        set_product(&mut self.scratch, &self.scales, y);
         out.fill(0.0);
-        self.penalty.matrix.add_transposed(scaled, out);
+        self.regularizer.matrix.add_transposed(&self.scratch, out);
     }
 }
 
-impl Split for Filter {
+impl Splitting for Filter {
     fn estimate<'a>(&self, engine: &'a Engine) -> &'a [f64] {
         &engine.x
     }
 
-    fn objective(&self, engine: &Engine) -> f64 {
-        self.loss.value(&engine.x)
-            + self.penalty.weight * engine.z.iter().map(|&z| self.penalty.loss.value(z, 0.0)).sum::<f64>()
+    fn objective(&self, engine: &Engine) -> Result<f64, Failure> {
+        let Term { loss, weight, .. } = self.regularizer;
+        Ok(self.loss.value(&engine.x) + weight * engine.z.iter().map(|&z| loss.value(z, 0.0)).sum::<f64>())
     }
 
-    fn shape(&self) -> f64 {
-        square(&self.roots) / self.roots.len() as f64
+    fn row_scales(&self) -> &[f64] {
+        &self.scales
     }
 
-    /// A row that rests at zero is a constraint and wants a large ρ; any other wants a small one. With one ρ for all,
-    /// a long flat stretch takes thousands of iterations to settle.
-    fn reshape(&mut self, engine: &mut Engine, iteration: usize) {
-        if !self.by_row || !iteration.is_multiple_of(3) || iteration > LAST_REVIEW {
+    /// A row that rests at zero is a constraint and wants a large penalty; any other wants a small one. With one for
+    /// all, a long flat stretch takes thousands of iterations to settle.
+    fn adapt_row_scales(&mut self, engine: &mut Engine, iteration: usize) {
+        if !self.scales_adapt || !iteration.is_multiple_of(3) || iteration > LAST_REVIEW {
             return;
         }
         let gain = 0.5 / (1.0 + iteration as f64 / 200.0).powi(2);
-        let (up, down, coupling) = (gain.exp(), (-2.0 * gain).exp(), &mut engine.coupling);
-        for (i, root) in self.roots.iter_mut().enumerate() {
-            let factor = (*root * if engine.z[i] == 0.0 { up } else { down }).clamp(0.3, 1e7) / *root;
-            *root *= factor;
-            coupling.target.rescale_entry(i, factor);
-            coupling.dual.rescale_entry(i, 1.0 / factor);
+        let up = gain.exp();
+        let down = (-2.0 * gain).exp();
+        for (i, scale) in self.scales.iter_mut().enumerate() {
+            let wanted = if engine.z[i] == 0.0 { up } else { down };
+            let factor = (*scale * wanted).clamp(0.3, 1e7) / *scale;
+            *scale *= factor;
+            engine.constraint.right.rescale_entry(i, factor);
+            engine.constraint.multiplier.rescale_entry(i, 1.0 / factor);
         }
     }
 }

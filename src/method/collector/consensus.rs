@@ -1,132 +1,162 @@
-//! `Collector` and `TreeCollector`: global consensus (Boyd et al., §7.1). The root holds the penalty g.
+//! `Collector` and `TreeCollector`: global consensus (Boyd et al., 2011, §7.1). The root holds the regularizer g.
 //!
-//! It is [`two_block`](super::two_block) with M_p = I, and `solve` has the loss alone:
+//! It is [`two_block`](super::two_block) with M_p = I, where f is a node's loss alone:
 //!
 //! ```text
-//! x ← solve(ρ(z − u), ρ),    h = αx + (1 − α)z          send h + u
-//! z ← prox of g/(Pρ) at the mean of those               broadcast z
+//! x ← argmin f(x) + (ρ/2)‖x − (z − u)‖²,    h = αx + (1 − α)z          send h + u
+//! z ← prox of g/(Pρ) at the mean of those                              broadcast z
 //! u ← u + h − z
 //! ```
 //!
 //! With local variables, P is each variable's number of holders (§7.2). On the dual, with the penalty 1/ρ, the
 //! iterates are those of the sharing problem (§7.3 and §8.3).
 
-use super::rest::Rest;
-use super::two_block::{Ends, Hub, Opening, Side, TreeNode, phases};
+use super::active_set::ActiveSetScaling;
+use super::two_block::{Roles, TwoBlockNode, phases};
+use super::x_update::LocalBlock;
+use super::z_update::CentralBlock;
 use crate::error::Failure;
-use crate::linalg::{update, update2, update3};
-use crate::method::relay::Relay;
-use crate::method::seat::{Outline, Setup};
+use crate::layout::Layout;
+use crate::linalg::{set_product, set_scaled, update, update2};
+use crate::method::definition::{Communication, Definition};
+use crate::method::outline::{Outline, star};
+use crate::method::seat::Setup;
+use crate::method::tree_links::TreeLinks;
 use crate::network::Tree;
-use crate::problem::{AnyCost, Layout, Part, fill_gaps, pool};
-use crate::runtime::{Inbox, Outbox, Phase, Plan};
+use crate::problem::{AnyCost, Part, average_within_groups, checked_value, fill_zero_curvature};
+use crate::runtime::{BuiltInNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
 use std::sync::Arc;
 
-pub fn consensus<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
-    let (traits, nodes) = (setup.objective.traits(), setup.network.nodes());
-    let opening = if setup.rho.is_none() {
-        Phase::round_trip(&tree, (traits.dimension, 0), (traits.dimension, 0))
-    } else {
-        Vec::new()
-    };
-    let outline = Outline { tree: Some(tree.clone()), opening, phases: phases(setup, &tree) };
-    let rho = setup.rho.map_or(0.8, |rho| if matches!(traits.layout, Layout::Blocks(_)) { 1.0 / rho } else { rho });
-    setup.plan(outline, move |seat| {
-        let relay = Relay::new(&tree, seat);
-        let hub = relay.parent.is_none().then(|| {
-            let mut holders = vec![if setup.held().is_some() { 0.0 } else { nodes as f64 }; traits.dimension];
-            setup.held().iter().flat_map(|held| held.iter().flatten()).for_each(|&j| holders[j as usize] += 1.0);
-            (setup.objective.penalty(), holders)
-        });
-        let shape = if setup.rho.is_none() { seat.curvature() } else { vec![1.0; seat.dimension()] };
-        TreeNode::new(
-            seat,
-            relay,
-            Shaping {
-                loss: (seat.node < nodes).then(|| seat.cost(Part::Loss)),
-                hub,
-                shape,
-                pools: traits.pools.clone(),
-                rho,
-            },
-            Rest::new(setup),
-        )
+pub static ON_A_STAR: Definition = Definition {
+    communication: Communication::Star,
+    parameters: &["rho", "relaxation", "acceleration"],
+    works_on_the_dual: true,
+    takes_local_variables: true,
+    has_h_norm: true,
+    ..Definition::new("Collector", "consensus ADMM", |setup| plan(setup, star(setup)))
+};
+
+pub static ON_A_TREE: Definition = Definition {
+    name: "TreeCollector",
+    name_in_literature: "consensus ADMM on a spanning tree",
+    plan: |setup| plan(setup, setup.network.tree()),
+    communication: Communication::SpanningTree,
+    takes_local_variables: false,
+    ..ON_A_STAR
+};
+
+/// Under `Auto`, the first penalties are this multiple of the nodes' mean curvature.
+const AUTO_START: f64 = 0.8;
+
+fn plan<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
+    let size = MessageSize::vector(setup.structure().dimension);
+    let initialization = if setup.rho.is_none() { Phase::round_trip(&tree, size, size) } else { Vec::new() };
+    Outline { tree: Some(tree.clone()), initialization, phases: phases(setup, &tree) }.plan(setup, move |seat| {
+        Ok(CurvatureAverage {
+            setup,
+            links: TreeLinks::new(&tree, seat),
+            loss: (!seat.is_collector()).then(|| seat.cost(Part::Loss)),
+            start: seat.start(),
+            weights: if setup.rho.is_none() { setup.curvature(seat.node)? } else { vec![1.0; seat.dimension()] },
+        })
     })
 }
 
-/// Under `Auto`, the mean of the nodes' curvatures becomes the shape of ρ.
-struct Shaping {
-    loss: Option<AnyCost>,
-    hub: Option<(AnyCost, Vec<f64>)>,
-    shape: Vec<f64>,
-    pools: Arc<[usize]>,
-    rho: f64,
+/// For each variable of the consensus, how many nodes hold it.
+fn holder_counts(setup: &Setup) -> Vec<f64> {
+    let structure = setup.structure();
+    let layout = if structure.layout.held().is_some() { &structure.layout } else { &Layout::Shared };
+    layout.holder_counts(structure.dimension, setup.network.nodes())
 }
 
-impl Opening for Shaping {
-    type Side = End;
-    type Hub = (End, Vec<f64>);
+/// Under `Auto`, the nodes' curvatures go up the tree, and their mean comes down as each coordinate's weight.
+struct CurvatureAverage<'a> {
+    setup: &'a Setup<'a>,
+    links: TreeLinks,
+    loss: Option<AnyCost>,
+    start: Vec<f64>,
+    weights: Vec<f64>,
+}
 
-    fn prepare(&mut self, relay: &Relay, phase: usize, inbox: &Inbox) {
-        match (phase, &self.hub) {
-            (0, _) => relay.add_children(inbox.heard(0), &mut self.shape, &mut []),
-            (_, None) => relay.copy_parent(inbox.heard(1), &mut self.shape, &mut []),
-            (_, Some((_, holders))) => {
-                update(&mut self.shape, holders, move |sum, holders| sum / holders);
-                fill_gaps(&mut self.shape);
-                pool(&mut self.shape, &self.pools);
-            }
+impl Initializer for CurvatureAverage<'_> {
+    type Node = Box<dyn BuiltInNode>;
+
+    fn update(&mut self, phase: usize, inbox: &Inbox) {
+        if phase == UP {
+            self.links.add_children(&inbox.received(phase), &mut self.weights, &mut []);
+        } else if self.links.parent.is_some() {
+            self.links.copy_parent(&inbox.received(phase), &mut self.weights, &mut []);
+        } else {
+            update(&mut self.weights, &holder_counts(self.setup), move |sum, holders| sum / holders);
+            fill_zero_curvature(&mut self.weights);
+            average_within_groups(&mut self.weights, &self.setup.structure().tied_groups);
         }
     }
 
-    fn greet(&self, relay: &Relay, phase: usize, outbox: &mut Outbox) {
-        relay.send(phase, outbox, &self.shape, &[]);
+    fn send(&self, phase: usize, outbox: &mut Outbox) {
+        self.links.send(phase, outbox, &self.weights, &[]);
     }
 
-    fn open(mut self) -> Result<Ends<Self>, Failure> {
-        fill_gaps(&mut self.shape);
-        let end = |cost| End { cost, shape: self.shape.clone(), pull: self.shape.clone(), weight: self.shape.clone() };
-        Ok((self.loss.map(end), self.hub.map(|(penalty, holders)| (end(penalty), holders)), self.rho))
+    fn finish(mut self, _: &Inbox) -> Result<Self::Node, Failure> {
+        let setup = self.setup;
+        fill_zero_curvature(&mut self.weights);
+        let first_rho = match (setup.rho, &setup.structure().layout) {
+            (None, _) => AUTO_START,
+            (Some(rho), Layout::Blocks { .. }) => 1.0 / rho,
+            (Some(rho), _) => rho,
+        };
+        let mut roles = Roles { local: None, central: None, first_rho, scaling: ActiveSetScaling::new(setup) };
+        if let Some(loss) = self.loss {
+            roles.local = Some(Box::new(WeightedProx::new(loss, &self.weights)));
+        }
+        if self.links.parent.is_none() {
+            let prox = WeightedProx::new(setup.objective().regularizer(), &self.weights);
+            roles.central = Some(Box::new(Regularizer { prox, holder_counts: holder_counts(setup) }));
+        }
+        Ok(Box::new(TwoBlockNode::new(setup, self.links, self.start, roles)))
     }
 }
 
-struct End {
+/// The proximal operator of a cost, in a norm with a weight for each coordinate.
+struct WeightedProx {
     cost: AnyCost,
-    shape: Vec<f64>,
-    pull: Vec<f64>,
-    weight: Vec<f64>,
+    weights: Vec<f64>,
+    linear: Vec<f64>,
+    quadratic: Vec<f64>,
 }
 
-impl End {
-    /// Minimizes the cost + ρ Σ shape (count x²/2 − sum x).
-    fn solve(&mut self, sum: &[f64], counts: Option<&[f64]>, rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
-        update2(&mut self.pull, &self.shape, sum, move |_, shape, sum| rho * shape * sum);
-        update3(&mut self.weight, &self.shape, counts.unwrap_or(sum), sum, move |_, shape, count, _| {
-            rho * shape * if counts.is_some() { count } else { 1.0 }
-        });
-        self.cost.solve(&self.pull, &self.weight, x)?;
-        Ok(self.cost.value_at_answer(x))
+impl WeightedProx {
+    fn new(cost: AnyCost, weights: &[f64]) -> Self {
+        Self { cost, weights: weights.to_vec(), linear: weights.to_vec(), quadratic: weights.to_vec() }
+    }
+
+    /// With `quadratic` set, minimizes the cost − ρ Σ weight · point · x + that term. Returns the cost there.
+    fn solve(&mut self, point: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
+        update2(&mut self.linear, &self.weights, point, move |_, weight, point| rho * weight * point);
+        self.cost.solve(&self.linear, &self.quadratic, x)?;
+        checked_value(&self.cost, x)
     }
 }
 
-impl Side for End {
-    fn minimize(&mut self, aim: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
-        self.solve(aim, None, rho, x)
+impl LocalBlock for WeightedProx {
+    fn minimize(&mut self, centre: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
+        set_scaled(&mut self.quadratic, rho, &self.weights);
+        self.solve(centre, rho, x)
     }
 
-    fn metric(&self) -> &[f64] {
-        &self.shape
+    fn weights(&self) -> &[f64] {
+        &self.weights
     }
 
-    fn reshape(&mut self, factors: &[f64]) {
-        update(&mut self.shape[..factors.len()], factors, |weight, factor| weight * factor);
+    fn scale_weights(&mut self, factors: &[f64]) {
+        update(&mut self.weights, factors, |weight, factor| weight * factor);
     }
 
-    fn lift(&self, z: &[f64], out: &mut [f64]) {
+    fn apply(&self, z: &[f64], out: &mut [f64]) {
         out.copy_from_slice(z);
     }
 
-    fn lower(&self, y: &[f64], out: &mut [f64]) {
+    fn apply_transposed(&self, y: &[f64], out: &mut [f64]) {
         out.copy_from_slice(y);
     }
 
@@ -135,21 +165,30 @@ impl Side for End {
     }
 }
 
-/// With each variable's number of holders.
-impl Hub for (End, Vec<f64>) {
+/// g. G is the diagonal of each variable's number of holders.
+struct Regularizer {
+    prox: WeightedProx,
+    holder_counts: Vec<f64>,
+}
+
+impl CentralBlock for Regularizer {
     fn minimize(&mut self, sum: &[f64], rho: f64, z: &mut [f64]) -> Result<f64, Failure> {
-        self.0.solve(sum, Some(&self.1), rho, z)
+        let prox = &mut self.prox;
+        update2(&mut prox.quadratic, &prox.weights, &self.holder_counts, move |_, weight, holders| {
+            rho * weight * holders
+        });
+        prox.solve(sum, rho, z)
     }
 
-    fn metric(&self) -> &[f64] {
-        &self.0.shape
+    fn weights(&self) -> &[f64] {
+        &self.prox.weights
     }
 
-    fn reshape(&mut self, factors: &[f64]) {
-        self.0.reshape(factors);
+    fn scale_weights(&mut self, factors: &[f64]) {
+        self.prox.scale_weights(factors);
     }
 
-    fn gram(&self, z: &[f64], out: &mut [f64]) {
-        update2(out, z, &self.1, move |_, z, holders| holders * z);
+    fn apply_gram(&self, z: &[f64], out: &mut [f64]) {
+        set_product(out, &self.holder_counts, z);
     }
 }

@@ -9,89 +9,120 @@
 //! The dual's gradient is Lipschitz with 1/σ, for the least strong convexity σ of a node, so `Auto` takes α = σ.
 
 use crate::error::Failure;
-use crate::linalg::{square, square_distance, update2};
-use crate::method::relay::{Least, Relay};
-use crate::method::seat::{Outline, Setup};
-use crate::problem::{AnyCost, Part};
-use crate::runtime::{Audit, Inbox, Member, Node, Outbox, Phase, Plan, Progress};
+use crate::linalg::{squared_distance, squared_norm, update2};
+use crate::method::definition::{Communication, Definition, Usage};
+use crate::method::outline::{Outline, star};
+use crate::method::seat::Setup;
+use crate::method::tree_links::{StepSizeAgreement, TreeLinks};
+use crate::problem::{AnyCost, Loss, Part, Problem, checked_value};
+use crate::runtime::{
+    BuiltInNode, DOWN, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Residuals, UP,
+};
 
-pub fn dual_decomposition<'a>(setup: &'a Setup<'a>) -> Plan<'a> {
-    let (tree, n, nodes) = (setup.star(), setup.width(), setup.network.nodes());
-    let opening = if setup.step_size.is_none() { Phase::round_trip(&tree, (0, 1), (0, 1)) } else { Vec::new() };
-    let outline = Outline { tree: Some(tree.clone()), opening, phases: Phase::round_trip(&tree, (n, 0), (n, 0)) };
-    setup.plan(outline, move |seat| {
-        let cost = (seat.node < nodes).then(|| seat.anchored(seat.cost(Part::Whole)));
-        let step = setup
-            .step_size
-            .unwrap_or_else(|| if cost.is_some() { setup.objective.convexity(seat.node) } else { f64::INFINITY });
-        Bidder {
-            relay: Relay::new(&tree, seat),
-            cost,
-            step: Least([step]),
-            x: vec![0.0; n],
-            pull: vec![0.0; n],
-            zeros: vec![0.0; n],
-            slope: vec![f64::NAN; n],
-            bid: false,
-        }
+pub static METHOD: Definition = Definition {
+    communication: Communication::Star,
+    parameters: &["step_size"],
+    takes_start: false,
+    needs_strong_convexity: true,
+    unmet_need,
+    ..Definition::new("DualDecomposition", "dual decomposition", plan)
+};
+
+fn unmet_need(usage: &Usage) -> Option<&'static str> {
+    let problem = usage.problem;
+    let has_curvature =
+        matches!(problem, Problem::Average) || problem.loss() == Some(Loss::Squared) || problem.has_ridge();
+    let has_flat_part = usage.many_classes || problem.has_intercept() || problem.loss() == Some(Loss::ZeroOne);
+    (!has_curvature || has_flat_part).then_some("it needs every node's cost to be strongly convex")
+}
+
+fn plan<'a>(setup: &'a Setup<'a>) -> Plan<'a> {
+    let tree = star(setup);
+    let agreeing_on = setup.step_size.is_none().then(|| tree.clone());
+    let n = setup.structure().dimension;
+    let outline = Outline {
+        tree: Some(tree.clone()),
+        initialization: StepSizeAgreement::phases(agreeing_on.as_ref()),
+        phases: Phase::round_trip(&tree, MessageSize::vector(n), MessageSize::vector(n)),
+    };
+    outline.plan(setup, move |seat| {
+        let proposal = match setup.step_size {
+            Some(step_size) => step_size,
+            None if seat.is_collector() => f64::INFINITY,
+            None => setup.objective().strong_convexity(seat.node),
+        };
+        let cost = (!seat.is_collector()).then(|| seat.cost_with_zero_weights(Part::Whole)).transpose()?;
+        let links = TreeLinks::new(&tree, seat);
+        let make = move |step_size| -> Result<Box<dyn BuiltInNode>, Failure> {
+            Ok(Box::new(DualAscent {
+                links,
+                cost,
+                step_size,
+                x: vec![0.0; n],
+                minus_y: vec![0.0; n],
+                subgradient: vec![f64::NAN; n],
+                zeros: vec![0.0; n],
+                has_new_x: false,
+            }))
+        };
+        Ok(StepSizeAgreement::new(seat, agreeing_on.as_ref(), proposal, Box::new(make)))
     })
 }
 
-struct Bidder {
-    relay: Relay,
+struct DualAscent {
+    links: TreeLinks,
     /// The collector has none, and its x is the mean.
     cost: Option<AnyCost>,
-    step: Least,
+    step_size: f64,
     x: Vec<f64>,
-    /// −y.
-    pull: Vec<f64>,
-    zeros: Vec<f64>,
+    minus_y: Vec<f64>,
     /// −y at the last solve, which is a subgradient of f there.
-    slope: Vec<f64>,
-    bid: bool,
+    subgradient: Vec<f64>,
+    zeros: Vec<f64>,
+    /// False in an iteration in which the node slept.
+    has_new_x: bool,
 }
 
-impl Node for Bidder {
+impl Node for DualAscent {
     fn update(&mut self, phase: usize, inbox: &Inbox) -> Result<(), Failure> {
-        match (phase, &mut self.cost) {
-            (0, Some(cost)) => {
-                self.bid = true;
-                self.slope.copy_from_slice(&self.pull);
-                cost.solve(&self.pull, &self.zeros, &mut self.x)?;
-            }
-            (0, None) => {
-                self.x.fill(0.0);
-                self.relay.add_children(inbox.heard(0), &mut self.x, &mut []);
-                self.x.iter_mut().for_each(|sum| *sum /= inbox.degree() as f64);
-            }
-            _ => {}
+        if phase == DOWN {
+            return Ok(());
+        }
+        if let Some(cost) = &mut self.cost {
+            self.has_new_x = true;
+            self.subgradient.copy_from_slice(&self.minus_y);
+            return cost.solve(&self.minus_y, &self.zeros, &mut self.x);
+        }
+        self.x.fill(0.0);
+        self.links.add_children(&inbox.received(UP), &mut self.x, &mut []);
+        for sum in &mut self.x {
+            *sum /= inbox.degree() as f64;
         }
         Ok(())
     }
 
     fn send(&self, phase: usize, outbox: &mut Outbox) {
-        self.relay.send(phase, outbox, &self.x, &[]);
+        self.links.send(phase, outbox, &self.x, &[]);
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
-        let Some(cost) = &self.cost else { return Ok(Progress::ZERO) };
-        let (own, mean, [step]) = (inbox.heard(0).echo(0, &self.x), inbox.heard(1).from(0), self.step.0);
-        if std::mem::take(&mut self.bid) {
-            update2(&mut self.pull, own, mean, move |pull, x, mean| pull - step * (x - mean));
+        let (Some(cost), Some(collector)) = (&self.cost, self.links.parent) else { return Ok(Progress::zero()) };
+        let mean = inbox.received(DOWN).vector(collector);
+        if self.has_new_x {
+            let x = inbox.received(UP).as_decoded(collector, &self.x);
+            let alpha = self.step_size;
+            update2(&mut self.minus_y, x, mean, move |minus_y, x, mean| minus_y - alpha * (x - mean));
         }
-        let (primal, variables, objective) =
-            (square_distance(&self.x, mean), self.x.len() as f64, cost.value_at_answer(&self.x));
-        Ok(Progress {
-            primal,
-            size: square(&self.x),
-            multiplier: square(&self.pull),
-            constraints: variables,
-            variables,
-            objective,
-            gap: primal,
-            h_norm: f64::NAN,
-            ..Progress::ZERO
-        })
+        self.has_new_x = false;
+        let residuals = Residuals {
+            primal: squared_distance(&self.x, mean),
+            dual: 0.0,
+            primal_scale: squared_norm(&self.x),
+            dual_scale: squared_norm(&self.minus_y),
+            primal_entries: self.x.len() as f64,
+            dual_entries: self.x.len() as f64,
+        };
+        Ok(Progress::new(residuals, checked_value(cost, &self.x)?, residuals.primal))
     }
 
     fn estimate(&self) -> &[f64] {
@@ -99,16 +130,8 @@ impl Node for Bidder {
     }
 }
 
-impl Member for Bidder {
-    fn prepare(&mut self, phase: usize, inbox: &Inbox) {
-        self.step.prepare(&self.relay, phase, inbox.heard(phase));
-    }
-
-    fn greet(&self, phase: usize, outbox: &mut Outbox) {
-        self.relay.send(phase, outbox, &[], &self.step.0);
-    }
-
-    fn audit(&self) -> Option<Audit> {
-        Some(Audit { point: self.x.clone(), slope: self.slope.clone() })
+impl BuiltInNode for DualAscent {
+    fn first_order(&self) -> FirstOrder {
+        FirstOrder { point: self.x.clone(), subgradient: self.subgradient.clone() }
     }
 }

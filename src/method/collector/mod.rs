@@ -2,14 +2,13 @@
 //!
 //! Without a message, the collector uses the latest that it has from that node, and a node the latest answer.
 
-mod consensus;
-mod dual_decomposition;
-mod rest;
-mod transpose_reduction;
-mod two_block;
-mod unwrapped;
+pub mod consensus;
+pub mod dual_decomposition;
+pub mod transpose_reduction;
+pub mod unwrapped;
 
-pub use consensus::consensus;
-pub use dual_decomposition::dual_decomposition;
-pub use transpose_reduction::transpose_reduction;
-pub use unwrapped::unwrapped;
+mod active_set;
+mod gram;
+mod two_block;
+mod x_update;
+mod z_update;

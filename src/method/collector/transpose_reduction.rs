@@ -3,85 +3,117 @@
 //! Each node sends the upper triangle of AᵀA, and Aᵀb, once. The collector solves the whole problem and sends the
 //! answer back: one step. Any further iteration only sends the answer again.
 
-use super::two_block::Hub;
-use super::unwrapped::{Reduced, rows_and_gram, triangle};
+use super::gram::{GramProblem, packed_gram, triangle};
+use super::z_update::CentralBlock;
 use crate::error::Failure;
-use crate::method::relay::Relay;
-use crate::method::seat::{Outline, Setup};
-use crate::problem::{Fit, Model, Term};
-use crate::runtime::{Audit, Inbox, Member, Node, Outbox, Phase, Plan, Progress};
+use crate::linalg::squared_norm;
+use crate::method::definition::{Communication, Definition, Footprint};
+use crate::method::outline::{Outline, star};
+use crate::method::seat::Setup;
+use crate::method::tree_links::TreeLinks;
+use crate::problem::{Loss, Model, Term};
+use crate::runtime::{
+    BuiltInNode, DOWN, FirstOrder, Inbox, Initializer, MessageSize, Node, Outbox, Phase, Plan, Progress, Residuals, UP,
+};
 use std::sync::Arc;
 
-pub fn transpose_reduction<'a>(setup: &'a Setup<'a>, fit: &'a Fit) -> Plan<'a> {
-    let (tree, n) = (setup.star(), setup.width());
-    let mut opening = Phase::round_trip(&tree, (triangle(n) + n, 0), (n, 0));
-    let outline = Outline { tree: Some(tree.clone()), phases: opening.split_off(1), opening };
-    setup.plan(outline, move |seat| {
-        let ((term, mut sums), mut fitted) = (rows_and_gram(fit, seat), vec![0.0; n]);
-        term.iter().for_each(|term| term.matrix.add_transposed(&term.targets, &mut fitted));
-        sums.extend(fitted);
-        Reducer { relay: Relay::new(&tree, seat), model: fit.model.clone(), term, sums, z: vec![0.0; n], penalty: 0.0 }
+pub static METHOD: Definition = Definition {
+    communication: Communication::Star,
+    takes_start: false,
+    unmet_need: |usage| (usage.problem.loss() != Some(Loss::Squared)).then_some("it needs the squared loss"),
+    footprint: Footprint::GramMatrices,
+    ..Definition::new("TransposeReduction", "transpose reduction", plan)
+};
+
+fn plan<'a>(setup: &'a Setup<'a>) -> Plan<'a> {
+    let tree = star(setup);
+    let fit = setup.fit();
+    let n = fit.model.dimension;
+    // The way up happens once, and the way down in every iteration.
+    let mut initialization = Phase::round_trip(&tree, MessageSize::vector(triangle(n) + n), MessageSize::vector(n));
+    let phases = initialization.split_off(DOWN);
+    Outline { tree: Some(tree.clone()), initialization, phases }.plan(setup, move |seat| {
+        let rows = (!seat.is_collector()).then(|| fit.term(seat.node));
+        let mut sums = packed_gram(rows.as_ref(), n);
+        sums.resize(triangle(n) + n, 0.0);
+        if let Some(rows) = &rows {
+            rows.matrix.add_transposed(&rows.targets, &mut sums[triangle(n)..]);
+        }
+        Ok(Reduction { links: TreeLinks::new(&tree, seat), model: fit.model.clone(), rows, sums })
     })
 }
 
-struct Reducer {
-    relay: Relay,
+/// The way up.
+struct Reduction {
+    links: TreeLinks,
     model: Arc<Model>,
     /// The collector has none.
-    term: Option<Term>,
+    rows: Option<Term>,
+    /// The upper triangle of AᵀA, and then Aᵀb.
     sums: Vec<f64>,
-    z: Vec<f64>,
-    penalty: f64,
 }
 
-impl Node for Reducer {
-    fn update(&mut self, _: usize, inbox: &Inbox) -> Result<(), Failure> {
-        self.relay.copy_parent(inbox.heard(0), &mut self.z, &mut []);
+impl Initializer for Reduction {
+    type Node = Box<dyn BuiltInNode>;
+
+    fn update(&mut self, phase: usize, inbox: &Inbox) {
+        self.links.add_children(&inbox.received(phase), &mut self.sums, &mut []);
+    }
+
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        self.links.send(UP, outbox, &self.sums, &[]);
+    }
+
+    fn finish(self, _: &Inbox) -> Result<Self::Node, Failure> {
+        let mut z = vec![0.0; self.model.dimension];
+        let mut regularizer_value = 0.0;
+        if self.rows.is_none() {
+            let (gram, right_side) = self.sums.split_at(triangle(z.len()));
+            regularizer_value = GramProblem::new(self.model, gram)?.minimize(right_side, 1.0, &mut z)?;
+        }
+        Ok(Box::new(Broadcast { links: self.links, rows: self.rows, z, regularizer_value }))
+    }
+}
+
+/// The way down.
+struct Broadcast {
+    links: TreeLinks,
+    rows: Option<Term>,
+    z: Vec<f64>,
+    /// At the collector.
+    regularizer_value: f64,
+}
+
+impl Node for Broadcast {
+    fn update(&mut self, phase: usize, inbox: &Inbox) -> Result<(), Failure> {
+        self.links.copy_parent(&inbox.received(phase), &mut self.z, &mut []);
         Ok(())
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        self.relay.send(1, outbox, &self.z, &[]);
+        self.links.send(DOWN, outbox, &self.z, &[]);
     }
 
-    /// The answer is exact, so the residuals are zero. On bad links the audit sees whether it has arrived.
+    /// The answer is exact, so the residuals are zero. On bad links the observer checks that it has arrived.
     fn finish(&mut self, _: &Inbox) -> Result<Progress, Failure> {
-        let objective = self.term.as_ref().map_or(self.penalty, |term| term.value(&self.z));
-        let variables = self.z.len() as f64;
-        Ok(Progress {
-            objective,
-            size: crate::linalg::square(&self.z),
-            constraints: variables,
-            variables,
-            h_norm: f64::NAN,
-            ..Progress::ZERO
-        })
+        let entries = self.z.len() as f64;
+        let residuals = Residuals {
+            primal_scale: squared_norm(&self.z),
+            primal_entries: entries,
+            dual_entries: entries,
+            ..Residuals::default()
+        };
+        let objective = self.rows.as_ref().map_or(self.regularizer_value, |rows| rows.value(&self.z));
+        Ok(Progress::new(residuals, objective, 0.0))
     }
 
     fn estimate(&self) -> &[f64] {
-        if self.term.is_some() { &self.z } else { &[] }
+        if self.rows.is_some() { &self.z } else { &[] }
     }
 }
 
-impl Member for Reducer {
-    fn prepare(&mut self, _: usize, inbox: &Inbox) {
-        self.relay.add_children(inbox.heard(0), &mut self.sums, &mut []);
-    }
-
-    fn greet(&self, _: usize, outbox: &mut Outbox) {
-        self.relay.send(0, outbox, &self.sums, &[]);
-    }
-
-    fn open(&mut self, _: &Inbox) -> Result<(), Failure> {
-        let sums = std::mem::take(&mut self.sums);
-        if self.term.is_none() {
-            let (gram, fitted) = sums.split_at(triangle(self.z.len()));
-            self.penalty = Reduced::new(self.model.clone(), gram)?.minimize(fitted, 1.0, &mut self.z)?;
-        }
-        Ok(())
-    }
-
-    fn audit(&self) -> Option<Audit> {
-        Some(Audit { point: self.z.clone(), slope: vec![0.0; self.z.len()] })
+impl BuiltInNode for Broadcast {
+    fn first_order(&self) -> FirstOrder {
+        FirstOrder { point: self.z.clone(), subgradient: vec![0.0; self.z.len()] }
     }
 }

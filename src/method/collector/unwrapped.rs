@@ -3,148 +3,145 @@
 //! It is [`two_block`](super::two_block) with M_p = A_p. A node's step is then a proximal step on each row's loss,
 //! and the collector solves with Σ A_pᵀA_p, whose upper triangle each node sends once.
 
-use super::two_block::{Ends, Hub, Opening, Side, TreeNode, phases};
+use super::gram::{GramProblem, packed_gram, triangle};
+use super::two_block::{Roles, TwoBlockNode, phases};
+use super::x_update::LocalBlock;
 use crate::error::Failure;
-use crate::linalg::{Matrix, add_gram, square_root};
-use crate::method::relay::Relay;
-use crate::method::seat::{Outline, Seat, Setup};
-use crate::problem::{Anchor, Anchored, Composite, Fit, LocalCost, Loss, Model, Separable, Term};
-use crate::runtime::{Inbox, Outbox, Phase, Plan};
-use std::sync::Arc;
+use crate::linalg::{Matrix, update2};
+use crate::method::definition::{Communication, Definition, Footprint};
+use crate::method::outline::{Outline, star};
+use crate::method::seat::Setup;
+use crate::method::tree_links::TreeLinks;
+use crate::problem::{Composite, Separable, Term};
+use crate::runtime::{BuiltInNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
 
-pub fn triangle(n: usize) -> usize {
-    n * (n + 1) / 2
-}
+pub static METHOD: Definition = Definition {
+    communication: Communication::Star,
+    parameters: &["rho", "relaxation", "acceleration"],
+    has_h_norm: true,
+    unmet_need: |usage| {
+        let is_one_fit = usage.problem.loss().is_some() && !usage.many_classes;
+        (!is_one_fit).then_some("it needs one loss on the rows of A, with at most two classes")
+    },
+    footprint: Footprint::GramMatrices,
+    ..Definition::new("Unwrapped", "unwrapped ADMM", plan)
+};
 
-/// The node's rows, if it is not the collector, and the upper triangle of their Gram matrix.
-pub fn rows_and_gram(fit: &Fit, seat: &Seat) -> (Option<Term>, Vec<f64>) {
-    let (n, term) = (seat.dimension(), (seat.node < seat.setup.network.nodes()).then(|| fit.term(seat.node)));
-    let mut gram = vec![0.0; n * n];
-    term.iter().for_each(|term| add_gram(&mut gram, &term.matrix, |_| 1.0, &mut Vec::new()));
-    (term, (0..n).flat_map(|i| gram[i * n + i..(i + 1) * n].to_vec()).collect())
-}
-
-/// zᵀGz/2 plus a multiple of the penalty, from the upper triangle of G.
-pub struct Reduced {
-    model: Arc<Model>,
-    /// R, with RᵀR = G.
-    root: Matrix,
-    /// For the multiple last asked for.
-    cost: Option<(f64, Anchored)>,
-    zeros: Vec<f64>,
-    ones: Vec<f64>,
-}
-
-impl Reduced {
-    pub fn new(model: Arc<Model>, packed: &[f64]) -> Result<Self, Failure> {
-        let (n, mut entries) = (model.dimension, packed.iter().copied());
-        let upper: Vec<f64> =
-            (0..n * n).map(|k| if k % n >= k / n { entries.next().unwrap_or(0.0) } else { 0.0 }).collect();
-        let root = square_root(&upper, n).ok_or_else(|| Failure::new("the Gram matrix is not finite"))?;
-        Ok(Self { model, root, cost: None, zeros: vec![0.0; n], ones: vec![1.0; n] })
-    }
-}
-
-impl Hub for Reduced {
-    fn minimize(&mut self, sum: &[f64], rho: f64, z: &mut [f64]) -> Result<f64, Failure> {
-        self.cost.take_if(|(made_for, _)| *made_for != rho);
-        let (_, cost) = self.cost.get_or_insert_with(|| {
-            let composite = self.model.composite(Some(Term::penalty(self.root.clone(), Loss::Squared, 1.0)), 1.0 / rho);
-            let anchor = Anchor::new(composite.curvature(), &composite.separable.group_starts);
-            (rho, Anchored(composite.into_cost(), anchor))
-        });
-        cost.solve(sum, &self.zeros, z)?;
-        Ok(self.model.separable.value(z) + self.model.coupled.as_ref().map_or(0.0, |term| term.value(z)))
-    }
-
-    fn metric(&self) -> &[f64] {
-        &self.ones
-    }
-
-    fn gram(&self, z: &[f64], out: &mut [f64]) {
-        out.fill(0.0);
-        self.root.iter().for_each(|row| row.add_to(out, row.dot(z)));
-    }
-}
-
-pub fn unwrapped<'a>(setup: &'a Setup<'a>, fit: &'a Fit) -> Plan<'a> {
-    let (tree, auto) = (setup.star(), usize::from(setup.rho.is_none()));
-    let opening = Phase::round_trip(&tree, (triangle(setup.width()), 2 * auto), (0, 2 * auto));
-    let outline = Outline { tree: Some(tree.clone()), opening, phases: phases(setup, &tree) };
-    setup.plan(outline, move |seat| {
-        let (term, gram) = rows_and_gram(fit, seat);
-        // `Auto` starts at the mean curvature of a row's loss: its sum and count go up, and the totals come down.
-        let curvatures = term.iter().flat_map(|term| {
-            let rows = term.targets.len();
-            Composite::new(rows, [Term { matrix: Matrix::identity(rows), ..term.clone() }], Separable::none(0))
-                .curvature()
-        });
-        let vote =
-            curvatures.fold([0.0; 2], |[sum, count], curvature| [sum + curvature, count + 1.0])[..2 * auto].to_vec();
-        TreeNode::new(
-            seat,
-            Relay::new(&tree, seat),
-            Gathering { term, gram, vote, model: fit.model.clone(), rho: setup.rho },
-            None,
-        )
+fn plan<'a>(setup: &'a Setup<'a>) -> Plan<'a> {
+    let tree = star(setup);
+    let n = setup.structure().dimension;
+    let scalars = if setup.rho.is_none() { 2 } else { 0 };
+    let initialization =
+        Phase::round_trip(&tree, MessageSize { vector: triangle(n), scalars }, MessageSize::scalars(scalars));
+    Outline { tree: Some(tree.clone()), initialization, phases: phases(setup, &tree) }.plan(setup, move |seat| {
+        let rows = (!seat.is_collector()).then(|| setup.fit().term(seat.node));
+        Ok(GramSum {
+            setup,
+            links: TreeLinks::new(&tree, seat),
+            start: seat.start(),
+            gram: packed_gram(rows.as_ref(), n),
+            curvature: rows.as_ref().map(RowCurvature::of).unwrap_or_default(),
+            rows,
+        })
     })
 }
 
-struct Gathering {
-    term: Option<Term>,
+/// `Auto` starts at the mean curvature of a row's loss. Its sum and count go up, and the totals come down.
+#[derive(Default)]
+struct RowCurvature {
+    sum: f64,
+    rows: f64,
+}
+
+impl RowCurvature {
+    fn of(term: &Term) -> Self {
+        let rows = term.targets.len();
+        let of_each_row =
+            Composite::new(rows, [Term { matrix: Matrix::identity(rows), ..term.clone() }], Separable::none(0));
+        Self { sum: of_each_row.curvature().iter().sum(), rows: rows as f64 }
+    }
+
+    /// Zero under a numeric ρ, when the message has no such numbers.
+    fn from_message(scalars: &[f64]) -> Self {
+        if let [sum, rows] = *scalars { Self { sum, rows } } else { Self::default() }
+    }
+
+    fn mean(&self) -> f64 {
+        if self.sum > 0.0 { self.sum / self.rows } else { 1.0 }
+    }
+}
+
+/// The initialization.
+struct GramSum<'a> {
+    setup: &'a Setup<'a>,
+    links: TreeLinks,
+    start: Vec<f64>,
+    /// The collector has none.
+    rows: Option<Term>,
     gram: Vec<f64>,
-    vote: Vec<f64>,
-    model: Arc<Model>,
-    rho: Option<f64>,
+    curvature: RowCurvature,
 }
 
-impl Opening for Gathering {
-    type Side = Rows;
-    type Hub = Reduced;
+impl Initializer for GramSum<'_> {
+    type Node = Box<dyn BuiltInNode>;
 
-    fn prepare(&mut self, relay: &Relay, phase: usize, inbox: &Inbox) {
-        match phase {
-            0 => relay.add_children(inbox.heard(0), &mut self.gram, &mut self.vote),
-            _ => relay.copy_parent(inbox.heard(1), &mut [], &mut self.vote),
+    fn update(&mut self, phase: usize, inbox: &Inbox) {
+        let received = inbox.received(phase);
+        if phase == UP {
+            self.links.add_children(&received, &mut self.gram, &mut []);
+            for &child in &self.links.children {
+                let theirs = RowCurvature::from_message(received.scalars(child));
+                self.curvature.sum += theirs.sum;
+                self.curvature.rows += theirs.rows;
+            }
+        } else if let Some(parent) = self.links.parent {
+            self.curvature = RowCurvature::from_message(received.scalars(parent));
         }
     }
 
-    fn greet(&self, relay: &Relay, phase: usize, outbox: &mut Outbox) {
-        if phase == 0 || self.rho.is_none() {
-            relay.send(phase, outbox, if phase == 0 { &self.gram } else { &[] }, &self.vote);
+    fn send(&self, phase: usize, outbox: &mut Outbox) {
+        let gram: &[f64] = if phase == UP { &self.gram } else { &[] };
+        if self.setup.rho.is_none() {
+            self.links.send(phase, outbox, gram, &[self.curvature.sum, self.curvature.rows]);
+        } else if phase == UP {
+            self.links.send(phase, outbox, gram, &[]);
         }
     }
 
-    fn open(self) -> Result<Ends<Self>, Failure> {
-        let rho = self.rho.unwrap_or_else(|| if self.vote[0] > 0.0 { self.vote[0] / self.vote[1] } else { 1.0 });
-        let hub = self.term.is_none().then(|| Reduced::new(self.model, &self.gram)).transpose()?;
-        Ok((self.term.map(|term| Rows { ones: vec![1.0; term.targets.len()], term }), hub, rho))
+    fn finish(self, _: &Inbox) -> Result<Self::Node, Failure> {
+        let first_rho = self.setup.rho.unwrap_or(self.curvature.mean());
+        let mut roles = Roles { local: None, central: None, first_rho, scaling: None };
+        match self.rows {
+            Some(term) => roles.local = Some(Box::new(RowLosses { ones: vec![1.0; term.targets.len()], term })),
+            None => roles.central = Some(Box::new(GramProblem::new(self.setup.fit().model.clone(), &self.gram)?)),
+        }
+        Ok(Box::new(TwoBlockNode::new(self.setup, self.links, self.start, roles)))
     }
 }
 
-struct Rows {
+struct RowLosses {
     term: Term,
     ones: Vec<f64>,
 }
 
-impl Side for Rows {
-    fn minimize(&mut self, aim: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
-        let Term { loss, weight, targets, .. } = &self.term;
-        crate::linalg::update2(x, aim, targets, move |_, aim, target| {
-            aim - loss.envelope(aim, target, *weight, rho).0 / rho
+impl LocalBlock for RowLosses {
+    fn minimize(&mut self, centre: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
+        let Term { loss, weight, ref targets, .. } = self.term;
+        update2(x, centre, targets, move |_, centre, target| {
+            centre - loss.envelope(centre, target, weight, rho).slope / rho
         });
         Ok(weight * x.iter().zip(targets).map(|(&x, &target)| loss.value(x, target)).sum::<f64>())
     }
 
-    fn metric(&self) -> &[f64] {
+    fn weights(&self) -> &[f64] {
         &self.ones
     }
 
-    fn lift(&self, z: &[f64], out: &mut [f64]) {
+    fn apply(&self, z: &[f64], out: &mut [f64]) {
         self.term.matrix.apply(z, out);
     }
 
-    fn lower(&self, y: &[f64], out: &mut [f64]) {
+    fn apply_transposed(&self, y: &[f64], out: &mut [f64]) {
         out.fill(0.0);
         self.term.matrix.add_transposed(y, out);
     }

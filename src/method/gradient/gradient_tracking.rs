@@ -6,20 +6,24 @@
 //! y⁺ = Wy + ∇f(x⁺) − ∇f(x)
 //! ```
 
-use super::{Descent, Update};
+use super::family::{GradientMethod, gradient_method};
+use super::iterate::Iterate;
 use crate::error::Failure;
 use crate::linalg::add_scaled;
+use crate::method::definition::Definition;
 use crate::problem::Part;
-use crate::runtime::Heard;
+use crate::runtime::Received;
 
-pub struct GradientTracking {
+pub static METHOD: Definition = gradient_method::<GradientTracking>("GradientTracking", "DIGing");
+
+struct GradientTracking {
     /// x and then y.
     both: Vec<f64>,
     next: Vec<f64>,
 }
 
-impl Update for GradientTracking {
-    const PART: Part = Part::Whole;
+impl GradientMethod for GradientTracking {
+    const SMOOTH: Part = Part::Whole;
     const VECTORS: usize = 2;
 
     /// With equal Hessians the limit is (1 + λ)²/(2L), for the least eigenvalue λ ≥ 2w − 1 of W. This is half of it.
@@ -27,28 +31,24 @@ impl Update for GradientTracking {
         own_weight * own_weight / lipschitz
     }
 
-    fn new(descent: &mut Descent) -> Result<Self, Failure> {
-        let both = [&descent.x[..], &descent.gradient].concat();
+    fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
+        let both = [&iterate.x[..], &iterate.gradient].concat();
         Ok(Self { next: both.clone(), both })
     }
 
-    fn update(&mut self, _: &mut Descent, _: Heard, _: usize) -> Result<(), Failure> {
-        Ok(())
-    }
-
-    fn message<'a>(&'a self, _: &'a Descent) -> &'a [f64] {
+    fn message<'a>(&'a self, _: &'a Iterate) -> &'a [f64] {
         &self.both
     }
 
-    fn finish(&mut self, descent: &mut Descent, heard: Heard) -> Result<(), Failure> {
-        let n = descent.x.len();
+    fn finish(&mut self, iterate: &mut Iterate, received: &Received) -> Result<(), Failure> {
+        let n = iterate.x.len();
         self.next.copy_from_slice(&self.both);
-        descent.add_pull(heard, &self.both, 1.0, &mut self.next);
+        iterate.add_mixing(received, &self.both, 1.0, &mut self.next);
         let (x, y) = self.next.split_at_mut(n);
-        add_scaled(x, -descent.step, &self.both[n..]);
-        add_scaled(y, -1.0, &descent.gradient);
-        descent.move_to(x, descent.step)?;
-        add_scaled(y, 1.0, &descent.gradient);
+        add_scaled(x, -iterate.step_size, &self.both[n..]);
+        add_scaled(y, -1.0, &iterate.gradient);
+        iterate.move_to_prox(x, iterate.step_size)?;
+        add_scaled(y, 1.0, &iterate.gradient);
         std::mem::swap(&mut self.both, &mut self.next);
         Ok(())
     }

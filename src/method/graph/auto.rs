@@ -1,96 +1,68 @@
-//! `rho: Auto` on the graph. `docs/auto.md` gives the rule and what is known of it.
-//!
-//! Both ends of a link work out its penalties from the same numbers by the same arithmetic, so they agree to the last
-//! bit without a message. That is why every formula here is symmetric in `own` and `theirs`.
+//! `rho: Auto` on the graph: when a node reviews its penalties, how strongly, and when it gives up on a link.
+//! `docs/auto.md` gives the rule and what is known of it.
 
-use crate::linalg::{add_scaled, square, square_distance, sum, sum3, vectorised};
-use crate::method::seat::{Seat, Setup};
-
-use crate::problem::{Part, fill_gaps, pool};
-use crate::prox::clamp;
-use crate::runtime::{Inbox, Outbox, Phase, Turns};
-use std::collections::VecDeque;
+use super::initialization::first_penalties;
+use super::review::{Estimates, Review};
+use crate::problem::{average_within_groups, fill_zero_curvature};
 use std::sync::Arc;
 
 /// After this iteration ρ stays and the dual step is 1, which is the published method with a weight on each edge.
 const LAST_REVIEW: usize = 4000;
-/// ρ stays within this factor of its start.
-const RANGE: f64 = 1e4;
-
-/// A review's gain has fallen to a quarter by this iteration, and the excess of the dual step to a half by that.
+/// A review's gain has fallen to a quarter by this iteration.
 const GAIN_DECAY: f64 = 90.0;
-const STEP_DECAY: f64 = 750.0;
 const LARGEST_GAIN: f64 = 1.2;
-/// The share of a change that follows the link as a whole, and not the coordinate.
-const SHARED: f64 = 0.65;
-/// The lean of a coordinate on which both ends rest at one value, as a lasso's zeros do.
-const AT_REST: f64 = 0.3;
+/// The excess of the dual step over 1 has halved by this iteration.
+const DUAL_STEP_DECAY: f64 = 750.0;
 
-/// The constants that differ between methods. None depends on the problem or the network.
+/// The constants that each method gives. None depends on the problem or the network.
 #[derive(Clone, Copy)]
-struct Tuning {
+pub struct Tuning {
     /// The first ρ, as a multiple of the curvature.
-    start: f64,
-    gain: f64,
+    pub start: f64,
+    pub gain: f64,
     /// ρ is at rest when the ends move this many times as far as they are apart.
-    bias: f64,
-    /// Below the golden ratio, which is the limit for two-block ADMM.
-    dual_step: f64,
+    pub bias: f64,
+    /// The step on a multiplier, as a multiple of ρ. It is below the golden ratio, the limit for two-block ADMM.
+    pub dual_step: f64,
 }
 
-const BY_COLOUR: Tuning = Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 };
-/// For `ClosedForm`, whose x lags behind its private copy.
-const WITH_A_COPY: Tuning = Tuning { start: 2.5, gain: 0.25, bias: 1.1, dual_step: 1.45 };
-const TOGETHER: Tuning = Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.55 };
+/// What of a run calls for more caution.
+#[derive(Clone, Copy)]
+pub struct Circumstances {
+    pub costly_factorization: bool,
+    /// Ends that may have seen different messages could not agree on a change.
+    pub reliable: bool,
+    /// Under a lossy encoding, much of what seems to be movement is rounding.
+    pub lossless: bool,
+}
 
-/// Each node sends its curvature once on each link. One with no data waits until it has heard some, and passes that on.
-pub fn opening(setup: &Setup) -> Option<Phase> {
-    let wiring = &setup.network.wiring;
-    if setup.rho.is_some() || wiring.links() == 0 {
-        return None;
-    }
-    let mut waits: Vec<u32> = setup.has_data.iter().map(|&has| if has { 0 } else { u32::MAX }).collect();
-    let mut queue: VecDeque<usize> = (0..wiring.nodes()).filter(|&node| waits[node] == 0).collect();
-    while let Some(node) = queue.pop_front() {
-        for neighbour in wiring.neighbours(node) {
-            if waits[neighbour] == u32::MAX {
-                waits[neighbour] = waits[node] + 1;
-                queue.push_back(neighbour);
-            }
+impl Tuning {
+    fn under(mut self, circumstances: Circumstances) -> Self {
+        // A ρ that will move rarely or never starts nearer to where it usually ends.
+        if !circumstances.reliable {
+            self.start = 2.0;
+        } else if circumstances.costly_factorization {
+            self.start *= 0.4;
         }
+        if !circumstances.lossless {
+            self.gain *= 0.15;
+        }
+        if !(circumstances.reliable && circumstances.lossless) {
+            self.dual_step = 1.0;
+        }
+        self
     }
-    Some(Phase::new(Turns::Ranks(waits.into()), setup.width()))
-}
-
-/// The first penalties of a link, from the curvatures at its ends.
-fn first_penalties(own: &[f64], theirs: &[f64], scale: f64) -> Vec<f64> {
-    let mut start: Vec<f64> = own.iter().zip(theirs).map(|(own, theirs)| 0.5 * (own + theirs)).collect();
-    fill_gaps(&mut start);
-    let count = start.len() as f64;
-    // With few rows a curvature is mostly chance, which shows in how far the ends differ. That much of the spread
-    // between coordinates is taken out.
-    let chance = own
-        .iter()
-        .zip(theirs)
-        .map(|(own, theirs)| ((own - theirs) / (own + theirs)).powi(2))
-        .filter(|share| share.is_finite())
-        .sum::<f64>()
-        / count;
-    let mean = start.iter().map(|curvature| curvature.ln()).sum::<f64>() / count;
-    let spread = start.iter().map(|curvature| (curvature.ln() - mean).powi(2)).sum::<f64>() / count;
-    let kept = if spread > 0.0 { (1.0 - chance / spread).max(0.0) } else { 1.0 };
-    start.iter().map(|curvature| scale * (mean + kept * (curvature.ln() - mean) - 1.4 * chance).exp()).collect()
 }
 
 /// Watches one link for a run that is growing without bound.
 #[derive(Clone, Copy, Default)]
-struct Guard {
+struct Safeguard {
     record: f64,
     breaches: u8,
 }
 
-impl Guard {
-    /// The link's activity may quadruple its record this often, once the start is over.
+impl Safeguard {
+    /// The link's activity may quadruple its record this often, once the first iterations are over.
     const PATIENCE: u8 = 10;
 
     fn has_tripped(self) -> bool {
@@ -99,233 +71,144 @@ impl Guard {
 
     fn watch(&mut self, activity: f64, iteration: usize) {
         if activity > 4.0 * self.record {
-            *self = Self { record: activity, breaches: self.breaches + u8::from(iteration > 30) };
+            self.record = activity;
+            if iteration > 30 {
+                self.breaches += 1;
+            }
         }
+    }
+}
+
+/// What a node remembers of one link.
+struct LinkMemory<'a> {
+    /// The two estimates in the iteration before a review.
+    own_before: &'a mut [f64],
+    theirs_before: &'a mut [f64],
+    first_rho: &'a mut [f64],
+}
+
+impl<'a> LinkMemory<'a> {
+    const VECTORS: usize = 3;
+
+    /// Those of all the links, for vectors of `n` entries, lie in one allocation.
+    fn of(memory: &'a mut [f64], link: usize, n: usize) -> Self {
+        let (own_before, rest) = memory[Self::VECTORS * n * link..][..Self::VECTORS * n].split_at_mut(n);
+        let (theirs_before, first_rho) = rest.split_at_mut(n);
+        Self { own_before, theirs_before, first_rho }
     }
 }
 
 pub struct Auto {
-    /// The node's own curvature, and whether that is from data of its own.
-    own: Vec<f64>,
-    has_data: bool,
-    pools: Arc<[usize]>,
-    /// Whether a new ρ costs a factorization, so that reviews must be rare.
-    stiff: bool,
-    /// Whether every message arrives exactly as it was sent.
-    exact: bool,
+    /// The node's own.
+    pub curvature: Vec<f64>,
+    pub circumstances: Circumstances,
     tuning: Tuning,
-    /// The iterations of the last review and of the next.
-    reviews: (usize, usize),
-    /// For each link: the two estimates in the iteration before a review, and the first penalties.
+    tied_groups: Arc<[usize]>,
+    last_review: usize,
+    /// `usize::MAX` if there is none.
+    next_review: usize,
     memory: Vec<f64>,
-    guards: Vec<Guard>,
+    safeguards: Vec<Safeguard>,
 }
 
 impl Auto {
-    pub fn new(seat: &Seat, part: Part, by_colour: bool) -> Self {
-        let (setup, traits, n) = (seat.setup, seat.setup.objective.traits(), seat.dimension());
-        let mut memory = vec![0.0; 3 * n * seat.degree()];
-        setup.start.iter().for_each(|start| memory.chunks_mut(n).for_each(|last| last.copy_from_slice(start)));
-        let stiff = traits.stiff && (part == Part::Loss || setup.smooth_penalty);
-        let (own, has_data, guards) = (seat.curvature(), seat.has_data(), vec![Guard::default(); seat.degree()]);
-        // Ends that may have seen different messages could not agree on a change.
-        let reviews = (
-            0,
-            if !setup.reliable {
-                usize::MAX
-            } else if stiff {
-                3
-            } else {
-                1
-            },
-        );
-        let mut tuning = match (by_colour, part) {
-            (false, _) => TOGETHER,
-            (_, Part::Loss) => WITH_A_COPY,
-            _ => BY_COLOUR,
+    /// Each link must then be started, and [`Self::finish_start`] called.
+    pub fn new(
+        tuning: Tuning,
+        circumstances: Circumstances,
+        curvature: Vec<f64>,
+        tied_groups: Arc<[usize]>,
+        degree: usize,
+    ) -> Self {
+        let next_review = match circumstances {
+            Circumstances { reliable: false, .. } => usize::MAX,
+            Circumstances { costly_factorization: true, .. } => 3,
+            _ => 1,
         };
-        if stiff || !setup.reliable {
-            // A ρ that will move rarely or never starts nearer to where it usually ends.
-            tuning.start = if setup.reliable { 0.4 * tuning.start } else { 2.0 };
-        }
-        if !setup.lossless {
-            // Much of what seems to be movement is then rounding.
-            tuning.gain *= 0.15;
-        }
         Self {
-            own,
-            has_data,
-            pools: traits.pools.clone(),
-            stiff,
-            exact: setup.reliable && setup.lossless,
-            tuning,
-            reviews,
-            memory,
-            guards,
+            memory: vec![0.0; LinkMemory::VECTORS * curvature.len() * degree],
+            curvature,
+            circumstances,
+            tuning: tuning.under(circumstances),
+            tied_groups,
+            last_review: 0,
+            next_review,
+            safeguards: vec![Safeguard::default(); degree],
         }
-    }
-
-    pub fn prepare(&mut self, inbox: &Inbox) {
-        if !self.has_data {
-            let mut informed = 0.0f64;
-            for curvature in inbox.messages(0).filter(|curvature| square(curvature) > 0.0) {
-                add_scaled(&mut self.own, 1.0, curvature);
-                informed += 1.0;
-            }
-            self.own.iter_mut().for_each(|sum| *sum /= informed.max(1.0));
-        }
-    }
-
-    pub fn greet(&self, outbox: &mut Outbox) {
-        outbox.broadcast(&self.own);
     }
 
     /// Sets the penalties that are not zero, which are those of the coordinates that the link carries.
-    pub fn open_link(&mut self, link: usize, rho: &mut [f64], theirs: &[f64]) {
-        let carried = |values: &[f64]| {
-            values.iter().zip(&*rho).filter(|(_, rho)| **rho > 0.0).map(|(value, _)| *value).collect::<Vec<_>>()
-        };
-        let mut start = first_penalties(&carried(&self.own), &carried(theirs), self.tuning.start);
-        pool(&mut start, &self.pools);
-        rho.iter_mut().filter(|rho| **rho > 0.0).zip(start).for_each(|(rho, start)| *rho = start);
-        self.memory[(3 * link + 2) * rho.len()..][..rho.len()].copy_from_slice(rho);
+    pub fn start_link(&mut self, link: usize, rho: &mut [f64], their_curvature: &[f64], start: Option<&[f64]>) {
+        let carried: Vec<usize> = (0..rho.len()).filter(|&j| rho[j] > 0.0).collect();
+        let select = |values: &[f64]| carried.iter().map(|&j| values[j]).collect::<Vec<_>>();
+        let mut first = first_penalties(&select(&self.curvature), &select(their_curvature), self.tuning.start);
+        average_within_groups(&mut first, &self.tied_groups);
+        for (&j, first) in carried.iter().zip(first) {
+            rho[j] = first;
+        }
+        let memory = LinkMemory::of(&mut self.memory, link, rho.len());
+        memory.first_rho.copy_from_slice(rho);
+        if let Some(start) = start {
+            memory.own_before.copy_from_slice(start);
+            memory.theirs_before.copy_from_slice(start);
+        }
     }
 
-    /// After every link is open.
-    pub fn settle(&mut self) {
-        fill_gaps(&mut self.own);
-        pool(&mut self.own, &self.pools);
+    /// Makes the node's curvature fit to stand in for a penalty.
+    pub fn finish_start(&mut self) {
+        fill_zero_curvature(&mut self.curvature);
+        average_within_groups(&mut self.curvature, &self.tied_groups);
     }
 
-    pub fn own_start(&self) -> &[f64] {
-        &self.own
-    }
-
-    pub fn adapts_exactly(&self) -> bool {
-        self.exact
-    }
-
-    /// The first iteration in which [`Auto::attend`] has anything to do.
+    /// The first iteration in which [`Self::observe_link`] has anything to do: the one before a review.
     pub fn next_needed(&self) -> usize {
-        self.reviews.1 - 1
+        self.next_review - 1
     }
 
-    /// The step on a multiplier, as a multiple of ρ.
-    pub fn dual_step(&self, iteration: usize) -> f64 {
-        let longer = self.tuning.dual_step - 1.0;
-        if self.adapts_exactly() && iteration < LAST_REVIEW {
-            1.0 + longer / (1.0 + (iteration as f64 / STEP_DECAY).powi(2))
-        } else {
-            1.0
+    /// From the last review on, for each link that has not fallen back.
+    pub fn dual_step(&self) -> f64 {
+        if self.last_review >= LAST_REVIEW {
+            return 1.0;
         }
+        1.0 + (self.tuning.dual_step - 1.0) / (1.0 + (self.last_review as f64 / DUAL_STEP_DECAY).powi(2))
     }
 
-    /// Reviews a link if it is time, and remembers the estimates for the next review.
-    pub fn attend(
-        &mut self,
-        iteration: usize,
-        link: usize,
-        rho: &mut [f64],
-        dual_step: &mut f64,
-        own: &[f64],
-        theirs: &[f64],
-    ) {
-        let (n, step) = (rho.len(), self.dual_step(iteration));
-        let (last, start) = self.memory[3 * n * link..][..3 * n].split_at_mut(2 * n);
-        let (own_last, their_last) = last.split_at_mut(n);
-        let (own, theirs, guard) = (&own[..n], &theirs[..n], &mut self.guards[link]);
-        if iteration == self.reviews.1 && !guard.has_tripped() {
-            let (Tuning { gain, bias, .. }, since) = (self.tuning, (iteration - self.reviews.0) as f64);
-            let gain = (gain * since / (1.0 + iteration as f64 / GAIN_DECAY).powi(2)).min(LARGEST_GAIN);
-            let activity = review(rho, Seen { own, theirs, own_last, their_last }, start, &self.pools, gain, bias);
-            guard.watch(activity, iteration);
-            *dual_step = if guard.has_tripped() { 1.0 } else { step };
-            if guard.has_tripped() {
-                rho.copy_from_slice(start);
+    /// Whether the link has gone back to its first penalties and a dual step of 1, for good.
+    pub fn has_fallen_back(&self, link: usize) -> bool {
+        self.safeguards[link].has_tripped()
+    }
+
+    /// Reviews a link if it is time, and remembers the estimates at its ends for the next review.
+    pub fn observe_link(&mut self, iteration: usize, link: usize, rho: &mut [f64], own: &[f64], theirs: &[f64]) {
+        let n = rho.len();
+        let own = &own[..n];
+        let theirs = &theirs[..n];
+        let LinkMemory { own_before, theirs_before, first_rho } = LinkMemory::of(&mut self.memory, link, n);
+        let safeguard = &mut self.safeguards[link];
+        if iteration == self.next_review && !safeguard.has_tripped() {
+            let since = (iteration - self.last_review) as f64;
+            let gain = (self.tuning.gain * since / (1.0 + iteration as f64 / GAIN_DECAY).powi(2)).min(LARGEST_GAIN);
+            let estimates = Estimates { own, theirs, own_before, theirs_before };
+            let activity = Review { gain, bias: self.tuning.bias }.apply(rho, first_rho, estimates, &self.tied_groups);
+            safeguard.watch(activity, iteration);
+            if safeguard.has_tripped() {
+                rho.copy_from_slice(first_rho);
             }
         }
-        own_last.copy_from_slice(own);
-        their_last.copy_from_slice(theirs);
+        own_before.copy_from_slice(own);
+        theirs_before.copy_from_slice(theirs);
     }
 
-    /// After an iteration in which the links were attended. Returns whether it was a review.
+    /// After an iteration in which the links were observed. Returns whether it was a review.
     pub fn end_iteration(&mut self, iteration: usize) -> bool {
-        let reviewed = iteration == self.reviews.1;
-        if reviewed {
-            let gap = if self.stiff { 4 + iteration / 2 } else { 1 + iteration / 30 };
-            self.reviews =
-                (iteration, if iteration < LAST_REVIEW { (iteration + gap).min(LAST_REVIEW) } else { usize::MAX });
+        if iteration != self.next_review {
+            return false;
         }
-        reviewed
+        let interval = if self.circumstances.costly_factorization { 4 + iteration / 2 } else { 1 + iteration / 30 };
+        self.last_review = iteration;
+        self.next_review = if iteration < LAST_REVIEW { (iteration + interval).min(LAST_REVIEW) } else { usize::MAX };
+        true
     }
-}
-
-/// The estimates at the two ends of a link, now and an iteration ago.
-#[derive(Clone, Copy)]
-struct Seen<'a> {
-    own: &'a [f64],
-    theirs: &'a [f64],
-    own_last: &'a [f64],
-    their_last: &'a [f64],
-}
-
-/// Raises ρ where the ends are farther apart than they move, and lowers it where they move more. Returns the link's
-/// activity, the squares of both, in the units of the first penalties.
-fn review(rho: &mut [f64], seen: Seen, start: &[f64], pools: &[usize], gain: f64, bias: f64) -> f64 {
-    let Seen { own, theirs, own_last, their_last } = seen;
-
-    // From −1 to 1, given the squares of the distance apart and of the movement.
-    let lean = move |apart: f64, moved: f64| {
-        let (apart, moved) = (bias * apart.sqrt(), moved.sqrt());
-        if apart + moved > 0.0 { (apart - moved) / (apart + moved) } else { AT_REST }
-    };
-    let squares = |weights: &[f64]| {
-        let weighted = |a: &[f64], b: &[f64]| sum3(a, b, weights, |a, b, weight| weight * (a - b) * (a - b));
-        (weighted(own, theirs), 0.5 * (weighted(own, own_last) + weighted(theirs, their_last)))
-    };
-    let (apart, moved) = squares(rho);
-    if apart + moved == 0.0 {
-        return 0.0;
-    }
-    let (of_link, activity) =
-        (SHARED * lean(apart, moved), (apart + moved) * sum(start, |rho| rho) / sum(rho, |rho| rho));
-    // (2 + a)/(2 − a) is nearly exp(a), and has the same bits on every machine.
-    let moved_rho = move |rho: f64, start: f64, lean: f64| {
-        let step = gain * (of_link + (1.0 - SHARED) * lean);
-        clamp(rho * (2.0 + step) / (2.0 - step), start * (1.0 / RANGE), start * RANGE)
-    };
-    if let [only] = rho {
-        *only = moved_rho(*only, start[0], of_link / SHARED);
-        return activity;
-    }
-    for span in pools.windows(2).map(|span| span[0]..span[1]) {
-        let distance = |a: &[f64], b: &[f64]| square_distance(&a[span.clone()], &b[span.clone()]);
-        let lean = lean(distance(own, theirs), 0.5 * (distance(own, own_last) + distance(theirs, their_last)));
-        span.for_each(|j| rho[j] = moved_rho(rho[j], start[j], lean));
-    }
-    let (first, n) = (pools.last().copied().unwrap_or(0), rho.len());
-    let [own, theirs, own_last, their_last, start] =
-        [own, theirs, own_last, their_last, start].map(|values| &values[first..n]);
-    let rho = &mut rho[first..];
-    vectorised(
-        n - first,
-        #[inline(always)]
-        move || {
-            let count = rho.len();
-            let (own, theirs, own_last, their_last, start) =
-                (&own[..count], &theirs[..count], &own_last[..count], &their_last[..count], &start[..count]);
-            for j in 0..count {
-                let (apart, own_move, their_move) =
-                    (own[j] - theirs[j], own[j] - own_last[j], theirs[j] - their_last[j]);
-                rho[j] = moved_rho(
-                    rho[j],
-                    start[j],
-                    lean(apart * apart, 0.5 * (own_move * own_move + their_move * their_move)),
-                );
-            }
-        },
-    );
-    activity
 }
 
 #[cfg(test)]
@@ -333,52 +216,52 @@ mod tests {
     use super::*;
     use crate::testing::gaussian;
 
-    /// One end of a link whose estimates are noise times `growth` to the power of the iteration.
-    /// Gives ρ and the dual step after each iteration.
-    fn follow(first_end: bool, growth: f64) -> Vec<(Vec<f64>, f64)> {
-        let ends = |k: usize| {
-            [2 * k, 2 * k + 1].map(|seed| {
-                gaussian(seed as u64, 20).iter().map(|x| x * growth.powi(k.min(900) as i32)).collect::<Vec<_>>()
-            })
+    #[derive(PartialEq)]
+    struct State {
+        rho: Vec<f64>,
+        dual_step: f64,
+    }
+
+    /// One end, 0 or 1, of a link whose estimates are noise times `growth` to the power of the iteration.
+    /// Gives its state after each iteration.
+    fn follow(end: usize, growth: f64) -> Vec<State> {
+        let estimate = |iteration: usize, end: usize| -> Vec<f64> {
+            let size = growth.powi(iteration.min(900) as i32);
+            gaussian((2 * iteration + end) as u64, 20).iter().map(|x| x * size).collect()
         };
-        let ends = |k: usize| if first_end { ends(k) } else { [ends(k)[1].clone(), ends(k)[0].clone()] };
-        let [own, theirs] = ends(0).map(|curvature| curvature.iter().map(|value| value * value).collect::<Vec<_>>());
-        let (memory, guards) = (vec![0.0; 60], vec![Guard::default()]);
-        let mut auto = Auto {
-            own,
-            has_data: true,
-            pools: [0, 3].into(),
-            stiff: false,
-            exact: true,
-            tuning: BY_COLOUR,
-            reviews: (0, 1),
-            memory,
-            guards,
-        };
-        let (mut rho, mut step) = (vec![1.0; 20], auto.dual_step(0));
-        auto.open_link(0, &mut rho, &theirs);
-        let first = (rho.clone(), step);
-        let iteration = |k: usize| {
-            if k >= auto.next_needed() {
-                auto.attend(k, 0, &mut rho, &mut step, &ends(k)[0], &ends(k)[1]);
-                auto.end_iteration(k);
+        let curvature = |end: usize| estimate(0, end).iter().map(|value| value * value).collect::<Vec<_>>();
+        let tuning = Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 };
+        let circumstances = Circumstances { costly_factorization: false, reliable: true, lossless: true };
+        let mut auto = Auto::new(tuning, circumstances, curvature(end), [0, 3].into(), 1);
+        let mut rho = vec![1.0; 20];
+        auto.start_link(0, &mut rho, &curvature(1 - end), None);
+        let mut history = vec![State { rho: rho.clone(), dual_step: auto.dual_step() }];
+        for iteration in 1..LAST_REVIEW + 500 {
+            if iteration >= auto.next_needed() {
+                auto.observe_link(iteration, 0, &mut rho, &estimate(iteration, end), &estimate(iteration, 1 - end));
+                auto.end_iteration(iteration);
             }
-            (rho.clone(), step)
-        };
-        [first].into_iter().chain((1..LAST_REVIEW + 500).map(iteration)).collect()
+            history.push(State {
+                rho: rho.clone(),
+                dual_step: if auto.has_fallen_back(0) { 1.0 } else { auto.dual_step() },
+            });
+        }
+        history
     }
 
     #[test]
     fn both_ends_agree_to_the_bit_and_the_adaptation_ends() {
-        let history = follow(true, 1.0);
-        assert!(history == follow(false, 1.0) && history[0].0 != history[LAST_REVIEW].0);
-        assert!(history[LAST_REVIEW..].iter().all(|(rho, step)| *rho == history[LAST_REVIEW].0 && *step == 1.0));
+        let history = follow(0, 1.0);
+        assert!(history == follow(1, 1.0) && history[0].rho != history[LAST_REVIEW].rho);
+        assert!(
+            history[LAST_REVIEW..].iter().all(|state| state.rho == history[LAST_REVIEW].rho && state.dual_step == 1.0)
+        );
     }
 
     #[test]
     fn a_link_that_keeps_growing_falls_back_to_its_first_penalties() {
-        let history = follow(true, 1.1);
-        assert!(history[30].0 != history[0].0 && history[30].1 > 1.0);
-        assert!(history[300..].iter().all(|(rho, step)| *rho == history[0].0 && *step == 1.0));
+        let history = follow(0, 1.1);
+        assert!(history[30].rho != history[0].rho && history[30].dual_step > 1.0);
+        assert!(history[300..].iter().all(|state| state.rho == history[0].rho && state.dual_step == 1.0));
     }
 }

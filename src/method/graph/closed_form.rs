@@ -1,86 +1,112 @@
-//! D-ADMM with no inner solver (after Kealy): a private copy z carries the penalty, and is the node's estimate.
-//!
-//! `solve` has the loss alone, and ρ is the penalty between x and z.
+//! D-ADMM with no inner solver (after Kealy). The solve has the loss f alone. A private copy z carries the node's share
+//! g of the regularizer, and is its estimate. ρ is the penalty on x = z, and θ is its multiplier.
 //!
 //! ```text
-//! x ← solve(Σ_j ρ_j x_j − u + ρ z − θ, Σ_j ρ_j + ρ)          send x
-//! z ← prox of (penalty / P) / ρ at x + θ / ρ
+//! x ← argmin f(x) − wᵀx + (t/2)‖x‖²,  with  w = Σ_j ρ_j x_j − u + ρz − θ  and  t = Σ_j ρ_j + ρ;   send x
+//! z ← prox of g/ρ at x + θ/ρ
 //! θ ← θ + ρ (x − z)
 //! u ← u + Σ_j ρ_j (x − x_j)
 //! ```
 
-use super::{GraphNode, Update};
+use super::auto::Tuning;
+use super::family::{Scheme, admm_on_the_graph};
+use super::penalties::Penalties;
+use super::subproblem::{Subproblem, Violations, start};
 use crate::error::Failure;
-use crate::linalg::{add_scaled, square, square_distance, sum4, update2, update3};
+use crate::linalg::{add_scaled, set_scaled, squared_distance, squared_norm, update2, update3};
+use crate::method::definition::Definition;
 use crate::method::seat::Seat;
-use crate::problem::{AnyCost, Cost, Part, Vector};
-use crate::runtime::{Audit, Inbox, Progress};
+use crate::problem::{AnyCost, Cost, Part, Vector, checked_value};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
 
-pub struct ClosedForm;
+pub static METHOD: Definition =
+    admm_on_the_graph("ClosedForm", "closed-form D-ADMM", |setup| SCHEME.plan(setup, ClosedForm::new, ClosedForm::new));
 
-pub struct Private<V> {
-    penalty: AnyCost,
-    z: V,
-    theta: V,
-    rho: V,
-    scratch: V,
+static SCHEME: Scheme = Scheme {
+    by_colour: true,
+    steps: 1,
+    solves: Part::Loss,
+    // x lags behind its private copy, so the gain is small.
+    auto: Tuning { start: 2.5, gain: 0.25, bias: 1.1, dual_step: 1.45 },
+};
+
+struct ClosedForm<C: Cost> {
+    local: Subproblem<C>,
+    u: C::Vector,
+    link_rho: Penalties,
+    regularizer: AnyCost,
+    z: C::Vector,
+    theta: C::Vector,
+    rho: C::Vector,
+    scratch: C::Vector,
 }
 
-impl Update for ClosedForm {
-    type State<C: Cost> = Private<C::Vector>;
-
-    const PART: Part = Part::Loss;
-    const BY_COLOUR: bool = true;
-
-    fn state<C: Cost>(seat: &Seat) -> Self::State<C> {
+impl<C: Cost> ClosedForm<C> {
+    fn new(seat: &Seat, cost: C, link_rho: Penalties) -> Self {
         let zeros = C::Vector::zeros(seat.dimension());
-        Private {
-            penalty: seat.cost(Part::Penalty),
-            z: C::Vector::copy_of(&seat.start()),
+        Self {
+            local: Subproblem::new(seat, cost),
+            u: zeros.clone(),
+            link_rho,
+            regularizer: seat.cost(Part::Penalty),
+            z: start(seat),
             theta: zeros.clone(),
             rho: zeros.clone(),
             scratch: zeros,
         }
     }
+}
 
-    fn update<C: Cost>(node: &mut GraphNode<Self, C>, _: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let (local, Private { penalty, z, theta, rho, scratch }) = (&mut node.local, &mut node.state);
-        local.gather(&node.penalties, inbox.heard(0), inbox.degree());
-        node.penalties.typical(inbox.degree(), rho);
-        update3(&mut local.pull, rho, z, theta, move |w, rho, z, theta| w + rho * z - theta);
-        add_scaled(&mut local.weight, 1.0, rho);
+impl<C: Cost> Node for ClosedForm<C> {
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let Self { local, u, link_rho, regularizer, z, theta, rho, scratch } = self;
+        link_rho.set_to_typical(rho, inbox.degree());
+
+        let Subproblem { linear: w, quadratic: t, .. } = local;
+        set_scaled(w, -1.0, u);
+        for (j, x_j) in inbox.messages(step).enumerate() {
+            link_rho.add_product(j, w, x_j);
+        }
+        update3(w, rho, z, theta, move |w, rho, z, theta| w + rho * z - theta);
+        link_rho.set_to_sum(t, inbox.degree());
+        add_scaled(t, 1.0, rho);
         local.solve()?;
 
         update3(scratch, rho, &local.x, theta, move |_, rho, x, theta| rho * x + theta);
-        penalty.solve(scratch, rho, z)?;
+        regularizer.solve(scratch, rho, z)?;
         update3(theta, rho, &local.x, z, move |theta, rho, x, z| theta + rho * (x - z));
         Ok(())
     }
 
-    fn finish<C: Cost>(node: &mut GraphNode<Self, C>, inbox: &Inbox) -> Progress {
-        let (local, copy) = (&mut node.local, &mut node.state);
-        let mut gaps = local.ascend(&mut node.penalties, inbox);
-        gaps.add(square_distance(&local.x, &copy.z), 1.0);
-        // θ is a subgradient of the penalty at z, so the residual is ∂loss(x) + θ + u.
-        update2(&mut copy.scratch, &local.dual, &copy.theta, move |_, u, theta| u + theta);
-        let dual =
-            sum4(&local.pull, &local.weight, &local.x, &copy.scratch, move |w, t, x, rest| (w - t * x + rest).powi(2));
-        let own = local.progress(gaps);
-        Progress {
-            dual,
-            objective: own.objective + copy.penalty.value_at_answer(&copy.z),
-            multiplier: own.multiplier + square(&copy.theta),
-            ..own
-        }
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        outbox.broadcast(&self.local.x);
     }
 
-    fn estimate<C: Cost>(node: &GraphNode<Self, C>) -> &[f64] {
-        &node.state.z
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let x = &self.local.x;
+        self.link_rho.ascend(&mut self.u, x, inbox);
+
+        let mut violations = Violations::of_consensus(x, &self.link_rho, inbox);
+        violations.add(squared_distance(x, &self.z));
+        let mut progress = self.local.progress(&self.u, violations, &self.link_rho)?;
+        // θ is a subgradient of g at z, so the dual residual is ∂f(x) + θ + u.
+        update2(&mut self.scratch, &self.u, &self.theta, move |_, u, theta| u + theta);
+        progress.residuals.dual = self.local.dual_residual(&self.scratch);
+        progress.residuals.dual_scale += squared_norm(&self.theta);
+        progress.objective += checked_value(&self.regularizer, &self.z)?;
+        self.link_rho.adapt(inbox, 0, x);
+        Ok(progress)
     }
 
-    fn audit<C: Cost>(node: &GraphNode<Self, C>) -> Audit {
-        let mut audit = node.local.audit();
-        add_scaled(&mut audit.slope, 1.0, &node.state.theta);
-        audit
+    fn estimate(&self) -> &[f64] {
+        self.local.estimate(&self.z)
+    }
+}
+
+impl<C: Cost> BuiltInNode for ClosedForm<C> {
+    fn first_order(&self) -> FirstOrder {
+        let mut first_order = self.local.first_order();
+        add_scaled(&mut first_order.subgradient, 1.0, &self.theta);
+        first_order
     }
 }

@@ -1,36 +1,95 @@
-//! D-ADMM (Mota, Xavier, Aguiar and Püschel, 2013).
+//! D-ADMM (Mota, Xavier, Aguiar and Püschel, IEEE Transactions on Signal Processing 61(10), 2013).
 //!
-//! Colours take turns, so x_j is this iteration's from a lower colour and the last one's from a higher.
+//! A node has the cost f, the estimate x, the multiplier u (the paper's γ) and neighbours j. Both vectors start at zero.
+//! No two neighbours have the same colour, and the colours take turns. So x_j is this iteration's if j has a lower
+//! colour, and the last iteration's if it has a higher one.
 //!
 //! ```text
-//! x ← solve(Σ_j ρ_j x_j − u, Σ_j ρ_j)          send x
-//! u ← u + Σ_j ρ_j (x − x_j)                    once all of this iteration's x_j are in
+//! x ← argmin f(x) − wᵀx + (t/2)‖x‖²,  with  w = Σ_j ρ_j x_j − u  and  t = Σ_j ρ_j;   send x
+//! u ← u + Σ_j ρ_j (x − x_j),   once all of this iteration's x_j are in
 //! ```
+//!
+//! With a numeric `rho`, every ρ_j is that number, and this is the published method. `rho: Auto` gives each link and
+//! coordinate a ρ_j of its own, and takes a longer step on u.
 
-use super::{GraphNode, Update};
+use super::auto::Tuning;
+use super::family::{Scheme, admm_on_the_graph};
+use super::penalties::Penalties;
+use super::subproblem::{Subproblem, Violations};
 use crate::error::Failure;
+use crate::linalg::set_scaled;
+use crate::method::definition::Definition;
 use crate::method::seat::Seat;
-use crate::problem::Cost;
-use crate::runtime::{Inbox, Progress};
+use crate::problem::{Cost, Part, Vector};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
 
-pub struct DAdmm;
+pub static METHOD: Definition =
+    admm_on_the_graph("DAdmm", "D-ADMM", |setup| SCHEME.plan(setup, DAdmm::new, DAdmm::new));
 
-impl Update for DAdmm {
-    type State<C: Cost> = ();
+static SCHEME: Scheme = Scheme {
+    by_colour: true,
+    steps: 1,
+    solves: Part::Whole,
+    auto: Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 },
+};
 
-    const BY_COLOUR: bool = true;
+struct DAdmm<C: Cost> {
+    /// f and x, with the `linear` term w and the `quadratic` term t.
+    local: Subproblem<C>,
+    u: C::Vector,
+    rho: Penalties,
+}
 
-    fn state<C: Cost>(_: &Seat) {}
+impl<C: Cost> DAdmm<C> {
+    fn new(seat: &Seat, cost: C, rho: Penalties) -> Self {
+        Self { local: Subproblem::new(seat, cost), u: C::Vector::zeros(seat.dimension()), rho }
+    }
+}
 
+impl<C: Cost> Node for DAdmm<C> {
+    /// When it is the turn of this node's colour.
     #[inline(always)]
-    fn update<C: Cost>(node: &mut GraphNode<Self, C>, _: usize, inbox: &Inbox) -> Result<(), Failure> {
-        node.local.gather(&node.penalties, inbox.heard(0), inbox.degree());
-        node.local.solve()
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
+        set_scaled(w, -1.0, &self.u); // w = −u
+        for (j, x_j) in inbox.messages(step).enumerate() {
+            self.rho.add_product(j, w, x_j); // w += ρ_j x_j
+        }
+        self.rho.set_to_sum(t, inbox.degree()); // t = Σ_j ρ_j
+        self.local.solve() // x = argmin f(x) − wᵀx + (t/2)‖x‖²
     }
 
     #[inline(always)]
-    fn finish<C: Cost>(node: &mut GraphNode<Self, C>, inbox: &Inbox) -> Progress {
-        let gaps = node.local.ascend(&mut node.penalties, inbox);
-        node.local.progress(gaps)
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        outbox.broadcast(&self.local.x);
+    }
+
+    /// When every colour has had its turn.
+    #[inline(always)]
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let received = inbox.received(0);
+        for j in 0..inbox.degree() {
+            let x = received.as_decoded(j, &self.local.x); // x itself, unless the encoding is lossy
+            let x_j = received.vector(j);
+            let step = self.rho.dual_step(j); // 1, unless ρ is `Auto`
+            self.rho.add_difference(j, &mut self.u, step, x, x_j); // u += step · ρ_j (x − x_j)
+        }
+
+        // The rest is not in the paper: the residuals for the observer, and `Auto`'s next penalties.
+        let violations = Violations::of_consensus(&self.local.x, &self.rho, inbox);
+        let progress = self.local.progress(&self.u, violations, &self.rho);
+        self.rho.adapt(inbox, 0, &self.local.x);
+        progress
+    }
+
+    #[inline]
+    fn estimate(&self) -> &[f64] {
+        self.local.estimate(&self.local.x)
+    }
+}
+
+impl<C: Cost> BuiltInNode for DAdmm<C> {
+    fn first_order(&self) -> FirstOrder {
+        self.local.first_order()
     }
 }

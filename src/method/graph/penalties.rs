@@ -1,146 +1,204 @@
-//! A node's penalties: one number, or a number for each link and coordinate.
+//! A node's penalties ρ_j, one for each link j: the run's one number, or a number for each link and coordinate.
 //!
 //! With local variables, a link's penalty is zero on the coordinates that its other end does not hold.
 
-use super::auto::Auto;
-use crate::linalg::{add_scaled, square_distance, sum, sum3, update, update2, update3};
+use super::auto::{Auto, Circumstances, Tuning};
+use crate::layout::common_entries;
+use crate::linalg::{add_scaled, squared_distance, sum, sum3, update, update2, update3};
 use crate::method::seat::Seat;
 use crate::problem::Part;
-use crate::runtime::{Inbox, Outbox, Plan};
+use crate::runtime::Inbox;
 
 pub struct Penalties {
     /// ρ, or the mean of those in the table.
-    rho: f64,
-    /// For each link, its penalties and then its dual step. Empty where one number does.
+    mean: f64,
+    /// A row for each link. Empty where one number does.
     table: Box<[f64]>,
     auto: Option<Box<Auto>>,
-    /// The first iteration in which `auto` is needed. Until then it is not touched, and need not be in cache.
-    due: usize,
+    // The rest is copied from `auto`, which then need not be in cache in most iterations.
+    dual_step: f64,
+    auto_needed_from: u32,
+    any_link_fell_back: bool,
+}
+
+/// `rho` on each coordinate that each link carries, and zero on the others.
+fn table(seat: &Seat, rho: f64) -> Box<[f64]> {
+    let n = seat.dimension();
+    let Some(held) = seat.setup.structure().layout.held() else { return vec![rho; n * seat.degree()].into() };
+    let mut table = vec![0.0; n * seat.degree()];
+    for (link, neighbour) in seat.adjacency.neighbours(seat.node).enumerate() {
+        for entry in common_entries(held, seat.node, neighbour) {
+            table[link * n + entry.at_sender as usize] = rho;
+        }
+    }
+    table.into()
 }
 
 impl Penalties {
-    pub fn new(seat: &Seat, part: Part, by_colour: bool) -> Self {
-        let (rho, n, held) = (seat.rho().unwrap_or(1.0), seat.dimension(), seat.setup.held());
-        let auto = seat.rho().is_none().then(|| Box::new(Auto::new(seat, part, by_colour)));
-        let mut table = vec![0.0; if auto.is_some() || held.is_some() { (n + 1) * seat.degree() } else { 0 }];
-        for (row, neighbour) in table.chunks_mut(n + 1).zip(seat.wiring.neighbours(seat.node)) {
-            match held {
-                Some(held) => {
-                    Plan::shared(held, seat.node, neighbour).iter().for_each(|place| row[place.0 as usize] = rho)
-                }
-                None => row.fill(rho),
-            }
-            row[n] = auto.as_ref().map_or(1.0, |auto| auto.dual_step(0));
+    /// The run's number.
+    pub fn fixed(seat: &Seat) -> Self {
+        let rho = seat.rho().unwrap_or(1.0);
+        let table = if seat.setup.structure().layout.held().is_some() { table(seat, rho) } else { Box::default() };
+        Self { mean: rho, table, auto: None, dual_step: 1.0, auto_needed_from: u32::MAX, any_link_fell_back: false }
+    }
+
+    /// For `rho: Auto`, from the node's `curvature` and those that its neighbours have sent.
+    pub fn adaptive(seat: &Seat, tuning: Tuning, solves: Part, curvature: Vec<f64>, inbox: &Inbox) -> Self {
+        let setup = seat.setup;
+        let structure = setup.structure();
+        let solve_is_a_factorization = solves == Part::Loss || setup.smooth_regularizer;
+        let circumstances = Circumstances {
+            costly_factorization: structure.costly_factorization && solve_is_a_factorization,
+            reliable: setup.reliable,
+            lossless: setup.lossless,
+        };
+        let n = curvature.len();
+        let mut auto = Auto::new(tuning, circumstances, curvature, structure.tied_groups.clone(), seat.degree());
+        let mut table = table(seat, 1.0);
+        for link in 0..seat.degree() {
+            auto.start_link(link, &mut table[link * n..][..n], inbox.received(0).vector(link), setup.start);
         }
-        Self { rho, table: table.into(), due: auto.as_ref().map_or(usize::MAX, |auto| auto.next_needed()), auto }
+        auto.finish_start();
+        let mut penalties = Self { table, auto: Some(Box::new(auto)), ..Self::fixed(seat) };
+        penalties.copy_from_auto(seat.degree());
+        penalties
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn mean(&self) -> f64 {
-        self.rho
+        self.mean
     }
 
-    /// For vectors of `n` entries.
-    #[inline(always)]
-    fn of_link(&self, link: usize, n: usize) -> Option<&[f64]> {
-        (!self.table.is_empty()).then(|| &self.table[link * (n + 1)..][..=n])
+    /// For vectors of `n` entries. `None` where one number does.
+    #[inline]
+    fn row(&self, link: usize, n: usize) -> Option<&[f64]> {
+        (!self.table.is_empty()).then(|| &self.table[link * n..][..n])
     }
 
-    /// out_i ← rule(out_i, the link's ρ_i, a_i, b_i).
+    /// out ← rule(out, ρ_j, a, b), entry by entry, for the link j.
     #[inline(always)]
-    pub fn apply(&self, link: usize, out: &mut [f64], a: &[f64], b: &[f64], rule: impl Fn(f64, f64, f64, f64) -> f64) {
-        let rho = self.rho;
-        match self.of_link(link, out.len()) {
+    pub fn apply(&self, j: usize, out: &mut [f64], a: &[f64], b: &[f64], rule: impl Fn(f64, f64, f64, f64) -> f64) {
+        let rho = self.mean;
+        match self.row(j, out.len()) {
             None => update2(out, a, b, move |out, a, b| rule(out, rho, a, b)),
             Some(rho) => update3(out, rho, a, b, rule),
         }
     }
 
+    /// out ← out + ρ_j v.
+    #[inline(always)]
+    pub fn add_product(&self, j: usize, out: &mut [f64], v: &[f64]) {
+        self.apply(j, out, v, v, move |out, rho, v, _| out + rho * v);
+    }
+
+    /// out ← out + step · ρ_j (a − b).
+    #[inline(always)]
+    pub fn add_difference(&self, j: usize, out: &mut [f64], step: f64, a: &[f64], b: &[f64]) {
+        self.apply(j, out, a, b, move |out, rho, a, b| out + step * rho * (a - b));
+    }
+
+    /// u ← u + Σ_j ρ_j (x − x_j), as D-ADMM does it.
+    #[inline]
+    pub fn ascend(&self, u: &mut [f64], x: &[f64], inbox: &Inbox) {
+        let received = inbox.received(0);
+        for j in 0..inbox.degree() {
+            self.add_difference(j, u, self.dual_step(j), received.as_decoded(j, x), received.vector(j));
+        }
+    }
+
     /// out ← Σ_j ρ_j.
     #[inline(always)]
-    pub fn total(&self, degree: usize, out: &mut [f64]) {
+    pub fn set_to_sum(&self, out: &mut [f64], degree: usize) {
         if self.table.is_empty() {
-            return out.fill(self.rho * degree as f64);
+            return out.fill(self.mean * degree as f64);
         }
         out.fill(0.0);
         for link in 0..degree {
-            add_scaled(out, 1.0, &self.table[link * (out.len() + 1)..]);
+            add_scaled(out, 1.0, &self.table[link * out.len()..]);
         }
     }
 
     /// A penalty for a constraint within the node: ρ, or under `Auto` the mean over its links.
-    pub fn typical(&self, degree: usize, out: &mut [f64]) {
-        let Some(auto) = &self.auto else { return out.fill(self.rho) };
-        self.total(degree, out);
-        update(out, auto.own_start(), move |total, own| if total > 0.0 { total / degree as f64 } else { own });
+    pub fn set_to_typical(&self, out: &mut [f64], degree: usize) {
+        let Some(auto) = &self.auto else { return out.fill(self.mean) };
+        self.set_to_sum(out, degree);
+        update(out, &auto.curvature, move |sum, curvature| if sum > 0.0 { sum / degree as f64 } else { curvature });
     }
 
-    /// The squared distance over the coordinates that the link carries.
+    /// ‖a − b‖² over the coordinates that the link carries.
     #[inline(always)]
-    pub fn gap(&self, link: usize, own: &[f64], theirs: &[f64]) -> f64 {
-        match self.of_link(link, own.len()) {
-            None => square_distance(own, theirs),
-            Some(rho) => {
-                sum3(own, theirs, rho, |own, theirs, rho| if rho > 0.0 { (own - theirs) * (own - theirs) } else { 0.0 })
-            }
+    pub fn squared_distance(&self, link: usize, a: &[f64], b: &[f64]) -> f64 {
+        match self.row(link, a.len()) {
+            None => squared_distance(a, b),
+            Some(rho) => sum3(a, b, rho, |a, b, rho| if rho > 0.0 { (a - b) * (a - b) } else { 0.0 }),
         }
     }
 
-    /// The step on the link's multiplier of `n` entries, as a multiple of its ρ.
-    #[inline(always)]
-    pub fn dual_step(&self, link: usize, n: usize) -> f64 {
-        self.of_link(link, n).map_or(1.0, |row| row[n])
+    /// The step on a link's multiplier, as a multiple of its ρ. It is 1 unless ρ is `Auto`.
+    #[inline]
+    pub fn dual_step(&self, link: usize) -> f64 {
+        let fell_back = self.any_link_fell_back && self.auto.as_ref().is_some_and(|auto| auto.has_fallen_back(link));
+        if fell_back { 1.0 } else { self.dual_step }
     }
 
     /// Whether ρ will move, on links that deliver exactly what was sent.
     pub fn adapts_exactly(&self) -> bool {
-        self.auto.as_deref().is_some_and(Auto::adapts_exactly)
+        self.auto.as_ref().is_some_and(|auto| auto.circumstances.reliable && auto.circumstances.lossless)
     }
 
-    /// Both ends call this with the same two vectors.
-    #[inline(always)]
-    pub fn adapt(&mut self, iteration: usize, link: usize, own: &[f64], theirs: &[f64]) {
-        if let Some(auto) = self.auto.as_mut().filter(|_| iteration >= self.due) {
-            let (rho, dual_step) = self.table[link * (own.len() + 1)..].split_at_mut(own.len());
-            auto.attend(iteration, link, rho, &mut dual_step[0], own, theirs);
+    #[inline]
+    fn needs_auto(&self, iteration: usize) -> bool {
+        iteration >= self.auto_needed_from as usize
+    }
+
+    /// Ends an iteration in which the node sent its estimate `x` in this step. Under `Auto` the penalties may then change.
+    #[inline]
+    pub fn adapt(&mut self, inbox: &Inbox, step: usize, x: &[f64]) {
+        if self.needs_auto(inbox.iteration()) {
+            self.observe_links(inbox, step, x);
         }
     }
 
-    #[inline(always)]
-    pub fn end_iteration(&mut self, iteration: usize) {
-        if let Some(auto) = self.auto.as_mut().filter(|_| iteration >= self.due) {
-            let (reviewed, n) = (auto.end_iteration(iteration), auto.own_start().len());
-            self.due = auto.next_needed();
-            if reviewed {
-                self.measure(n);
-            }
+    fn observe_links(&mut self, inbox: &Inbox, step: usize, x: &[f64]) {
+        let received = inbox.received(step);
+        for link in 0..inbox.degree() {
+            self.observe_link(inbox.iteration(), link, received.as_decoded(link, x), received.vector(link));
+        }
+        self.end_iteration(inbox);
+    }
+
+    /// For a method whose messages are not estimates. Both ends must call this with the same two vectors, and
+    /// [`Self::end_iteration`] after their last link.
+    pub fn observe_link(&mut self, iteration: usize, link: usize, own: &[f64], theirs: &[f64]) {
+        if self.needs_auto(iteration)
+            && let Some(auto) = &mut self.auto
+        {
+            auto.observe_link(iteration, link, &mut self.table[link * own.len()..][..own.len()], own, theirs);
         }
     }
 
-    fn measure(&mut self, n: usize) {
-        let (mut total, mut used) = (0.0, 0.0);
-        for row in self.table.chunks(n + 1) {
-            (total, used) =
-                (total + sum(&row[..n], |rho| rho), used + sum(&row[..n], |rho| if rho > 0.0 { 1.0 } else { 0.0 }));
+    pub fn end_iteration(&mut self, inbox: &Inbox) {
+        if self.needs_auto(inbox.iteration())
+            && let Some(auto) = &mut self.auto
+            && auto.end_iteration(inbox.iteration())
+        {
+            self.copy_from_auto(inbox.degree());
         }
-        self.rho = if used > 0.0 { total / used } else { self.rho };
     }
 
-    pub fn prepare(&mut self, inbox: &Inbox) {
-        self.auto.iter_mut().for_each(|auto| auto.prepare(inbox));
-    }
-
-    pub fn greet(&self, outbox: &mut Outbox) {
-        self.auto.iter().for_each(|auto| auto.greet(outbox));
-    }
-
-    pub fn open(&mut self, inbox: &Inbox) {
-        let Some(auto) = &mut self.auto else { return };
-        let n = auto.own_start().len();
-        for (link, row) in self.table.chunks_mut(n + 1).enumerate() {
-            auto.open_link(link, &mut row[..n], inbox.heard(0).from(link));
+    fn copy_from_auto(&mut self, degree: usize) {
+        let Some(auto) = &self.auto else { return };
+        self.dual_step = auto.dual_step();
+        self.auto_needed_from = auto.next_needed().try_into().unwrap_or(u32::MAX);
+        self.any_link_fell_back = (0..degree).any(|link| auto.has_fallen_back(link));
+        let mut total = 0.0;
+        let mut carried = 0.0;
+        for row in self.table.chunks(auto.curvature.len().max(1)) {
+            total += sum(row, |rho| rho);
+            carried += sum(row, |rho| if rho > 0.0 { 1.0 } else { 0.0 });
         }
-        auto.settle();
-        self.measure(n);
+        if carried > 0.0 {
+            self.mean = total / carried;
+        }
     }
 }

@@ -1,123 +1,180 @@
 //! Relaxed ADMM (Bastianello, Carli, Schenato and Todescato, 2021). α is half of `relaxation`.
 //!
 //! ```text
-//! x ← solve(Σ_j z_j, Σ_j ρ_j)                    send 2ρ_j x − z_j to j
-//! z_j ← (1 − α) z_j + α (what j sent)            only if it arrived
+//! x ← argmin f(x) − wᵀx + (t/2)‖x‖²,  with  w = Σ_j z_j  and  t = Σ_j ρ_j;   send 2ρ_j x − z_j to j
+//! z_j ← (1 − α) z_j + α (what j sent),   only if it arrived
 //! ```
 //!
 //! A lost message only leaves z_j as it is, so the method converges under loss and sleep.
 
-use super::local::Gaps;
-use super::{GraphNode, Update};
+use super::auto::Tuning;
+use super::family::{Scheme, admm_on_the_graph};
+use super::penalties::Penalties;
+use super::subproblem::{Subproblem, Violations};
 use crate::error::Failure;
-use crate::linalg::{add_scaled, square, update, update2, update3};
+use crate::linalg::{add_scaled, squared_norm, update, update2, update3};
+use crate::method::definition::Definition;
 use crate::method::seat::Seat;
-use crate::problem::Cost;
-use crate::runtime::{Inbox, Outbox, Progress};
+use crate::problem::{Cost, Part};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use std::ops::Range;
 
-pub struct Relaxed;
+pub static METHOD: Definition = Definition {
+    parameters: &["rho", "relaxation"],
+    converges_under_loss: true,
+    ..admm_on_the_graph("Relaxed", "relaxed ADMM", |setup| SCHEME.plan(setup, Relaxed::new, Relaxed::new))
+};
 
-/// A vector for each link, end to end.
-pub struct Edges {
+static SCHEME: Scheme = Scheme {
+    by_colour: false,
+    steps: 1,
+    solves: Part::Whole,
+    auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 },
+};
+
+struct Relaxed<C: Cost> {
+    local: Subproblem<C>,
+    rho: Penalties,
     alpha: f64,
+    /// These have a vector for each link, end to end.
     z: Vec<f64>,
     outgoing: Vec<f64>,
-    /// While `Auto` adapts: the neighbours' z for this node, which on perfect links can be followed from here.
-    mirror: Vec<f64>,
-    scratch: [Vec<f64>; 3],
+    scratch: Vec<f64>,
+    adaptation: Option<Adaptation>,
 }
 
-impl Update for Relaxed {
-    type State<C: Cost> = Edges;
+/// What `Auto` needs beyond that, since the messages are not estimates.
+struct Adaptation {
+    /// The neighbours' z for this node, which on perfect links can be followed from here.
+    their_z: Vec<f64>,
+    own_x: Vec<f64>,
+    their_x: Vec<f64>,
+    rho_before: Vec<f64>,
+}
 
-    fn state<C: Cost>(seat: &Seat) -> Edges {
-        let (n, each) = (seat.dimension(), vec![0.0; seat.dimension() * seat.degree()]);
-        Edges {
-            alpha: seat.setup.relaxation / 2.0,
-            z: each.clone(),
-            outgoing: each,
-            mirror: Vec::new(),
-            scratch: [vec![0.0; n], vec![0.0; n], vec![0.0; n]],
+/// z ← (1 − α) z + α message.
+fn relax(z: &mut [f64], message: &[f64], alpha: f64) {
+    update(z, message, move |z, message| (1.0 - alpha) * z + alpha * message);
+}
+
+impl<C: Cost> Relaxed<C> {
+    fn new(seat: &Seat, cost: C, rho: Penalties) -> Self {
+        let local = Subproblem::new(seat, cost);
+        let zeros = vec![0.0; seat.dimension()];
+        let outgoing = zeros.repeat(seat.degree());
+        let mut z = outgoing.clone();
+        for (j, z_j) in z.chunks_mut(zeros.len().max(1)).enumerate() {
+            rho.apply(j, z_j, &local.x, &local.x, |_, rho, x, _| rho * x);
         }
+        let adaptation = rho.adapts_exactly().then(|| Adaptation {
+            their_z: z.clone(),
+            own_x: zeros.clone(),
+            their_x: zeros.clone(),
+            rho_before: zeros.clone(),
+        });
+        Self { local, rho, alpha: seat.setup.relaxation / 2.0, z, outgoing, scratch: zeros, adaptation }
     }
 
-    fn open<C: Cost>(node: &mut GraphNode<Self, C>) {
-        let (x, edges) = (&node.local.x, &mut node.state);
-        edges
-            .z
-            .chunks_mut(x.len().max(1))
-            .enumerate()
-            .for_each(|(link, z)| node.penalties.apply(link, z, x, x, |_, rho, x, _| rho * x));
-        if node.penalties.adapts_exactly() {
-            edges.mirror = edges.z.clone();
-        }
+    /// Each link that has a vector, and where that lies. A node that holds no variable has none.
+    fn links(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<C> {
+        let n = self.local.x.len().max(1);
+        (0..self.z.len() / n).map(move |j| (j, j * n..(j + 1) * n))
     }
 
-    fn update<C: Cost>(node: &mut GraphNode<Self, C>, _: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let (n, local, edges) = (node.local.x.len().max(1), &mut node.local, &mut node.state);
-        local.pull.fill(0.0);
-        edges.z.chunks(n).for_each(|z| add_scaled(&mut local.pull, 1.0, z));
-        node.penalties.total(inbox.degree(), &mut local.weight);
-        local.solve()?;
-        for (link, (message, z)) in edges.outgoing.chunks_mut(n).zip(edges.z.chunks(n)).enumerate() {
-            node.penalties.apply(link, message, &local.x, z, |_, rho, x, z| 2.0 * rho * x - z);
+    /// Half of (what j sent − z_j) is ρ_j times j's distance to the edge's own variable, which gives both residuals.
+    fn progress(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let received = inbox.received(0);
+        let mut violations = Violations::default();
+        for (j, of_link) in self.links() {
+            let distance =
+                |_, rho: f64, message: f64, z: f64| if rho > 0.0 { (message - z) / (2.0 * rho) } else { 0.0 };
+            self.rho.apply(j, &mut self.scratch, received.vector(j), &self.z[of_link], distance);
+            violations.add(squared_norm(&self.scratch));
+        }
+        self.scratch.fill(0.0);
+        for (j, of_link) in self.links() {
+            update2(&mut self.scratch, received.vector(j), &self.z[of_link], move |sum, message, z| {
+                sum + 0.5 * (message - z)
+            });
+        }
+        let dual_residual = squared_norm(&self.scratch);
+
+        let Subproblem { linear, quadratic, x, .. } = &self.local;
+        let multiplier = &mut self.scratch;
+        update3(multiplier, linear, quadratic, x, move |_, w, t, x| t * x - w);
+        let mut progress = self.local.progress(multiplier, violations, &self.rho)?;
+        progress.residuals.dual = dual_residual;
+        Ok(progress)
+    }
+
+    /// Both ends recover the two estimates from the messages by the same arithmetic, and so agree on ρ.
+    fn recover_estimates(&mut self, j: usize, of_link: Range<usize>, message: &[f64]) {
+        let Some(Adaptation { their_z, own_x, their_x, .. }) = &mut self.adaptation else { return };
+        let own_message = &self.outgoing[of_link.clone()];
+        let recover = |_, rho: f64, message: f64, z: f64| if rho > 0.0 { (message + z) / (2.0 * rho) } else { 0.0 };
+        self.rho.apply(j, own_x, own_message, &self.z[of_link.clone()], recover);
+        self.rho.apply(j, their_x, message, &their_z[of_link.clone()], recover);
+        relax(&mut their_z[of_link], own_message, self.alpha);
+    }
+
+    /// z_j is a multiplier plus ρ_j times the edge's variable. A new ρ_j must leave those two as they are.
+    fn adapt_link(&mut self, j: usize, of_link: Range<usize>, iteration: usize) {
+        let Some(Adaptation { their_z, own_x, their_x, rho_before }) = &mut self.adaptation else { return };
+        let z = &mut self.z[of_link.clone()];
+        let their_z = &mut their_z[of_link];
+        self.rho.apply(j, rho_before, z, z, |_, rho, _, _| rho);
+        self.rho.observe_link(iteration, j, own_x, their_x);
+        let shift = &mut self.scratch;
+        let half_growth = |_, rho: f64, before: f64, _| if before > 0.0 { 0.5 * (rho / before - 1.0) } else { 0.0 };
+        self.rho.apply(j, shift, rho_before, rho_before, half_growth);
+        update2(shift, z, their_z, move |half_growth, own, theirs| half_growth * (own + theirs));
+        add_scaled(z, 1.0, shift);
+        add_scaled(their_z, 1.0, shift);
+    }
+}
+
+impl<C: Cost> Node for Relaxed<C> {
+    fn update(&mut self, _: usize, inbox: &Inbox) -> Result<(), Failure> {
+        self.local.linear.fill(0.0);
+        for (_, of_link) in self.links() {
+            add_scaled(&mut self.local.linear, 1.0, &self.z[of_link]);
+        }
+        self.rho.set_to_sum(&mut self.local.quadratic, inbox.degree());
+        self.local.solve()?;
+        for (j, of_link) in self.links() {
+            let message = &mut self.outgoing[of_link.clone()];
+            self.rho.apply(j, message, &self.local.x, &self.z[of_link], |_, rho, x, z| 2.0 * rho * x - z);
         }
         Ok(())
     }
 
-    fn send<C: Cost>(node: &GraphNode<Self, C>, _: usize, outbox: &mut Outbox) {
-        node.state
-            .outgoing
-            .chunks(node.local.x.len().max(1))
-            .enumerate()
-            .for_each(|(link, message)| outbox.send(link, message));
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        for (j, of_link) in self.links() {
+            outbox.send(j, &self.outgoing[of_link]);
+        }
     }
 
-    fn finish<C: Cost>(node: &mut GraphNode<Self, C>, inbox: &Inbox) -> Progress {
-        let n = node.local.x.len().max(1);
-        let (local, penalties, Edges { alpha, z, outgoing, mirror, scratch: [first, second, before] }) =
-            (&mut node.local, &mut node.penalties, &mut node.state);
-        let (heard, alpha, mut gaps) = (inbox.heard(0), *alpha, Gaps::default());
-        // Half of (what j sent − z_j) is ρ_j times j's distance to the edge's own variable: it gives both residuals.
-        local.dual.fill(0.0);
-        for (link, z) in z.chunks_mut(n).enumerate() {
-            let theirs = heard.from(link);
-            update2(&mut local.dual, theirs, z, move |sum, theirs, z| sum + 0.5 * (theirs - z));
-            penalties.apply(
-                link,
-                first,
-                theirs,
-                z,
-                |_, rho, theirs, z| if rho > 0.0 { (theirs - z) / (2.0 * rho) } else { 0.0 },
-            );
-            gaps.add(square(first), 1.0);
-            let mut mirror = mirror.chunks_mut(n).nth(link).map(|mirror| (mirror, &outgoing[link * n..][..n]));
-            if let Some((mirror, own)) = &mut mirror {
-                // Both ends recover the two estimates from the messages by the same arithmetic, and so agree on ρ.
-                let recover =
-                    |_, rho: f64, message: f64, z: f64| if rho > 0.0 { (message + z) / (2.0 * rho) } else { 0.0 };
-                penalties.apply(link, first, own, z, recover);
-                penalties.apply(link, second, theirs, mirror, recover);
-                update(mirror, own, move |z, message| (1.0 - alpha) * z + alpha * message);
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let progress = self.progress(inbox);
+        let received = inbox.received(0);
+        for (j, of_link) in self.links() {
+            self.recover_estimates(j, of_link.clone(), received.vector(j));
+            if received.arrived(j) {
+                relax(&mut self.z[of_link.clone()], received.vector(j), self.alpha);
             }
-            if heard.arrived(link) {
-                update(z, theirs, move |z, message| (1.0 - alpha) * z + alpha * message);
-            }
-            if let Some((mirror, _)) = mirror {
-                // z_j is a multiplier plus ρ_j times the edge's variable. A new ρ_j must leave those two as they are.
-                penalties.apply(link, before, z, z, |_, rho, _, _| rho);
-                penalties.adapt(inbox.iteration(), link, first, second);
-                penalties.apply(link, first, before, before, |_, rho, before, _| {
-                    if before > 0.0 { 0.5 * (rho / before - 1.0) } else { 0.0 }
-                });
-                update2(first, z, mirror, move |share, own, theirs| share * (own + theirs));
-                add_scaled(z, 1.0, first);
-                add_scaled(mirror, 1.0, first);
-            }
+            self.adapt_link(j, of_link, inbox.iteration());
         }
-        penalties.end_iteration(inbox.iteration());
-        let dual = square(&local.dual);
-        update3(&mut local.dual, &local.pull, &local.weight, &local.x, move |_, w, t, x| t * x - w);
-        Progress { dual, ..local.progress(gaps) }
+        self.rho.end_iteration(inbox);
+        progress
+    }
+
+    fn estimate(&self) -> &[f64] {
+        self.local.estimate(&self.local.x)
+    }
+}
+
+impl<C: Cost> BuiltInNode for Relaxed<C> {
+    fn first_order(&self) -> FirstOrder {
+        self.local.first_order()
     }
 }

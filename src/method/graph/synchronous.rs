@@ -1,36 +1,81 @@
-//! Synchronous ADMM (Zhu, Giannakis and Cano, 2009). No colours: all nodes update at once.
+//! Synchronous ADMM (Zhu, Giannakis and Cano, 2009). There are no colours: all nodes update at once.
 //!
 //! ```text
-//! x ← solve(Σ_j ρ_j (x + x_j) − u, 2 Σ_j ρ_j)          send x
+//! x ← argmin f(x) − wᵀx + (t/2)‖x‖²,  with  w = Σ_j ρ_j (x + x_j) − u  and  t = 2 Σ_j ρ_j;   send x
 //! u ← u + Σ_j ρ_j (x − x_j)
 //! ```
 
-use super::{GraphNode, Update};
+use super::auto::Tuning;
+use super::family::{Scheme, admm_on_the_graph};
+use super::penalties::Penalties;
+use super::subproblem::{Subproblem, Violations};
 use crate::error::Failure;
-use crate::linalg::update2;
+use crate::linalg::{set_scaled, update2};
+use crate::method::definition::Definition;
 use crate::method::seat::Seat;
-use crate::problem::Cost;
-use crate::runtime::{Inbox, Progress};
+use crate::problem::{Cost, Part, Vector};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
 
-pub struct Synchronous;
+pub static METHOD: Definition = admm_on_the_graph("Synchronous", "synchronous ADMM", |setup| {
+    SCHEME.plan(setup, Synchronous::new, Synchronous::new)
+});
 
-impl Update for Synchronous {
-    type State<C: Cost> = ();
+static SCHEME: Scheme = Scheme {
+    by_colour: false,
+    steps: 1,
+    solves: Part::Whole,
+    auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.55 },
+};
 
-    fn state<C: Cost>(_: &Seat) {}
+struct Synchronous<C: Cost> {
+    local: Subproblem<C>,
+    u: C::Vector,
+    rho: Penalties,
+}
 
-    #[inline(always)]
-    fn update<C: Cost>(node: &mut GraphNode<Self, C>, _: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let local = &mut node.local;
-        local.gather(&node.penalties, inbox.heard(0), inbox.degree());
-        update2(&mut local.pull, &local.weight, &local.x, move |w, t, x| w + t * x);
-        local.weight.iter_mut().for_each(|t| *t *= 2.0);
-        local.solve()
+impl<C: Cost> Synchronous<C> {
+    fn new(seat: &Seat, cost: C, rho: Penalties) -> Self {
+        Self { local: Subproblem::new(seat, cost), u: C::Vector::zeros(seat.dimension()), rho }
+    }
+}
+
+impl<C: Cost> Node for Synchronous<C> {
+    #[inline]
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let Subproblem { linear: w, quadratic: t, x, .. } = &mut self.local;
+        set_scaled(w, -1.0, &self.u);
+        for (j, x_j) in inbox.messages(step).enumerate() {
+            self.rho.add_product(j, w, x_j);
+        }
+        self.rho.set_to_sum(t, inbox.degree());
+        update2(w, t, x, move |w, rho_sum, x| w + rho_sum * x);
+        for t in t.iter_mut() {
+            *t *= 2.0;
+        }
+        self.local.solve()
     }
 
-    #[inline(always)]
-    fn finish<C: Cost>(node: &mut GraphNode<Self, C>, inbox: &Inbox) -> Progress {
-        let gaps = node.local.ascend(&mut node.penalties, inbox);
-        node.local.progress(gaps)
+    #[inline]
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        outbox.broadcast(&self.local.x);
+    }
+
+    #[inline]
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let x = &self.local.x;
+        self.rho.ascend(&mut self.u, x, inbox);
+        let progress = self.local.progress(&self.u, Violations::of_consensus(x, &self.rho, inbox), &self.rho);
+        self.rho.adapt(inbox, 0, x);
+        progress
+    }
+
+    fn estimate(&self) -> &[f64] {
+        self.local.estimate(&self.local.x)
+    }
+}
+
+impl<C: Cost> BuiltInNode for Synchronous<C> {
+    fn first_order(&self) -> FirstOrder {
+        self.local.first_order()
     }
 }

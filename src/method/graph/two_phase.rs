@@ -1,84 +1,129 @@
 //! Two-phase ADMM (Schizas, Ribeiro and Giannakis, 2008), with two steps an iteration.
 //!
-//! Sums include the node itself, as one more link.
+//! The sums include the node itself, as one more link.
 //!
 //! ```text
-//! z ← (η + Σ_j ρ_j x_j) / Σ_j ρ_j               send z
-//! x ← solve(Σ_j ρ_j z_j − u, Σ_j ρ_j)           send x
+//! z ← (η + Σ_j ρ_j x_j) / Σ_j ρ_j;   send z
+//! x ← argmin f(x) − wᵀx + (t/2)‖x‖²,  with  w = Σ_j ρ_j z_j − u  and  t = Σ_j ρ_j;   send x
 //! η ← η + Σ_j ρ_j (x_j − z)
 //! u ← u + Σ_j ρ_j (x − z_j)
 //! ```
 
-use super::local::Gaps;
-use super::{GraphNode, Update};
+use super::auto::Tuning;
+use super::family::{Scheme, admm_on_the_graph};
+use super::penalties::Penalties;
+use super::subproblem::{Subproblem, Violations, start};
 use crate::error::Failure;
-use crate::linalg::{add_scaled, square_distance, update2, update3};
+use crate::linalg::{add_scaled, set_scaled, squared_distance, squared_norm, update2, update3};
+use crate::method::definition::Definition;
 use crate::method::seat::Seat;
-use crate::problem::{Cost, Vector};
-use crate::runtime::{Inbox, Outbox, Progress};
+use crate::problem::{Cost, Part, Vector};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
 
-const Z: usize = 0;
-const X: usize = 1;
+pub static METHOD: Definition =
+    admm_on_the_graph("TwoPhase", "two-phase ADMM", |setup| SCHEME.plan(setup, TwoPhase::new, TwoPhase::new));
 
-pub struct TwoPhase;
+static SCHEME: Scheme = Scheme {
+    by_colour: false,
+    steps: 2,
+    solves: Part::Whole,
+    auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 },
+};
 
-pub struct Bridge<V> {
-    z: V,
-    eta: V,
+const Z_STEP: usize = 0;
+const X_STEP: usize = 1;
+
+struct TwoPhase<C: Cost> {
+    local: Subproblem<C>,
+    u: C::Vector,
+    z: C::Vector,
+    eta: C::Vector,
+    link_rho: Penalties,
     /// The penalty of the node's link to itself, and the sum of those of its other links.
-    rho: V,
-    total: V,
+    own_rho: C::Vector,
+    link_rho_sum: C::Vector,
 }
 
-impl Update for TwoPhase {
-    type State<C: Cost> = Bridge<C::Vector>;
-
-    const STEPS: usize = 2;
-
-    fn state<C: Cost>(seat: &Seat) -> Self::State<C> {
+impl<C: Cost> TwoPhase<C> {
+    fn new(seat: &Seat, cost: C, link_rho: Penalties) -> Self {
         let zeros = C::Vector::zeros(seat.dimension());
-        Bridge { z: C::Vector::copy_of(&seat.start()), eta: zeros.clone(), rho: zeros.clone(), total: zeros }
+        Self {
+            local: Subproblem::new(seat, cost),
+            u: zeros.clone(),
+            z: start(seat),
+            eta: zeros.clone(),
+            link_rho,
+            own_rho: zeros.clone(),
+            link_rho_sum: zeros,
+        }
     }
 
-    fn update<C: Cost>(node: &mut GraphNode<Self, C>, step: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let (local, penalties, Bridge { z, eta, rho, total }) = (&mut node.local, &node.penalties, &mut node.state);
-        penalties.typical(inbox.degree(), rho);
-        if step == Z {
-            update3(z, eta, rho, &local.x, move |_, eta, rho, x| eta + rho * x);
-            inbox
-                .messages(X)
-                .enumerate()
-                .for_each(|(link, x)| penalties.apply(link, z, x, x, |sum, rho, x, _| sum + rho * x));
-            penalties.total(inbox.degree(), total);
-            update2(z, total, rho, move |sum, total, rho| sum / (total + rho));
+    fn update_z(&mut self, inbox: &Inbox) {
+        let z = &mut self.z;
+        update3(z, &self.eta, &self.own_rho, &self.local.x, move |_, eta, rho, x| eta + rho * x);
+        for (j, x_j) in inbox.messages(X_STEP).enumerate() {
+            self.link_rho.add_product(j, z, x_j);
+        }
+        self.link_rho.set_to_sum(&mut self.link_rho_sum, inbox.degree());
+        update2(z, &self.link_rho_sum, &self.own_rho, move |sum, of_links, own| sum / (of_links + own));
+    }
+
+    fn update_x(&mut self, inbox: &Inbox) -> Result<(), Failure> {
+        let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
+        set_scaled(w, -1.0, &self.u);
+        for (j, z_j) in inbox.messages(Z_STEP).enumerate() {
+            self.link_rho.add_product(j, w, z_j);
+        }
+        update2(w, &self.own_rho, &self.z, move |w, rho, z| w + rho * z);
+        self.link_rho.set_to_sum(t, inbox.degree());
+        add_scaled(t, 1.0, &self.own_rho);
+        self.local.solve()
+    }
+}
+
+impl<C: Cost> Node for TwoPhase<C> {
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        self.link_rho.set_to_typical(&mut self.own_rho, inbox.degree());
+        if step == Z_STEP {
+            self.update_z(inbox);
             return Ok(());
         }
-        local.gather(penalties, inbox.heard(Z), inbox.degree());
-        update2(&mut local.pull, rho, z, move |w, rho, z| w + rho * z);
-        add_scaled(&mut local.weight, 1.0, rho);
-        local.solve()
+        self.update_x(inbox)
     }
 
-    fn send<C: Cost>(node: &GraphNode<Self, C>, step: usize, outbox: &mut Outbox) {
-        outbox.broadcast(if step == Z { &node.state.z } else { &node.local.x });
+    fn send(&self, step: usize, outbox: &mut Outbox) {
+        outbox.broadcast(if step == Z_STEP { &self.z } else { &self.local.x });
     }
 
-    fn finish<C: Cost>(node: &mut GraphNode<Self, C>, inbox: &Inbox) -> Progress {
-        let (local, penalties, Bridge { z, eta, rho, .. }) = (&mut node.local, &mut node.penalties, &mut node.state);
-        let (zs, xs, mut gaps) = (inbox.heard(Z), inbox.heard(X), Gaps::default());
-        update3(eta, rho, &local.x, z, move |eta, rho, x, z| eta + rho * (x - z));
-        update3(&mut local.dual, rho, &local.x, z, move |u, rho, x, z| u + rho * (x - z));
-        gaps.add(square_distance(&local.x, z), 1.0);
-        for link in 0..inbox.degree() {
-            let own = xs.echo(link, &local.x);
-            penalties.apply(link, eta, xs.from(link), zs.echo(link, z), |eta, rho, x, z| eta + rho * (x - z));
-            penalties.apply(link, &mut local.dual, own, zs.from(link), |u, rho, x, z| u + rho * (x - z));
-            gaps.add(penalties.gap(link, own, zs.from(link)), 1.0);
-            penalties.adapt(inbox.iteration(), link, own, xs.from(link));
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let Self { local, u, z, eta, link_rho, own_rho, .. } = self;
+        let x = &local.x;
+        let zs = inbox.received(Z_STEP);
+        let xs = inbox.received(X_STEP);
+        let mut violations = Violations::default();
+        for multiplier in [&mut *eta, &mut *u] {
+            update3(multiplier, own_rho, x, z, move |multiplier, rho, x, z| multiplier + rho * (x - z));
         }
-        penalties.end_iteration(inbox.iteration());
+        violations.add(squared_distance(x, z));
+        for j in 0..inbox.degree() {
+            link_rho.add_difference(j, eta, 1.0, xs.vector(j), zs.as_decoded(j, z));
+            link_rho.add_difference(j, u, 1.0, xs.as_decoded(j, x), zs.vector(j));
+            violations.add(link_rho.squared_distance(j, xs.as_decoded(j, x), zs.vector(j)));
+        }
+        let mut progress = local.progress(u, violations, link_rho)?;
         // Σ u = Σ η over the network, and that is zero only in the limit.
-        let own = local.progress(gaps);
-        Progress { dual: own.dual + crate::linalg::square(eta), ..own }
+        progress.residuals.dual += squared_norm(eta);
+        link_rho.adapt(inbox, X_STEP, x);
+        Ok(progress)
+    }
+
+    fn estimate(&self) -> &[f64] {
+        self.local.estimate(&self.local.x)
+    }
+}
+
+impl<C: Cost> BuiltInNode for TwoPhase<C> {
+    fn first_order(&self) -> FirstOrder {
+        self.local.first_order()
     }
 }

@@ -7,7 +7,7 @@
 //! Guessing which bounds hold takes one banded solve, and from the last answer a few guesses find the next. Where they
 //! do not, an interior-point method (after Kim, Koh, Boyd and Gorinevsky) takes a few dozen, however long the series.
 
-use super::Solver;
+use super::interface::Solver;
 use crate::error::Failure;
 use crate::linalg::{System, add_scaled, dot, sum, update, update2, update3};
 use crate::problem::composite::Composite;
@@ -49,11 +49,12 @@ impl Side {
 }
 
 pub struct Filter {
-    penalty: Term,
+    regularizer: Term,
     /// The loss's part of D and of c.
-    loss: (Vec<f64>, Vec<f64>),
-    /// The pull of this solve, and later scratch.
-    pull: Vec<f64>,
+    loss_diagonal: Vec<f64>,
+    loss_linear: Vec<f64>,
+    /// The w of this solve, and later scratch.
+    linear: Vec<f64>,
     /// F D⁻¹Fᵀ, and a diagonal.
     system: System,
     y: Vec<f64>,
@@ -66,31 +67,37 @@ pub struct Filter {
 impl Filter {
     /// `None` unless the composite has this form.
     pub fn new(composite: &Composite) -> Option<Self> {
-        let (n, (penalty, losses)) = (composite.dimension, composite.terms.split_last()?);
+        let n = composite.dimension;
+        let (regularizer, losses) = composite.terms.split_last()?;
         let is_diagonal = |term: &Term| term.loss == Loss::Squared && term.matrix.bandwidth() == 0;
         // Rows that start in different columns are independent, so the dual has one solution.
-        let starts = penalty.matrix.iter().map(|row| row.entries().next().map(|entry| entry.0));
-        let is_stencil = penalty.matrix.as_dense().is_none()
-            && penalty.matrix.bandwidth() <= 8
-            && starts.eq((0..penalty.matrix.rows()).map(Some));
+        let starts = regularizer.matrix.iter().map(|row| row.entries().next().map(|(j, _)| j));
+        let is_stencil = regularizer.matrix.as_dense().is_none()
+            && regularizer.matrix.bandwidth() <= 8
+            && starts.eq((0..regularizer.matrix.rows()).map(Some));
         if !(is_stencil
-            && penalty.loss == Loss::Absolute
-            && penalty.targets.iter().all(|&b| b == 0.0)
+            && regularizer.loss == Loss::Absolute
+            && regularizer.targets.iter().all(|&b| b == 0.0)
             && losses.iter().all(is_diagonal)
             && composite.separable.is_absent())
         {
             return None;
         }
-        let (mut loss, zeros) = ((vec![0.0; n], vec![0.0; n]), vec![0.0; penalty.matrix.rows()]);
+        let mut loss_diagonal = vec![0.0; n];
+        let mut loss_linear = vec![0.0; n];
+        let zeros = vec![0.0; regularizer.matrix.rows()];
         for term in losses {
-            term.matrix.add_column_squares(term.weight, &mut loss.0);
-            term.matrix.iter().zip(&term.targets).for_each(|(row, b)| row.add_to(&mut loss.1, term.weight * b));
+            term.matrix.add_column_squares(term.weight, &mut loss_diagonal);
+            for (row, b) in term.matrix.iter().zip(&term.targets) {
+                row.add_to(&mut loss_linear, term.weight * b);
+            }
         }
-        let system = System::new(zeros.len(), vec![penalty.matrix.transpose()]);
+        let system = System::new(zeros.len(), vec![regularizer.matrix.transpose()]);
         Some(Self {
-            penalty: penalty.clone(),
-            loss,
-            pull: vec![0.0; n],
+            regularizer: regularizer.clone(),
+            loss_diagonal,
+            loss_linear,
+            linear: vec![0.0; n],
             system,
             y: zeros.clone(),
             bounds: Vec::new(),
@@ -101,16 +108,19 @@ impl Filter {
 
     /// Sets x and Fx from y.
     fn follow_dual(&mut self, x: &mut [f64]) {
-        update2(x, &self.pull, &self.loss.1, |_, pull, fitted| -pull - fitted);
-        self.penalty.matrix.add_transposed(&self.y, x);
+        update2(x, &self.linear, &self.loss_linear, |_, w, c| -w - c);
+        self.regularizer.matrix.add_transposed(&self.y, x);
         update(x, &self.system.weights[0], |excess, step| -excess * step);
-        self.penalty.matrix.apply(x, &mut self.differences);
+        self.regularizer.matrix.apply(x, &mut self.differences);
     }
 
     /// The primal-dual active-set method. Returns whether a guess was right.
     fn guess_bounds(&mut self, x: &mut [f64]) -> bool {
-        let lambda = self.penalty.weight;
-        for _ in 0..if self.bounds.is_empty() { 0 } else { MOST_GUESSES } {
+        let lambda = self.regularizer.weight;
+        if self.bounds.is_empty() {
+            return false;
+        }
+        for _ in 0..MOST_GUESSES {
             update(&mut self.y, &self.bounds, move |y, sign| if sign == 0.0 { y } else { sign * lambda });
             update(
                 &mut self.system.diagonal,
@@ -125,10 +135,12 @@ impl Filter {
                 add_scaled(&mut self.y, 1.0, &self.dy);
             }
             self.follow_dual(x);
-            let (mut right, noise) = (true, 1e-13 * sum(x, f64::abs) / x.len() as f64);
+            let mut right = true;
+            let noise = 1e-13 * sum(x, f64::abs) / x.len() as f64;
             for ((sign, y), z) in self.bounds.iter_mut().zip(&self.y).zip(&self.differences) {
                 if (*sign == 0.0 && y.abs() > lambda * (1.0 + 1e-13)) || *sign * z < -noise {
-                    (*sign, right) = (if *sign == 0.0 { y.signum() } else { 0.0 }, false);
+                    *sign = if *sign == 0.0 { y.signum() } else { 0.0 };
+                    right = false;
                 }
             }
             if right {
@@ -140,7 +152,8 @@ impl Filter {
 
     /// Fx = up − down, with up (λ − y) = down (λ + y) = μ falling to zero.
     fn interior_point(&mut self, x: &mut [f64]) {
-        let (m, lambda) = (self.y.len(), self.penalty.weight);
+        let m = self.y.len();
+        let lambda = self.regularizer.weight;
         self.y.fill(0.0);
         self.follow_dual(x);
         let typical = sum(&self.differences, f64::abs) / m as f64;
@@ -155,20 +168,25 @@ impl Filter {
                 break;
             }
             system.diagonal.fill(0.0);
-            sides.iter().for_each(|side| {
-                update2(&mut system.diagonal, &side.multiplier, &side.slack, |sum, own, slack| sum + own / slack)
-            });
+            for side in sides.iter() {
+                update2(&mut system.diagonal, &side.multiplier, &side.slack, |sum, own, slack| sum + own / slack);
+            }
             // Mehrotra: a step toward μ = 0 shows how far μ can fall, and a second corrects it.
-            let (mut goal, mut length) = (0.0, 0.0);
+            let mut goal = 0.0;
+            let mut length = 0.0;
             dy.fill(0.0);
             for _ in 0..2 {
-                sides.iter_mut().for_each(|side| side.aim(goal, dy));
+                for side in sides.iter_mut() {
+                    side.aim(goal, dy);
+                }
                 dy.copy_from_slice(differences);
                 for &Side { sign, ref multiplier, ref step, .. } in &sides {
                     update2(dy, multiplier, step, move |rest, own, step| rest - sign * (own + step));
                 }
                 system.solve(dy, 0.0);
-                sides.iter_mut().for_each(|side| side.follow(dy));
+                for side in sides.iter_mut() {
+                    side.follow(dy);
+                }
                 length = (0.995 / sides[0].nearness(dy).max(sides[1].nearness(dy))).min(1.0);
                 goal = gap * (1.0 - length).powi(2).max(1e-3);
             }
@@ -178,20 +196,20 @@ impl Filter {
                 add_scaled(&mut side.multiplier, length, &side.step);
             }
             // x is moved, and not made afresh from y, whose rounding a large λ would magnify.
-            let change = &mut self.pull;
+            let change = &mut self.linear;
             change.fill(0.0);
-            self.penalty.matrix.add_transposed(dy, change);
+            self.regularizer.matrix.add_transposed(dy, change);
             update2(x, change, &system.weights[0], move |x, change, step| x - length * change * step);
-            self.penalty.matrix.apply(x, differences);
+            self.regularizer.matrix.apply(x, differences);
         }
         self.bounds = y.iter().map(|y| if y.abs() >= lambda * (1.0 - 1e-12) { y.signum() } else { 0.0 }).collect();
     }
 }
 
 impl Solver for Filter {
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        self.pull.copy_from_slice(pull);
-        update2(&mut self.system.weights[0], weight, &self.loss.0, |_, weight, own| 1.0 / (weight + own));
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        self.linear.copy_from_slice(linear);
+        update2(&mut self.system.weights[0], quadratic, &self.loss_diagonal, |_, t, own| 1.0 / (t + own));
         if !self.guess_bounds(x) {
             self.interior_point(x);
         }
@@ -212,27 +230,31 @@ mod tests {
     use crate::testing::{close, gaussian};
 
     #[test]
-    fn it_agrees_with_the_general_solver_as_the_pull_drifts() {
+    fn it_agrees_with_the_general_solver_as_the_linear_term_drifts() {
         let series: Vec<f64> =
             gaussian(1, 200).iter().zip(0..).map(|(noise, i)| 0.3 * noise + f64::from(i / 70 % 2)).collect();
         for (stencil, lambda) in
             [(&[-1.0, 1.0][..], 0.01), (&[-1.0, 1.0], 2.0), (&[1.0, -2.0, 1.0], 30.0), (&[1.0, -2.0, 1.0], 1e4)]
         {
-            let penalty = Term::penalty(Matrix::stencil(0..301 - stencil.len(), 300, stencil), Loss::Absolute, lambda);
+            let regularizer =
+                Term::with_zero_targets(Matrix::stencil(0..301 - stencil.len(), 300, stencil), Loss::Absolute, lambda);
             let loss = Term {
                 matrix: Matrix::stencil(50..250, 300, &[1.0]),
                 targets: series.clone(),
                 loss: Loss::Squared,
                 weight: 1.0,
             };
-            let problem = Composite::new(300, [loss, penalty], Separable::none(300));
-            let (mut filter, mut general, weight) =
-                (Filter::new(&problem).unwrap(), Lagrangian::new(&problem), vec![0.3; 300]);
+            let problem = Composite::new(300, [loss, regularizer], Separable::none(300));
+            let mut filter = Filter::new(&problem).unwrap();
+            let mut general = Lagrangian::new(&problem);
+            let weight = vec![0.3; 300];
             for round in 0..8 {
-                let pull: Vec<f64> = gaussian(round, 300).iter().map(|pull| pull * 0.3f64.powi(round as i32)).collect();
-                let (mut found, mut expected) = (vec![0.0; 300], vec![0.0; 300]);
-                filter.solve(&pull, &weight, &mut found).unwrap();
-                general.solve(&pull, &weight, &mut expected).unwrap();
+                let linear: Vec<f64> =
+                    gaussian(round, 300).iter().map(|linear| linear * 0.3f64.powi(round as i32)).collect();
+                let mut found = vec![0.0; 300];
+                let mut expected = vec![0.0; 300];
+                filter.solve(&linear, &weight, &mut found).unwrap();
+                general.solve(&linear, &weight, &mut expected).unwrap();
                 close(&found, &expected, 1e-7);
             }
         }

@@ -4,24 +4,27 @@
 //! kink or are smooth enter the Hessian, which [`System`] factors banded, by rows or in full. The point and the
 //! multipliers are kept from solve to solve, and so is the factor while the same rows are active.
 
+use super::interface::{AbsorbedTerms, Solver, TOLERANCE};
 use super::line_search::line_search;
-use super::rows::{Kinks, Mode, Rows};
-use super::{Absorbed, Solver, TOLERANCE};
+use super::smoothed::{Mode, SmoothedRegularizer, SmoothedTerm};
 use crate::error::Failure;
-use crate::linalg::{Matrix, SparseRows, System, add_scaled, dot, square, sum2, sum3, update, update3};
+use crate::linalg::{
+    Matrix, SparseRows, System, add_scaled, dot, set_scaled, squared_norm, sum2, sum3, update, update2, update3,
+};
 use crate::problem::composite::Composite;
-use crate::problem::loss::Term;
+use crate::problem::loss::{Derivatives, Term};
 
 /// The steepest parabola, relative to the rest of the cost.
 const STIFFEST: f64 = 1e12;
 
 pub struct Lagrangian {
-    rows: Vec<Rows>,
-    kinks: Kinks,
-    given: Absorbed,
+    terms: Vec<SmoothedTerm>,
+    regularizer: SmoothedRegularizer,
+    given: AbsorbedTerms,
     system: System,
-    /// The diagonal of the smooth terms' Hessian, and that plus the weight: the metric in which sizes are compared.
-    smooth: Vec<f64>,
+    /// The diagonal of the smooth terms' Hessian.
+    smooth_curvature: Vec<f64>,
+    /// That plus t: the metric in which sizes are compared.
     metric: Vec<f64>,
     /// The stiffness with which the next solve starts. A steep parabola needs fewer rounds but more Newton steps.
     stiffness: f64,
@@ -30,27 +33,30 @@ pub struct Lagrangian {
     direction: Vec<f64>,
 }
 
+/// How a minimization with fixed multipliers went.
+struct Minimized {
+    newton_steps: usize,
+    converged: bool,
+}
+
 impl Lagrangian {
     pub fn new(composite: &Composite) -> Self {
         let n = composite.dimension;
-        let smooth = Composite {
-            terms: composite.terms.iter().filter(|term| term.loss.is_smooth()).cloned().collect(),
-            ..composite.clone()
-        }
-        .curvature();
+        let mut smooth = composite.clone();
+        smooth.terms.retain(|term| term.loss.is_smooth());
+        let smooth_curvature = smooth.curvature();
+        let mut matrices: Vec<Matrix> = composite.terms.iter().map(|term| term.matrix.clone()).collect();
         let groups = composite.separable.groups().count();
-        let matrices = composite
-            .terms
-            .iter()
-            .map(|term| term.matrix.clone())
-            .chain((groups > 0).then(|| Matrix::from_triplets(groups, n, Vec::new())));
+        if groups > 0 {
+            matrices.push(Matrix::sparse(groups, n, Vec::new()));
+        }
         Self {
-            rows: composite.terms.iter().cloned().map(Rows::new).collect(),
-            kinks: Kinks::new(composite.separable.clone()),
-            given: Absorbed::new(n),
-            system: System::new(n, matrices.collect()),
-            metric: smooth.clone(),
-            smooth,
+            terms: composite.terms.iter().cloned().map(SmoothedTerm::new).collect(),
+            regularizer: SmoothedRegularizer::new(composite.separable.clone()),
+            given: AbsorbedTerms::new(n),
+            system: System::new(n, matrices),
+            metric: smooth_curvature.clone(),
+            smooth_curvature,
             stiffness: 1.0,
             x: vec![0.0; n],
             gradient: vec![0.0; n],
@@ -58,168 +64,201 @@ impl Lagrangian {
         }
     }
 
-    /// Replaces the first term by the envelope min over p of share · ℓ(p/share) + ‖Ax + shift − p‖²/(2 softness).
-    pub fn soften(&mut self, share: f64, shift: &[f64], softness: &[f64]) {
-        let rows = &mut self.rows[0];
-        rows.mode = Mode::Envelope { share };
-        rows.multipliers.copy_from_slice(shift);
-        update(&mut rows.sigma, softness, move |_, softness| 1.0 / softness);
+    /// Replaces the first term by its envelope, min over p of share · ℓ(p/share) + ‖Ax + shift − p‖²/(2 softness).
+    pub fn set_envelope(&mut self, share: f64, shift: &[f64], softness: &[f64]) {
+        let first = &mut self.terms[0];
+        first.mode = Mode::Envelope { share };
+        first.multipliers.copy_from_slice(shift);
+        update(&mut first.sigma, softness, move |_, softness| 1.0 / softness);
     }
 
-    /// Of the softened term at the last answer: its slopes, and its value at p.
-    pub fn softened(&self, share: f64) -> (&[f64], f64) {
-        let Rows { term: Term { loss, weight, targets, .. }, slopes, arguments, sigma, .. } = &self.rows[0];
+    /// At the last answer.
+    pub fn envelope_slopes(&self) -> &[f64] {
+        &self.terms[0].slopes
+    }
+
+    /// share · ℓ(p/share) at the last answer.
+    pub fn envelope_loss(&self, share: f64) -> f64 {
+        let SmoothedTerm { term: Term { loss, weight, targets, .. }, slopes, arguments, sigma, .. } = &self.terms[0];
         let value = |i: usize| loss.value((arguments[i] - slopes[i] / sigma[i]) / share, targets[i]);
-        (slopes, share * weight * (0..slopes.len()).map(value).sum::<f64>())
+        share * weight * (0..slopes.len()).map(value).sum::<f64>()
     }
 
     /// Replaces the diagonal of the Hessian that sizes are measured against.
     pub fn set_metric(&mut self, curvature: &[f64]) {
-        self.smooth.copy_from_slice(curvature);
+        self.smooth_curvature.copy_from_slice(curvature);
     }
 
     /// Sets the gradient and the Hessian's weights. Returns whether the point is on another quadratic piece.
     fn evaluate(&mut self) -> bool {
-        let mut changed = self.kinks.evaluate();
-        update3(&mut self.gradient, &self.given.weight, &self.x, &self.given.pull, move |_, t, x, w| t * x - w);
-        self.system.diagonal.copy_from_slice(&self.given.weight);
-        let covered = self.kinks.slopes.len();
-        add_scaled(&mut self.gradient[..covered], 1.0, &self.kinks.slopes);
-        add_scaled(&mut self.system.diagonal[..covered], 1.0, &self.kinks.curvatures);
-        for (rows, weights) in self.rows.iter_mut().zip(&mut self.system.weights) {
-            changed |= rows.evaluate(weights);
-            rows.term.matrix.add_transposed(&rows.slopes, &mut self.gradient);
+        let mut changed = self.regularizer.evaluate();
+        update3(&mut self.gradient, &self.given.quadratic, &self.x, &self.given.linear, move |_, t, x, w| t * x - w);
+        self.system.diagonal.copy_from_slice(&self.given.quadratic);
+        let covered = self.regularizer.slopes.len();
+        add_scaled(&mut self.gradient[..covered], 1.0, &self.regularizer.slopes);
+        add_scaled(&mut self.system.diagonal[..covered], 1.0, &self.regularizer.curvatures);
+        for (smoothed, weights) in self.terms.iter_mut().zip(&mut self.system.weights) {
+            changed |= smoothed.evaluate(weights);
+            smoothed.term.matrix.add_transposed(&smoothed.slopes, &mut self.gradient);
         }
-        if let Some(weights) = self.system.weights.get_mut(self.rows.len()) {
-            let (Kinks { separable, arguments, curvatures, sigma, .. }, mut directions) =
-                (&self.kinks, SparseRows::default());
-            for (group, weight) in separable.groups().zip(weights) {
-                let outside = curvatures[group.start] < sigma[group.start];
-                *weight = if outside { -curvatures[group.start] / square(&arguments[group.clone()]) } else { 0.0 };
-                directions.push(group.map(|j| (j, arguments[j])));
-            }
-            self.system.replace_last(directions.finish(self.x.len()));
-        }
+        self.set_group_terms();
         changed
     }
 
-    fn shortfall(&self) -> f64 {
-        self.kinks.shortfall() + self.rows.iter().map(Rows::shortfall).sum::<f64>()
+    /// Each group that is outside its ball adds a term of rank one to the Hessian.
+    fn set_group_terms(&mut self) {
+        let Some(weights) = self.system.weights.get_mut(self.terms.len()) else { return };
+        let SmoothedRegularizer { separable, arguments, curvatures, sigma, .. } = &self.regularizer;
+        let mut directions = SparseRows::default();
+        for (group, weight) in separable.groups().zip(weights) {
+            let outside = curvatures[group.start] < sigma[group.start];
+            *weight = if outside { -curvatures[group.start] / squared_norm(&arguments[group.clone()]) } else { 0.0 };
+            directions.push(group.map(|j| (j, arguments[j])));
+        }
+        self.system.replace_last(directions.finish(self.x.len()));
+    }
+
+    fn infeasibility(&self) -> f64 {
+        self.regularizer.infeasibility() + self.terms.iter().map(SmoothedTerm::infeasibility).sum::<f64>()
     }
 
     /// The squared size of the problem, in the metric.
     fn size(&self) -> f64 {
-        let of_rows = |rows: &Rows| {
-            let targets = if rows.term.loss.classifies() && rows.mode == Mode::Smooth {
-                0.0
-            } else {
-                sum2(&rows.term.targets, &rows.unit, move |b, unit| b * b * unit)
-            };
-            targets / rows.unit.len() as f64
-                + 1e-6
-                    * sum2(
-                        &rows.slopes,
-                        &rows.unit,
-                        move |slope, unit| if unit > 0.0 { slope * slope / unit } else { 0.0 },
-                    )
-        };
-        sum3(&self.x, &self.metric, &self.given.pull, move |x, metric, w| x * x * metric + 1e-6 * w * w / metric)
-            + self.rows.iter().map(of_rows).sum::<f64>()
+        sum3(&self.x, &self.metric, &self.given.linear, move |x, metric, w| x * x * metric + 1e-6 * w * w / metric)
+            + self.terms.iter().map(SmoothedTerm::size).sum::<f64>()
     }
 
-    /// Minimizes with the multipliers fixed. Returns the number of Newton steps, and whether they were enough.
-    fn minimize(&mut self, stiffness: f64) -> (usize, bool) {
-        const MOST: usize = 200;
-        self.kinks.start(&self.x, &self.metric, stiffness);
-        self.rows.iter_mut().for_each(|rows| rows.start(&self.x, stiffness));
-        let piecewise = self.rows.iter().all(|rows| rows.term.loss.is_piecewise());
+    /// The length of the step along the direction, on which the slope starts at minus the Newton `decrement`.
+    fn step_length(&mut self, decrement: f64) -> f64 {
+        let AbsorbedTerms { linear, quadratic, .. } = &self.given;
+        let direction = &self.direction;
+        let slope = sum3(direction, quadratic, &self.x, move |d, t, x| d * t * x) - dot(direction, linear);
+        let curvature = sum2(direction, quadratic, move |d, t| d * d * t);
+        line_search(-decrement, |step| {
+            let mut total = Derivatives { slope: slope + step * curvature, curvature };
+            for smoothed in &self.terms {
+                total.add_along(1.0, smoothed.probe(step));
+            }
+            total.add_along(1.0, self.regularizer.probe(direction, step));
+            total
+        })
+    }
+
+    fn advance(&mut self, step: f64) {
+        add_scaled(&mut self.x, step, &self.direction);
+        self.regularizer.advance(&self.direction, step);
+        for smoothed in &mut self.terms {
+            smoothed.advance(step);
+        }
+    }
+
+    /// Newton's method, with the multipliers fixed.
+    fn minimize(&mut self, stiffness: f64) -> Minimized {
+        const MOST_STEPS: usize = 200;
+        self.regularizer.start(&self.x, &self.metric, stiffness);
+        for smoothed in &mut self.terms {
+            smoothed.start(&self.x, stiffness);
+        }
+        let piecewise = self.terms.iter().all(|smoothed| smoothed.term.loss.is_piecewise());
         self.evaluate();
-        let (floor, mut before) = (TOLERANCE * TOLERANCE * self.size(), f64::INFINITY);
-        for steps in 1..=MOST {
-            update(&mut self.direction, &self.gradient, move |_, gradient| -gradient);
+        let floor = TOLERANCE * TOLERANCE * self.size();
+        let mut last_decrement = f64::INFINITY;
+        for newton_steps in 1..=MOST_STEPS {
+            set_scaled(&mut self.direction, -1.0, &self.gradient);
             let direct = self.system.solve(&mut self.direction, 1e-4);
             let decrement = -dot(&self.gradient, &self.direction);
             if decrement <= 0.0 || decrement.is_nan() {
-                return (steps, true);
+                return Minimized { newton_steps, converged: true };
             }
-            self.rows.iter_mut().for_each(|rows| rows.term.matrix.apply(&self.direction, &mut rows.along));
-            let (weight, direction) = (&self.given.weight, &self.direction);
-            let own = (
-                sum3(direction, weight, &self.x, move |d, t, x| d * t * x) - dot(direction, &self.given.pull),
-                sum2(direction, weight, move |d, t| d * d * t),
-            );
-            let probe = |step: f64| {
-                let parts = self.rows.iter().map(|rows| rows.probe(step)).chain([self.kinks.probe(direction, step)]);
-                parts.fold((own.0 + step * own.1, own.1), |total, part| (total.0 + part.0, total.1 + part.1))
-            };
-            let step = if decrement <= floor { 1.0 } else { line_search(-decrement, probe) };
-            add_scaled(&mut self.x, step, &self.direction);
-            self.kinks.advance(&self.direction, step);
-            self.rows.iter_mut().for_each(|rows| rows.advance(step));
+            for smoothed in &mut self.terms {
+                smoothed.term.matrix.apply(&self.direction, &mut smoothed.along);
+            }
+            let step = if decrement <= floor { 1.0 } else { self.step_length(decrement) };
+            self.advance(step);
             let changed = self.evaluate();
-            // Cheap, and no smaller than the Newton decrement, since the Hessian is at least the weight.
-            let left = sum2(&self.gradient, &self.given.step, move |gradient, step| gradient * gradient * step);
-            let exact = piecewise && direct && step == 1.0 && !changed && left <= 1e8 * floor;
-            let stalled = decrement > 0.5 * before && decrement <= 1e6 * floor && !changed;
+            // Cheap, and no smaller than the next decrement, since the Hessian is at least t.
+            let bound = sum2(&self.gradient, &self.given.step, move |gradient, step| gradient * gradient * step);
+            let exact = piecewise && direct && step == 1.0 && !changed && bound <= 1e8 * floor;
+            let stalled = decrement > 0.5 * last_decrement && decrement <= 1e6 * floor && !changed;
+            let accurate = bound <= floor || decrement * stiffness.sqrt() <= floor;
             // While the multipliers are far off, so may the point be.
-            if exact
-                || stalled
-                || left <= floor
-                || decrement * stiffness.sqrt() <= floor
-                || left <= 1e-2 * self.shortfall() / stiffness
-            {
-                return (steps, true);
+            if exact || stalled || accurate || bound <= 1e-2 * self.infeasibility() / stiffness {
+                return Minimized { newton_steps, converged: true };
             }
-            before = decrement;
+            last_decrement = decrement;
         }
-        (MOST, before <= 1e10 * floor)
+        Minimized { newton_steps: MOST_STEPS, converged: last_decrement <= 1e10 * floor }
+    }
+
+    fn update_multipliers(&mut self) {
+        self.regularizer.multipliers.copy_from_slice(&self.regularizer.slopes);
+        for smoothed in self.terms.iter_mut().filter(|smoothed| smoothed.mode == Mode::Augmented) {
+            smoothed.multipliers.copy_from_slice(&smoothed.slopes);
+        }
+    }
+
+    /// Sets the stiffness of the next solve from the Newton steps in the first round of this one.
+    fn tune_first_stiffness(&mut self, newton_steps: usize) {
+        let factor = match newton_steps {
+            ..=3 => 10.0,
+            4..=8 => 1.0,
+            _ => 0.1,
+        };
+        self.stiffness = (self.stiffness * factor).clamp(1.0, 1e5);
+    }
+
+    /// Returns whether the point is accurate enough to be used.
+    fn method_of_multipliers(&mut self) -> bool {
+        let mut stiffness = self.stiffness;
+        let mut last_infeasibility = f64::INFINITY;
+        let mut usable = false;
+        for round in 0..100 {
+            let Minimized { newton_steps, converged } = self.minimize(stiffness);
+            let infeasibility = self.infeasibility() / stiffness;
+            let size = self.size();
+            self.update_multipliers();
+            if round == 0 {
+                self.tune_first_stiffness(newton_steps);
+            }
+            // Values that are not finite are a run that has blown up, which is for the observer to say.
+            if !(infeasibility + size).is_finite() {
+                return true;
+            }
+            usable = converged && infeasibility <= 1e-14 * size;
+            let stalled = infeasibility > 0.5 * last_infeasibility && stiffness >= STIFFEST;
+            if usable && (infeasibility <= TOLERANCE * TOLERANCE * size || stalled) {
+                break;
+            }
+            let wanted_fall = if newton_steps > 8 { 0.1 } else { 1e-6 };
+            if converged && infeasibility > last_infeasibility * wanted_fall {
+                stiffness = (10.0 * stiffness).min(STIFFEST);
+            }
+            last_infeasibility = infeasibility;
+        }
+        usable
     }
 }
 
 impl Solver for Lagrangian {
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        if self.given.set(&self.kinks.separable, pull, weight) {
-            update3(&mut self.metric, &self.smooth, weight, weight, move |_, smooth, weight, _| smooth + weight);
-            self.rows.iter_mut().for_each(|rows| rows.measure_units(&self.metric));
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        if self.given.set(&self.regularizer.separable, linear, quadratic) {
+            update2(&mut self.metric, &self.smooth_curvature, quadratic, move |_, curvature, t| curvature + t);
+            for smoothed in &mut self.terms {
+                smoothed.measure_units(&self.metric);
+            }
         }
-        let (mut stiffness, mut before, mut settled) = (self.stiffness, f64::INFINITY, false);
-        for round in 0..100 {
-            let (steps, reached) = self.minimize(stiffness);
-            let (off, size) = (self.shortfall() / stiffness, self.size());
-            self.kinks.multipliers.copy_from_slice(&self.kinks.slopes);
-            self.rows
-                .iter_mut()
-                .filter(|rows| rows.mode == Mode::Augmented)
-                .for_each(|rows| rows.multipliers.copy_from_slice(&rows.slopes));
-            if round == 0 && (steps <= 3 || steps > 8) {
-                self.stiffness = (stiffness * if steps <= 3 { 10.0 } else { 0.1 }).clamp(1.0, 1e5);
-            }
-            // Values that are not finite are a run that has blown up, which is for the observer to say.
-            settled = (reached && off <= 1e-14 * size) || !(off + size).is_finite();
-            if settled
-                && (off <= TOLERANCE * TOLERANCE * size
-                    || (off > 0.5 * before && stiffness >= STIFFEST)
-                    || !(off + size).is_finite())
-            {
-                break;
-            }
-            if reached && off > before * if steps > 8 { 0.1 } else { 1e-6 } {
-                stiffness = (10.0 * stiffness).min(STIFFEST);
-            }
-            before = off;
-        }
+        let usable = self.method_of_multipliers();
         x.copy_from_slice(&self.x);
-        self.kinks.snap(x);
-        if settled {
-            Ok(())
-        } else {
-            Err(Failure::new(
+        self.regularizer.snap(x);
+        if !usable {
+            return Err(Failure::new(
                 "its local solve did not converge: its constraints may have no solution, or rho may be far too small",
-            ))
+            ));
         }
+        Ok(())
     }
 
     fn multipliers(&self, term: usize) -> &[f64] {
-        &self.rows[term].multipliers
+        &self.terms[term].multipliers
     }
 }

@@ -5,9 +5,11 @@ use crate::problem::loss::Derivatives;
 
 /// A step in (0, 1] at which the slope is near zero, or 1 if the function still falls there. `start` is the slope at 0.
 pub fn line_search(start: f64, mut at: impl FnMut(f64) -> Derivatives) -> f64 {
-    let (mut low, mut high, mut step) = (0.0, 1.0, 1.0);
+    let mut low = 0.0;
+    let mut high = 1.0;
+    let mut step = 1.0;
     for trial in 0..80 {
-        let (slope, curvature) = at(step);
+        let Derivatives { slope, curvature } = at(step);
         if slope.abs() <= -1e-4 * start || (slope <= 0.0 && trial == 0) {
             return step;
         }

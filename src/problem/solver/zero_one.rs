@@ -3,15 +3,15 @@
 //! Rows are visited in turn. Each is either pulled up to the margin, if that costs less than counting it as an
 //! error, or given up. From x = 0 every row would be given up, so the first few solves take the hinge loss.
 
-use super::{Absorbed, Solver};
+use super::interface::{AbsorbedTerms, Solver};
 use crate::error::Failure;
 use crate::problem::loss::{Loss, Term};
-use crate::problem::penalty::Separable;
+use crate::problem::separable::Separable;
 
 pub struct ZeroOne {
     term: Term,
     separable: Separable,
-    given: Absorbed,
+    given: AbsorbedTerms,
     /// Each row's slope, kept from solve to solve.
     slopes: Vec<f64>,
     solves: usize,
@@ -20,7 +20,7 @@ pub struct ZeroOne {
 impl ZeroOne {
     pub fn new(term: Term, separable: Separable) -> Self {
         Self {
-            given: Absorbed::new(term.matrix.cols()),
+            given: AbsorbedTerms::new(term.matrix.cols()),
             slopes: vec![0.0; term.matrix.rows()],
             term,
             separable,
@@ -30,26 +30,30 @@ impl ZeroOne {
 }
 
 impl Solver for ZeroOne {
-    fn solve(&mut self, pull: &[f64], weight: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
         const SWEEPS: usize = 20;
         self.solves += 1;
         let loss = if self.solves <= 8 { Loss::Hinge } else { Loss::ZeroOne };
-        self.given.set(&self.separable, pull, weight);
-        let (Absorbed { pull: v, step, .. }, term) = (&mut self.given, &self.term);
-        term.matrix.iter().zip(&self.slopes).for_each(|(row, slope)| row.add_to(v, -slope));
+        self.given.set(&self.separable, linear, quadratic);
+        let AbsorbedTerms { linear: v, step, .. } = &mut self.given;
+        let term = &self.term;
+        for (row, slope) in term.matrix.iter().zip(&self.slopes) {
+            row.add_to(v, -slope);
+        }
         self.separable.threshold(v, step, x);
         for _ in 0..SWEEPS {
             let mut moved = 0.0f64;
             for ((row, &label), slope) in term.matrix.iter().zip(&term.targets).zip(&mut self.slopes) {
                 let reach: f64 = row.entries().map(|(j, a)| a * a * step[j]).sum();
                 let new = if reach > 0.0 {
-                    loss.envelope(row.dot(x) + reach * *slope, label, term.weight, 1.0 / reach).0
+                    loss.envelope(row.dot(x) + reach * *slope, label, term.weight, 1.0 / reach).slope
                 } else {
                     0.0
                 };
                 if new != *slope {
                     moved = moved.max((new - *slope).abs() * reach);
-                    row.add_to(v, std::mem::replace(slope, new) - new);
+                    row.add_to(v, *slope - new);
+                    *slope = new;
                     self.separable.threshold(v, step, x);
                 }
             }

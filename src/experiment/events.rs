@@ -1,0 +1,20 @@
+//! How a sweep tells its caller how it goes.
+
+use crate::error::Result;
+use crate::results::Record;
+use crate::runtime::Iteration;
+
+/// Only the leading process calls these.
+pub trait Events: Sync {
+    fn note(&self, _note: &str) {}
+
+    /// The runs, and how many of them an earlier sweep finished.
+    fn begun(&self, _runs: usize, _kept: usize) {}
+
+    /// `done` is a guess at the share of the run that is behind it. An error ends the sweep.
+    fn iteration(&self, _run: &str, _done: f64, _at: &Iteration) -> Result<()> {
+        Ok(())
+    }
+
+    fn ended(&self, _record: &Record) {}
+}

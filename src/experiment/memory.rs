@@ -1,0 +1,54 @@
+//! About how much memory a run will need, so that one that cannot fit is refused before it starts.
+
+use crate::data::Dataset;
+use crate::method::{Communication, Footprint};
+use crate::network::Network;
+use crate::problem::Shape;
+use crate::scenario::Settings;
+
+/// In bytes, for this process.
+#[derive(Clone, Copy, Default)]
+pub struct Memory {
+    /// Runs on the same data share this.
+    pub data: f64,
+    pub run: f64,
+}
+
+impl Memory {
+    pub fn estimate(settings: &Settings, network: &Network, data: &Dataset, shape: &Shape) -> Self {
+        let method = settings.definition();
+        let structure = shape.objective().structure();
+        let nodes = if method.is_central() { 1.0 } else { network.nodes() as f64 };
+        let links = match method.communication {
+            Communication::None => 0.0,
+            Communication::Star | Communication::SpanningTree => 2.0 * nodes,
+            Communication::Graph => network.adjacency.links() as f64,
+        };
+        // From here on the unit is one number.
+        let vector = structure.longest_vector() as f64;
+        let adapts_each_link = method.communication == Communication::Graph
+            && method.parameters.contains(&"rho")
+            && settings.rho.value.is_none();
+        let is_inline = method.footprint == Footprint::InlineVectors && matches!(shape, Shape::ScalarAverage(_));
+        let per_node = match (is_inline, adapts_each_link) {
+            (true, true) => 60.0,
+            (true, false) => 25.0,
+            (false, _) => 150.0 + 20.0 * vector,
+        };
+        let vectors_per_link = if adapts_each_link { 7.0 } else { 3.0 };
+        let per_link = vectors_per_link * vector + if is_inline { 2.0 } else { 4.0 };
+        let matrices = if method.footprint == Footprint::GramMatrices { nodes + 4.0 } else { 0.0 };
+        let all_ranks = nodes * per_node + links * per_link + matrices * (structure.dimension as f64).powi(2);
+        // The nodes' solvers may hold as much again as their data.
+        let stored = data.a.stored() as f64;
+        Self { data: 8.0 * stored, run: 8.0 * (all_ranks / data.cluster.size as f64 + stored) }
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        Self { data: self.data.max(other.data), run: self.run.max(other.run) }
+    }
+
+    pub fn total(self) -> f64 {
+        self.data + self.run
+    }
+}

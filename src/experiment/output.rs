@@ -1,0 +1,103 @@
+//! The folder that a sweep writes to: which of its finished runs still hold, and the files that speak of them all.
+
+use super::fingerprint::Fingerprinter;
+use super::inputs::Inputs;
+use super::options::{Detail, FinishedRun, Options};
+use super::store::SharedFiles;
+use crate::error::{Notes, Result, require};
+use crate::results::{FORMAT, Folder, Manifest, Record, Run, Stored, Thinning, summary_csv};
+use crate::runtime::Status;
+use crate::scenario::{PlannedRun, Scenario};
+use std::collections::HashSet;
+use std::path::Path;
+
+pub struct Output {
+    pub folder: Folder,
+    pub shared: SharedFiles,
+    /// Of each run.
+    pub fingerprints: Vec<String>,
+    manifest: Manifest,
+}
+
+impl Output {
+    /// Takes the folder's lock, and changes nothing in it yet.
+    pub fn open(root: &Path, scenario: &Scenario, inputs: &Inputs, options: &Options) -> Result<Self> {
+        let mut fingerprinter = Fingerprinter::default();
+        let fingerprints =
+            scenario.runs.iter().map(|run| fingerprinter.of(&run.settings, inputs)).collect::<Result<_>>()?;
+        let folder = Folder::open(root)?;
+        for name in ["summary.csv", "scenario.ron", "manifest.json"] {
+            folder.check_free(name)?;
+        }
+        if options.plots {
+            folder.check_free("report.html")?;
+        }
+        // An earlier solution may be this sweep's own `start` or `reference`.
+        for input in fingerprinter.files.keys() {
+            require!(
+                !lies_within(Path::new(input), &root.join("runs")),
+                "{input} is an input of this scenario and would be replaced by its results; choose another --out"
+            );
+        }
+        let manifest = Manifest {
+            format_version: FORMAT,
+            program_version: env!("CARGO_PKG_VERSION").into(),
+            name: options.name.clone(),
+            inputs: fingerprinter.files,
+            runs: scenario.runs.iter().map(|run| run.name.clone()).collect(),
+            notes: Vec::new(),
+        };
+        Ok(Self { folder, shared: SharedFiles::default(), fingerprints, manifest })
+    }
+
+    /// The stored result of the scenario's run with this index, if it need not be done again.
+    pub fn kept_run(&self, index: usize, run: &PlannedRun, detail: Detail) -> Option<FinishedRun> {
+        let mut stored = Stored::read(&self.folder.root, &run.name).ok()??;
+        let fingerprint = &self.fingerprints[index];
+        let is_unchanged = !fingerprint.is_empty() && stored.record.fingerprint == *fingerprint;
+        if !is_unchanged || !stored.has_all_its_files() || stored.record.summary.status == Status::Failed {
+            return None;
+        }
+        stored.record.summary.settings = run.settings.swept();
+        let mut in_full = None;
+        match detail {
+            Detail::Summary => {}
+            Detail::Solution => stored.record.summary.solution = stored.solution(Thinning::NONE).ok()?.numbers("value"),
+            Detail::Full if stored.file("estimates.csv").exists() => in_full = Some(Run::load(&stored).ok()?),
+            Detail::Full => return None,
+        }
+        Some(FinishedRun { record: stored.record, in_full })
+    }
+
+    /// Clears the folder of all but the runs that are kept.
+    pub fn begin(&self, scenario: &Scenario, kept: &[Option<FinishedRun>]) -> Result<()> {
+        let mut names = HashSet::new();
+        for run in kept.iter().flatten() {
+            names.insert(format!("runs/{}", run.record.summary.run));
+            names.extend(run.record.shared_files().cloned());
+        }
+        self.folder.clear(|name| {
+            names.contains(name) || name.rsplit_once('/').is_some_and(|(parent, _)| names.contains(parent))
+        })?;
+        self.folder.write("scenario.ron", scenario.text.as_bytes())?;
+        self.write_manifest(&Notes::new())
+    }
+
+    pub fn finish(&self, records: &[&Record], notes: &Notes, plots: bool) -> Result<()> {
+        self.folder.write("summary.csv", &summary_csv(records))?;
+        self.write_manifest(notes)?;
+        if plots {
+            crate::report::draw(std::slice::from_ref(&self.folder.root), &self.folder)?;
+        }
+        Ok(())
+    }
+
+    fn write_manifest(&self, notes: &Notes) -> Result<()> {
+        let manifest = serde_json::json!(Manifest { notes: notes.clone(), ..self.manifest.clone() });
+        self.folder.write("manifest.json", format!("{manifest:#}\n").as_bytes())
+    }
+}
+
+fn lies_within(file: &Path, folder: &Path) -> bool {
+    matches!((file.canonicalize(), folder.canonicalize()), (Ok(file), Ok(folder)) if file.starts_with(&folder))
+}

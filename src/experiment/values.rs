@@ -1,0 +1,204 @@
+//! Giving an experiment its network, data, costs and methods as Rust values.
+
+use super::builder::Experiment;
+use crate::data::Source;
+use crate::error::{Error, Failure, Result, require};
+use crate::limits;
+use crate::linalg::{Entry, Matrix};
+use crate::method::{OwnMethod, Seat, Step};
+use crate::network::Topology;
+use crate::problem::{CostFactory, LocalCost, Problem};
+use crate::runtime::Node;
+use crate::scenario::{GIVEN, Place, Reference, Value};
+use nalgebra::{DMatrix, DVector};
+use petgraph::EdgeType;
+use petgraph::graph::{Graph, IndexType};
+use std::sync::Arc;
+
+const UNSOUND_DATA: &str = "the data must be finite and not empty, with one target for each row";
+
+fn all_finite(values: &[f64]) -> bool {
+    values.iter().all(|value| value.is_finite())
+}
+
+fn sparse_matrix(rows: usize, cols: usize, listed: &mut dyn Iterator<Item = (usize, usize, f64)>) -> Result<Matrix> {
+    limits::check("columns", cols as f64, limits::SIDE)?;
+    let mut entries = Vec::new();
+    for (row, col, value) in listed {
+        require!(row < rows && col < cols, "the entry at ({row}, {col}) lies outside the matrix of {rows} × {cols}");
+        require!(value.is_finite(), "the entry at ({row}, {col}) is {value}");
+        entries.push(Entry::new(row, col, value));
+    }
+    Ok(Matrix::sparse(rows, cols, entries))
+}
+
+impl Experiment {
+    fn mark_as_given(&mut self, key: &'static str, call: &str) {
+        self.document.put(key, Value::word(GIVEN, &Place::Option(call.into())));
+    }
+
+    /// The first refusal is the error of [`run`](Self::run).
+    fn refuse(&mut self, call: &str, cause: impl std::fmt::Display) {
+        self.refusal.get_or_insert(Error::input(cause).within(call));
+    }
+
+    /// The network. Node p is the node with index p; weights and directions are ignored.
+    pub fn with_graph<N, E, Ty: EdgeType, Ix: IndexType>(mut self, graph: &Graph<N, E, Ty, Ix>) -> Self {
+        let edges =
+            graph.raw_edges().iter().map(|edge| (edge.source().index() as u32, edge.target().index() as u32)).collect();
+        self.given.network = Some(Topology::Given { nodes: graph.node_count(), edges });
+        self.mark_as_given("network", "with_graph");
+        self
+    }
+
+    fn with_source(mut self, call: &str, source: Source) -> Self {
+        self.given.data = Some(source);
+        self.mark_as_given("data", call);
+        self
+    }
+
+    /// The data A and b.
+    pub fn with_matrix(mut self, a: &DMatrix<f64>, b: &DVector<f64>) -> Self {
+        if a.is_empty() || b.len() != a.nrows() || !all_finite(a.as_slice()) || !all_finite(b.as_slice()) {
+            self.refuse("with_matrix", UNSOUND_DATA);
+        }
+        self.with_source("with_matrix", Source::Given { a: Matrix::from_nalgebra(a), b: b.as_slice().to_vec() })
+    }
+
+    /// The data A and b, where A is sparse and stays so. It has a row for each entry of `b`, and `cols` columns.
+    /// `entries` are (row, column, value), counted from 0 and in any order; those in one place add up.
+    pub fn with_sparse_matrix(
+        mut self,
+        cols: usize,
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+        b: &[f64],
+    ) -> Self {
+        const CALL: &str = "with_sparse_matrix";
+        if cols == 0 || b.is_empty() || !all_finite(b) {
+            self.refuse(CALL, UNSOUND_DATA);
+        }
+        match sparse_matrix(b.len(), cols, &mut entries.into_iter()) {
+            Ok(a) => return self.with_source(CALL, Source::Given { a, b: b.to_vec() }),
+            Err(error) => self.refuse(CALL, error),
+        }
+        self
+    }
+
+    /// Data with no target, as `Values` gives it: a row for each node, samples, or one column that is a series.
+    pub fn with_values(mut self, values: &DMatrix<f64>) -> Self {
+        if values.is_empty() || !all_finite(values.as_slice()) {
+            self.refuse("with_values", UNSOUND_DATA);
+        }
+        self.with_source("with_values", Source::Given { a: Matrix::from_nalgebra(values), b: Vec::new() })
+    }
+
+    /// A problem of your own, in place of the data and the problem. `cost(node, nodes)` makes one node's cost, over
+    /// vectors of `dimension` entries.
+    ///
+    /// Its optimum is not known, so runs stop on their residuals unless you call [`with_optimum`](Self::with_optimum).
+    pub fn with_costs<C: LocalCost + 'static>(
+        self,
+        dimension: usize,
+        cost: impl Fn(usize, usize) -> C + Send + Sync + 'static,
+    ) -> Self {
+        self.try_with_costs(dimension, move |node, nodes| Ok(cost(node, nodes)))
+    }
+
+    /// As [`with_costs`](Self::with_costs), where making a cost can fail. That ends the run with the status `failed`,
+    /// and a note that names the node.
+    pub fn try_with_costs<C: LocalCost + 'static>(
+        mut self,
+        dimension: usize,
+        cost: impl Fn(usize, usize) -> Result<C, Failure> + Send + Sync + 'static,
+    ) -> Self {
+        if dimension == 0 {
+            self.refuse("with_costs", "the dimension must be at least 1");
+        }
+        self.given.problem = Some(Problem::Own(CostFactory {
+            dimension,
+            make: Arc::new(move |node, nodes| Ok(Box::new(cost(node, nodes)?))),
+        }));
+        self = self.with_source("with_costs", Source::Absent);
+        self.mark_as_given("problem", "with_costs");
+        self
+    }
+
+    /// The x* against which errors are measured.
+    pub fn with_optimum(mut self, optimum: &[f64]) -> Self {
+        if !all_finite(optimum) {
+            self.refuse("with_optimum", "the optimum must be finite");
+        }
+        self.given.reference = Some(Reference::Given(optimum.to_vec()));
+        self.mark_as_given("reference", "with_optimum");
+        self
+    }
+
+    /// Adds a method of your own to the scenario's `method`, in place of the default if none was set. An iteration of
+    /// it has these communication `steps`, and `node` makes each node. `examples/own_method.rs` is a full example.
+    ///
+    /// ```
+    /// use dadmm::{Experiment, Failure, Inbox, Node, Outbox, Step};
+    ///
+    /// /// Moves a third of the way to each neighbour.
+    /// struct Gossip([f64; 1]);
+    ///
+    /// impl Node for Gossip {
+    ///     fn update(&mut self, _: usize, inbox: &Inbox) -> Result<(), Failure> {
+    ///         if inbox.iteration() > 1 {
+    ///             self.0[0] += inbox.messages(0).map(|theirs| (theirs[0] - self.0[0]) / 3.0).sum::<f64>();
+    ///         }
+    ///         Ok(())
+    ///     }
+    ///
+    ///     fn send(&self, _: usize, outbox: &mut Outbox) {
+    ///         outbox.broadcast(&self.0);
+    ///     }
+    ///
+    ///     fn estimate(&self) -> &[f64] {
+    ///         &self.0
+    ///     }
+    /// }
+    ///
+    /// let values = dadmm::nalgebra::dmatrix![1.0; 2.0; 3.0; 6.0];
+    /// let runs = Experiment::from_ron("(network: Ring(nodes: 4), problem: Average)")?
+    ///     .with_values(&values)
+    ///     .with_method("Gossip", &[Step::together()], move |seat| Gossip([values[seat.node()]]))
+    ///     .run()?;
+    /// assert_eq!(runs[0].messages, 8 * runs[0].steps as u64);
+    /// assert!((runs[0].solution[0] - 3.0).abs() < 1e-9);
+    /// # Ok::<(), dadmm::Error>(())
+    /// ```
+    pub fn with_method<N: Node + 'static>(
+        self,
+        name: &str,
+        steps: &[Step],
+        node: impl Fn(&Seat) -> N + Send + Sync + 'static,
+    ) -> Self {
+        self.try_with_method(name, steps, move |seat| Ok(node(seat)))
+    }
+
+    /// As [`with_method`](Self::with_method), where making a node can fail. That ends the run with the status
+    /// `failed`, and a note that names the node.
+    pub fn try_with_method<N: Node + 'static>(
+        mut self,
+        name: &str,
+        steps: &[Step],
+        node: impl Fn(&Seat) -> Result<N, Failure> + Send + Sync + 'static,
+    ) -> Self {
+        let is_a_name = name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if steps.is_empty() || !is_a_name {
+            self.refuse("with_method", "a method needs a step, and a name of letters and digits");
+        }
+        self.given.methods.push(OwnMethod {
+            name: name.into(),
+            steps: steps.to_vec(),
+            make: Arc::new(move |seat| Ok(Box::new(node(seat)?))),
+        });
+        let place = Place::Option("with_method".into());
+        let mut methods =
+            Vec::from_iter(self.document.get("method").filter(|listed| listed.place != Place::Default).cloned());
+        methods.push(Value::word(name, &place));
+        self.document.put("method", Value::list(methods, &place));
+        self
+    }
+}

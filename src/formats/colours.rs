@@ -1,0 +1,44 @@
+//! A user's colouring: lines of `node colour`.
+
+use super::named_edges::integer;
+use super::records::{Records, without_remark};
+use crate::error::{Error, Result, excerpt};
+use std::collections::HashMap;
+use std::path::Path;
+
+#[derive(Clone, Copy)]
+pub struct GivenColour {
+    pub colour: i128,
+    pub line: usize,
+}
+
+/// The colour of each of these nodes.
+pub fn read_colours(path: &Path, names: &[String]) -> Result<Vec<GivenColour>> {
+    let numbers: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
+    let mut records = Records::open(path, without_remark)?;
+    let mut colours: Vec<Option<GivenColour>> = vec![None; names.len()];
+    let mut in_header = true;
+    while let Some(record) = records.next()? {
+        let bad = |cause: String| Err(records.error(record.line, cause));
+        let name = record.cell(0);
+        let colour = integer(record.cell(1));
+        let Some(&node) = numbers.get(name).or_else(|| numbers.get(integer(name)?.to_string().as_str())) else {
+            if in_header && colour.is_none() {
+                continue;
+            }
+            return bad(format!("the network has no node `{}` to colour", excerpt(name)));
+        };
+        let Some(colour) = colour.filter(|_| record.width() == 2) else {
+            return bad("expected a node and its colour, a whole number".into());
+        };
+        if let Some(earlier) = colours[node]
+            && earlier.colour != colour
+        {
+            return bad(format!("node `{}` was given another colour on line {}", excerpt(name), earlier.line));
+        }
+        colours[node] = Some(GivenColour { colour, line: record.line });
+        in_header = false;
+    }
+    let missing = |name: &str| Error::in_file(path, format!("node `{}` has no colour", excerpt(name)));
+    colours.into_iter().zip(names).map(|(colour, name)| colour.ok_or_else(|| missing(name))).collect()
+}

@@ -1,0 +1,17 @@
+//! `Central`: two-block ADMM on one node.
+//!
+//! ```text
+//! x ← argmin f(x) + (ρ/2)‖Fx − z + u‖²
+//! z ← argmin g(z) + (ρ/2)‖Fx − z + u‖²
+//! u ← u + Fx − z
+//! ```
+
+use super::node::{Minimization, plan};
+use crate::method::definition::{Communication, Definition};
+
+pub static METHOD: Definition = Definition {
+    communication: Communication::None,
+    parameters: &["rho", "relaxation", "acceleration"],
+    has_h_norm: true,
+    ..Definition::new("Central", "centralized ADMM", |setup| plan(setup, Minimization::InTurn))
+};

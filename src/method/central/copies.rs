@@ -1,0 +1,87 @@
+//! The split S(x − z) = 0, where S is the diagonal of the rows' scales.
+
+use super::splitting::Splitting;
+use crate::admm::engine::{Blocks, Engine};
+use crate::error::Failure;
+use crate::linalg::{add_scaled, set_product, update, update2};
+use crate::method::seat::Setup;
+use crate::problem::{AnyCost, average_within_groups, checked_value, fill_zero_curvature};
+
+/// Under `Auto`, the first penalties are this multiple of the curvature.
+pub const AUTO_START: f64 = 0.3;
+
+pub struct Copies {
+    loss: AnyCost,
+    regularizer: AnyCost,
+    scales: Vec<f64>,
+    linear: Vec<f64>,
+    quadratic: Vec<f64>,
+}
+
+/// The sum of the nodes' curvatures.
+fn whole_curvature(setup: &Setup) -> Result<Vec<f64>, Failure> {
+    let mut curvature = vec![0.0; setup.structure().dimension];
+    for node in 0..setup.network.nodes() {
+        add_scaled(&mut curvature, 1.0, &setup.curvature(node)?);
+    }
+    fill_zero_curvature(&mut curvature);
+    average_within_groups(&mut curvature, &setup.structure().tied_groups);
+    Ok(curvature)
+}
+
+impl Copies {
+    pub fn new(setup: &Setup) -> Result<Self, Failure> {
+        let ones = vec![1.0; setup.structure().dimension];
+        let weights = if setup.rho.is_none() { whole_curvature(setup)? } else { ones.clone() };
+        Ok(Self {
+            loss: setup
+                .objective()
+                .whole_loss()
+                .ok_or_else(|| Failure::new("the loss cannot be gathered in one place"))?,
+            regularizer: setup.objective().regularizer(),
+            scales: weights.iter().map(|weight| weight.sqrt()).collect(),
+            linear: ones.clone(),
+            quadratic: ones,
+        })
+    }
+
+    /// (ρ/2)‖Sv − centre‖², as the terms of a solve.
+    fn set_terms(&mut self, centre: &[f64], rho: f64) {
+        update2(&mut self.linear, &self.scales, centre, move |_, scale, centre| rho * scale * centre);
+        update(&mut self.quadratic, &self.scales, move |_, scale| rho * scale * scale);
+    }
+}
+
+impl Blocks for Copies {
+    fn minimize_x(&mut self, centre: &[f64], rho: f64, x: &mut [f64], left: &mut [f64]) -> Result<(), Failure> {
+        self.set_terms(centre, rho);
+        self.loss.solve(&self.linear, &self.quadratic, x)?;
+        set_product(left, &self.scales, x);
+        Ok(())
+    }
+
+    fn minimize_z(&mut self, centre: &[f64], rho: f64, z: &mut [f64], right: &mut [f64]) -> Result<(), Failure> {
+        self.set_terms(centre, rho);
+        self.regularizer.solve(&self.linear, &self.quadratic, z)?;
+        set_product(right, &self.scales, z);
+        Ok(())
+    }
+
+    fn apply_a_transposed(&mut self, y: &[f64], out: &mut [f64]) {
+        set_product(out, &self.scales, y);
+    }
+}
+
+impl Splitting for Copies {
+    fn estimate<'a>(&self, engine: &'a Engine) -> &'a [f64] {
+        &engine.z
+    }
+
+    fn objective(&self, engine: &Engine) -> Result<f64, Failure> {
+        Ok(checked_value(&self.loss, &engine.x)? + checked_value(&self.regularizer, &engine.z)?)
+    }
+
+    fn row_scales(&self) -> &[f64] {
+        &self.scales
+    }
+}

@@ -1,0 +1,15 @@
+//! `Multipliers`: the method of multipliers on one node. Under `Auto`, ρ stays at its first value.
+//!
+//! ```text
+//! x, z ← argmin f(x) + g(z) + (ρ/2)‖Fx − z + u‖²
+//! u ← u + Fx − z
+//! ```
+
+use super::node::{Minimization, plan};
+use crate::method::definition::{Communication, Definition};
+
+pub static METHOD: Definition = Definition {
+    communication: Communication::None,
+    parameters: &["rho"],
+    ..Definition::new("Multipliers", "method of multipliers", |setup| plan(setup, Minimization::Jointly))
+};

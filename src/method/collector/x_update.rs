@@ -1,0 +1,134 @@
+//! The part of [two-block ADMM over a tree](super::two_block) that each node with data does: x and u.
+
+use crate::admm::constraint::Constraint;
+use crate::admm::control::Decision;
+use crate::error::Failure;
+use crate::linalg::{squared_distance, squared_norm, sum, sum2, sum3, update3, weighted_squared_distance};
+use crate::runtime::{Progress, Residuals};
+
+/// f and M. Norms are weighted by `weights`.
+pub trait LocalBlock: Send {
+    /// Sets x to the minimizer of f(x) + (ρ/2)‖x − centre‖², and returns f there.
+    fn minimize(&mut self, centre: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure>;
+
+    /// The penalty of each coordinate, as a multiple of ρ.
+    fn weights(&self) -> &[f64];
+
+    /// Only where M = I.
+    fn scale_weights(&mut self, _factors: &[f64]) {}
+
+    /// out ← Mz.
+    fn apply(&self, z: &[f64], out: &mut [f64]);
+
+    /// out ← Mᵀy.
+    fn apply_transposed(&self, y: &[f64], out: &mut [f64]);
+
+    /// The node's own part of the solution, if z is a price.
+    fn primal(&self) -> Option<&[f64]> {
+        None
+    }
+}
+
+pub struct XUpdate {
+    pub block: Box<dyn LocalBlock>,
+    pub rho: f64,
+    /// x = Mz: its left side is x.
+    constraint: Constraint,
+    /// Mz at the new z.
+    new_right: Vec<f64>,
+    /// f and a subgradient of it, at x.
+    value: f64,
+    subgradient: Vec<f64>,
+    /// False in an iteration in which the node slept.
+    has_new_x: bool,
+}
+
+impl XUpdate {
+    pub fn new(block: Box<dyn LocalBlock>, z: &[f64], rho: f64, relaxation: f64) -> Self {
+        let mut right = vec![0.0; block.weights().len()];
+        block.apply(z, &mut right);
+        Self {
+            block,
+            rho,
+            constraint: Constraint::new(right.clone(), relaxation),
+            value: 0.0,
+            // There is none before the first solve, and so no residual that could pass for small.
+            subgradient: vec![f64::NAN; right.len()],
+            new_right: right,
+            has_new_x: false,
+        }
+    }
+
+    /// Finds x, and sets `contribution` to Mᵀ(h + u).
+    pub fn update_x(&mut self, contribution: &mut [f64]) -> Result<(), Failure> {
+        let rho = self.rho;
+        let constraint = &mut self.constraint;
+        constraint.centre_for_x();
+        self.value = self.block.minimize(&constraint.centre, rho, &mut constraint.left)?;
+        update3(
+            &mut self.subgradient,
+            &constraint.centre,
+            &constraint.left,
+            self.block.weights(),
+            move |_, centre, x, weight| rho * weight * (centre - x),
+        );
+        constraint.centre_for_z();
+        self.block.apply_transposed(&constraint.centre, contribution);
+        self.has_new_x = true;
+        Ok(())
+    }
+
+    /// ‖h − Mz‖² at the z from which this iteration started.
+    pub fn squared_step(&self) -> f64 {
+        let Constraint { relaxation: alpha, left: x, right, .. } = &self.constraint;
+        alpha * alpha * weighted_squared_distance(self.block.weights(), x, &right.ahead)
+    }
+
+    /// u ← u + h − Mz, at the new z. The next iteration then has this `extrapolation` and `next_rho`.
+    pub fn update_u(&mut self, z: &[f64], extrapolation: f64, next_rho: f64) -> Progress {
+        self.block.apply(z, &mut self.new_right);
+        self.constraint.find_next_multiplier(&self.new_right);
+        let decision = Decision { extrapolation, rho_factor: next_rho / self.rho };
+        let progress = Progress { restarted: decision.is_restart(), ..self.progress() };
+        if self.has_new_x {
+            self.constraint.advance(&self.new_right, decision);
+            self.rho = next_rho;
+        }
+        self.has_new_x = false;
+        progress
+    }
+
+    fn progress(&self) -> Progress {
+        let Constraint { left: x, right, multiplier, next_multiplier, .. } = &self.constraint;
+        let rho = self.rho;
+        let weights = self.block.weights();
+        let entries = x.len() as f64;
+        let residuals = Residuals {
+            primal: squared_distance(x, &self.new_right),
+            dual: sum3(&self.subgradient, next_multiplier, weights, move |of_f, u, weight| {
+                (of_f + rho * weight * u).powi(2)
+            }),
+            primal_scale: squared_norm(&self.new_right).max(squared_norm(x)),
+            dual_scale: sum2(next_multiplier, weights, move |u, weight| (rho * weight * u).powi(2)),
+            primal_entries: entries,
+            dual_entries: entries,
+        };
+        let multiplier_change = weighted_squared_distance(weights, next_multiplier, &multiplier.ahead);
+        let right_change = weighted_squared_distance(weights, &self.new_right, &right.ahead);
+        Progress {
+            h_norm: rho * (multiplier_change + right_change),
+            rho: (!x.is_empty()).then(|| rho * sum(weights, |weight| weight) / entries),
+            ..Progress::new(residuals, self.value, residuals.primal)
+        }
+    }
+
+    pub fn scale_penalties(&mut self, factors: &[f64]) {
+        self.block.scale_weights(factors);
+        self.constraint.multiplier.follow_penalties(factors);
+    }
+
+    /// out ← Mᵀ∂f(x).
+    pub fn subgradient_in_z(&self, out: &mut [f64]) {
+        self.block.apply_transposed(&self.subgradient, out);
+    }
+}

@@ -1,0 +1,137 @@
+//! What a method says of itself, and which runs it therefore refuses. The table in `docs/methods.md` is made from this.
+
+use super::seat::Setup;
+use crate::data::Split;
+use crate::problem::{Loss, Problem};
+use crate::runtime::Plan;
+
+/// Which links a method uses.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Communication {
+    /// The network's edges.
+    Graph,
+    /// Those of a spanning tree.
+    SpanningTree,
+    /// None of them: it joins each node to one more node, the collector.
+    Star,
+    /// It runs on one node that has all the data, and sends nothing.
+    None,
+}
+
+/// What takes a method's memory, for the estimate that is made before it runs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Footprint {
+    /// A few vectors for each node and link.
+    Vectors,
+    /// The same, but a node with one number holds it inline.
+    InlineVectors,
+    /// Those, and a matrix of n × n for each node.
+    GramMatrices,
+}
+
+pub struct Definition {
+    /// As a scenario spells it.
+    pub name: &'static str,
+    pub name_in_literature: &'static str,
+    pub plan: for<'a> fn(&'a Setup<'a>) -> Plan<'a>,
+    pub communication: Communication,
+    /// The scenario's keys that are parameters of it.
+    pub parameters: &'static [&'static str],
+    /// `split: Columns`, `Exchange` and `Sharing` need this.
+    pub works_on_the_dual: bool,
+    pub takes_local_variables: bool,
+    pub takes_start: bool,
+    pub has_h_norm: bool,
+    pub converges_under_loss: bool,
+    /// Checked once the data is known.
+    pub needs_strong_convexity: bool,
+    /// Why else it cannot run a problem, if it cannot.
+    pub unmet_need: fn(&Usage) -> Option<&'static str>,
+    pub footprint: Footprint,
+}
+
+/// What a run asks of its method.
+#[derive(Clone, Copy)]
+pub struct Usage<'a> {
+    pub problem: &'a Problem,
+    pub split: Split,
+    pub local_variables: bool,
+    pub many_classes: bool,
+    pub h_norm: bool,
+    pub start: bool,
+}
+
+impl Usage<'_> {
+    /// Why no method can do this, if none can.
+    pub fn refusal(&self) -> Option<&'static str> {
+        let problem = self.problem;
+        let by_columns = self.split == Split::Columns;
+        let is_separable_fit = problem.parts().is_some() && !problem.is_market() && !problem.is_coupled();
+        Some(if by_columns && self.local_variables {
+            "`split: Columns` already gives each node its own variables, so `variables: Local` does not apply"
+        } else if by_columns && !is_separable_fit {
+            "`split: Columns` needs a loss on rows and a `penalty` that is separable by columns or groups"
+        } else if by_columns && problem.loss() == Some(Loss::ZeroOne) {
+            "`split: Columns` works on the dual, and so needs a convex loss"
+        } else if self.local_variables && !(is_separable_fit && problem.groups().is_empty()) {
+            "`variables: Local` needs a loss on rows and a `penalty` on single coordinates"
+        } else if self.many_classes && (by_columns || self.local_variables) {
+            "more than two classes need `split: Rows` and `variables: Shared`"
+        } else if self.start && (by_columns || self.local_variables || problem.is_market()) {
+            "`start` needs a variable that all nodes share"
+        } else {
+            return None;
+        })
+    }
+}
+
+impl Definition {
+    /// Of a method on the graph that has no parameter and takes the plain form of every problem.
+    pub const fn new(
+        name: &'static str,
+        name_in_literature: &'static str,
+        plan: for<'a> fn(&'a Setup<'a>) -> Plan<'a>,
+    ) -> Self {
+        Self {
+            name,
+            name_in_literature,
+            plan,
+            communication: Communication::Graph,
+            parameters: &[],
+            works_on_the_dual: false,
+            takes_local_variables: false,
+            takes_start: true,
+            has_h_norm: false,
+            converges_under_loss: false,
+            needs_strong_convexity: false,
+            unmet_need: |_| None,
+            footprint: Footprint::Vectors,
+        }
+    }
+
+    pub fn is_central(&self) -> bool {
+        self.communication == Communication::None
+    }
+
+    pub fn has_collector(&self) -> bool {
+        self.communication == Communication::Star
+    }
+
+    /// Why this method cannot do that, if it cannot.
+    pub fn refusal(&self, usage: &Usage) -> Option<&'static str> {
+        let on_the_dual = usage.split == Split::Columns || usage.problem.is_market();
+        Some(if on_the_dual && !self.works_on_the_dual {
+            "it cannot work on the dual, as `split: Columns`, `Exchange` and `Sharing` need"
+        } else if usage.local_variables && !self.takes_local_variables {
+            "it needs every node to hold every variable"
+        } else if usage.h_norm && !self.has_h_norm {
+            "the `h_norm` stop is defined for two-block ADMM only"
+        } else if usage.start && !self.takes_start {
+            "its iterates do not depend on a `start`"
+        } else if self.is_central() && matches!(usage.problem, Problem::Own(_)) {
+            "it needs the data in one place, which your own costs do not give"
+        } else {
+            return (self.unmet_need)(usage);
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! What a node of every gradient method has: its x, the gradient there, and the mixing and proximal steps.
+
+use crate::error::Failure;
+use crate::linalg::{squared_distance, update, update2};
+use crate::method::seat::Seat;
+use crate::problem::{AnyCost, LocalCost, Part};
+use crate::runtime::{FirstOrder, Received};
+
+pub struct Iterate {
+    /// α.
+    pub step_size: f64,
+    pub x: Vec<f64>,
+    /// ∇f(x).
+    pub gradient: Vec<f64>,
+    /// ‖Δx‖²/α² of the last move.
+    pub squared_speed: f64,
+    /// f.
+    smooth: AnyCost,
+    /// f(x).
+    smooth_value: f64,
+    /// g. `None` if f is the whole cost.
+    regularizer: Option<AnyCost>,
+    /// Of g at x.
+    subgradient: Vec<f64>,
+    weights: Vec<f64>,
+    x_before: Vec<f64>,
+    quadratic: Vec<f64>,
+}
+
+impl Iterate {
+    /// `smooth` is the part of the node's cost that is f. [`Self::start`] must follow.
+    pub fn new(seat: &Seat, smooth: Part) -> Self {
+        let zeros = vec![0.0; seat.dimension()];
+        Self {
+            step_size: 0.0,
+            x: seat.start(),
+            gradient: zeros.clone(),
+            squared_speed: 0.0,
+            smooth: seat.cost(smooth),
+            smooth_value: 0.0,
+            regularizer: (smooth == Part::Loss).then(|| seat.cost(Part::Penalty)),
+            subgradient: zeros.clone(),
+            weights: seat.metropolis_weights(),
+            x_before: zeros.clone(),
+            quadratic: zeros,
+        }
+    }
+
+    /// Of ∇f, if the cost knows it.
+    pub fn lipschitz(&self) -> Result<Option<f64>, Failure> {
+        let lipschitz = self.smooth.lipschitz();
+        self.smooth.check().map(|()| lipschitz)
+    }
+
+    /// The node's mixing weight on itself.
+    pub fn own_weight(&self) -> f64 {
+        1.0 - self.weights.iter().sum::<f64>()
+    }
+
+    pub fn start(&mut self, step_size: f64) -> Result<(), Failure> {
+        self.step_size = step_size;
+        self.evaluate_gradient()
+    }
+
+    fn evaluate_gradient(&mut self) -> Result<(), Failure> {
+        self.smooth_value = self.smooth.gradient(&self.x, &mut self.gradient)?;
+        self.smooth.check()
+    }
+
+    /// out ← out + scale · (Wv − v), where v is what this node `sent`.
+    pub fn add_mixing(&self, received: &Received, sent: &[f64], scale: f64, out: &mut [f64]) {
+        for (j, &weight) in self.weights.iter().enumerate() {
+            update2(out, received.vector(j), received.as_decoded(j, sent), move |out, v_j, v| {
+                out + scale * weight * (v_j - v)
+            });
+        }
+    }
+
+    /// x ← prox of step · g at `point`, with the gradient there.
+    pub fn move_to_prox(&mut self, point: &[f64], step: f64) -> Result<(), Failure> {
+        self.x_before.copy_from_slice(&self.x);
+        if let Some(regularizer) = &mut self.regularizer {
+            let linear = &mut self.subgradient;
+            update(linear, point, move |_, point| point / step);
+            self.quadratic.fill(1.0 / step);
+            regularizer.solve(linear, &self.quadratic, &mut self.x)?;
+            update2(&mut self.subgradient, point, &self.x, move |_, point, x| (point - x) / step);
+        } else {
+            self.x.copy_from_slice(point);
+        }
+        self.squared_speed = squared_distance(&self.x, &self.x_before) / (step * step);
+        self.evaluate_gradient()
+    }
+
+    /// f(x) + g(x).
+    pub fn objective(&self) -> f64 {
+        self.smooth_value + self.regularizer.as_ref().map_or(0.0, |regularizer| regularizer.value(&self.x))
+    }
+
+    pub fn first_order(&self) -> FirstOrder {
+        let subgradient = self.gradient.iter().zip(&self.subgradient).map(|(of_f, of_g)| of_f + of_g).collect();
+        FirstOrder { point: self.x.clone(), subgradient }
+    }
+}

@@ -1,0 +1,56 @@
+//! The methods that a scenario can name.
+
+use super::definition::Definition;
+use super::own::{self, OwnMethod};
+use super::seat::Setup;
+use super::{central, collector, gradient, graph};
+use crate::runtime::Plan;
+
+pub static METHODS: &[&Definition] = &[
+    &graph::d_admm::METHOD,
+    &graph::closed_form::METHOD,
+    &graph::synchronous::METHOD,
+    &graph::two_phase::METHOD,
+    &graph::relaxed::METHOD,
+    &collector::consensus::ON_A_STAR,
+    &collector::consensus::ON_A_TREE,
+    &collector::unwrapped::METHOD,
+    &collector::transpose_reduction::METHOD,
+    &collector::dual_decomposition::METHOD,
+    &central::admm::METHOD,
+    &central::multipliers::METHOD,
+    &gradient::dgd::METHOD,
+    &gradient::pg_extra::METHOD,
+    &gradient::nids::METHOD,
+    &gradient::gradient_tracking::METHOD,
+];
+
+#[derive(Clone)]
+pub enum Method {
+    BuiltIn(&'static Definition),
+    /// From the calling program.
+    Own(OwnMethod),
+}
+
+impl Definition {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        METHODS.iter().copied().find(|method| method.name == name)
+    }
+}
+
+impl Method {
+    pub fn definition(&self) -> &'static Definition {
+        match self {
+            Self::BuiltIn(definition) => definition,
+            Self::Own(_) => &own::ANY_METHOD,
+        }
+    }
+
+    /// The method must take the problem; see [`Definition::refusal`].
+    pub fn plan<'a>(&'a self, setup: &'a Setup<'a>) -> Plan<'a> {
+        match self {
+            Self::BuiltIn(definition) => (definition.plan)(setup),
+            Self::Own(method) => method.plan(setup),
+        }
+    }
+}

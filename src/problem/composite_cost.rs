@@ -1,0 +1,55 @@
+//! A composite as a node's cost.
+
+use super::composite::Composite;
+use super::cost::{AnyCost, LocalCost};
+use super::solver::{self, Solver};
+use crate::error::Failure;
+
+/// The solver is made on first use, so on the node's own thread, and never for a gradient method.
+struct CompositeCost {
+    composite: Composite,
+    solver: Option<Box<dyn Solver>>,
+}
+
+impl Composite {
+    pub fn into_cost(self) -> AnyCost {
+        Box::new(CompositeCost { composite: self, solver: None })
+    }
+}
+
+impl LocalCost for CompositeCost {
+    fn value(&self, x: &[f64]) -> f64 {
+        self.composite.value(x)
+    }
+
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        for group in self.composite.separable.groups() {
+            if quadratic[group].windows(2).any(|pair| pair[0] != pair[1]) {
+                return Err(Failure::new("the weights of a solve must be equal within each group of the regularizer"));
+            }
+        }
+        self.solver.get_or_insert_with(|| solver::choose(&self.composite)).solve(linear, quadratic, x)
+    }
+
+    fn value_at_answer(&self, x: &[f64]) -> f64 {
+        match self.solver.as_ref().and_then(|solver| solver.terms_value()) {
+            Some(terms) => terms + self.composite.separable.value(x),
+            None => self.value(x),
+        }
+    }
+
+    fn curvature(&self, out: &mut [f64]) {
+        out.copy_from_slice(&self.composite.curvature());
+    }
+
+    fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
+        if !self.composite.is_smooth() {
+            return Err(Failure::new("this cost is not smooth, so it has no gradient"));
+        }
+        Ok(self.composite.gradient(x, out))
+    }
+
+    fn lipschitz(&self) -> Option<f64> {
+        self.composite.lipschitz()
+    }
+}

@@ -1,0 +1,113 @@
+//! A problem with its data: its files read and its λ worked out.
+
+use super::average::{self, Average};
+use super::catalogue::Problem;
+use super::classes::{self, Accuracy, Classes};
+use super::covariance::{self, Covariance};
+use super::dual::Dual;
+use super::feasibility;
+use super::fit::Fit;
+use super::local_variables::Holding;
+use super::model::Model;
+use super::objective::Objective;
+use super::own::{CostFactory, Own};
+use crate::data::{Dataset, Split};
+use crate::error::{Failure, Notes, Result};
+use std::sync::Arc;
+
+enum Kind {
+    Average,
+    Covariance { means: Vec<f64>, lambda: f64 },
+    LossOnRows(Arc<Model>),
+    Own(CostFactory),
+}
+
+pub struct Instance {
+    pub data: Arc<Dataset>,
+    kind: Kind,
+}
+
+/// An objective, told apart where some methods look inside it.
+pub enum Shape {
+    /// An average of one number a node.
+    ScalarAverage(Average),
+    /// One loss on rows, split by rows.
+    Fit(Fit),
+    Other(Box<dyn Objective>),
+}
+
+impl Shape {
+    pub fn objective(&self) -> &dyn Objective {
+        match self {
+            Self::ScalarAverage(average) => average,
+            Self::Fit(fit) => fit,
+            Self::Other(objective) => objective.as_ref(),
+        }
+    }
+}
+
+impl Instance {
+    /// Every process must call this at once.
+    pub fn new(problem: &Problem, intercept: bool, data: Arc<Dataset>, notes: &mut Notes) -> Result<Self> {
+        let kind = match problem {
+            Problem::Average => {
+                average::check(&data)?;
+                Kind::Average
+            }
+            Problem::CovarianceSelection { lambda } => {
+                let means = covariance::means(&data)?;
+                let lambda = lambda.resolve(|| covariance::largest_lambda(&data, &means));
+                Kind::Covariance { means, lambda }
+            }
+            Problem::Own(factory) => Kind::Own(factory.clone()),
+            _ => Kind::LossOnRows(Arc::new(Model::new(problem, intercept, &data, notes)?)),
+        };
+        Ok(Self { data, kind })
+    }
+
+    pub fn lambda(&self) -> Option<f64> {
+        match &self.kind {
+            Kind::Covariance { lambda, .. } => Some(*lambda),
+            Kind::LossOnRows(model) => model.lambda,
+            Kind::Average | Kind::Own(_) => None,
+        }
+    }
+
+    pub fn has_many_classes(&self) -> bool {
+        matches!(&self.kind, Kind::LossOnRows(model) if model.targets.len() > 1)
+    }
+
+    /// Every process must call this at once.
+    pub fn lay_out(&self, holding: Holding) -> Shape {
+        let data = self.data.clone();
+        match &self.kind {
+            Kind::Average if data.cols == 1 => Shape::ScalarAverage(Average::new(data)),
+            Kind::Average => Shape::Other(Box::new(Average::new(data))),
+            Kind::Covariance { means, lambda } => Shape::Other(Box::new(Covariance::new(data, means.clone(), *lambda))),
+            Kind::Own(factory) => Shape::Other(Box::new(Own::new(factory.clone(), data))),
+            Kind::LossOnRows(model) if model.market.is_some() || data.split == Split::Columns => {
+                Shape::Other(Box::new(Dual::new(model.clone(), data)))
+            }
+            Kind::LossOnRows(model) if self.has_many_classes() => {
+                Shape::Other(Box::new(Classes::new(model.clone(), data)))
+            }
+            Kind::LossOnRows(model) => Shape::Fit(Fit::new(model.clone(), data, 0, holding)),
+        }
+    }
+
+    /// Why a program has no optimum, if it has none. Needs all the data in this process.
+    pub fn why_no_optimum(&self) -> Result<Option<String>, Failure> {
+        match &self.kind {
+            Kind::LossOnRows(model) => feasibility::why_no_optimum(&model.whole(&self.data, 0)),
+            _ => Ok(None),
+        }
+    }
+
+    /// `None` unless it is a classifier. Every process must ask at once.
+    pub fn accuracy(&self, solution: &[f64]) -> Option<Accuracy> {
+        match &self.kind {
+            Kind::LossOnRows(model) if model.loss.classifies() => Some(classes::accuracy(model, &self.data, solution)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The part of an objective whose proximal operator has a closed form.
+
+use super::curvature::ranges;
+use crate::linalg::{dot, norm, sum, sum2, update, update2};
+use crate::prox::{block_threshold, clamp, shrink};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Σ_j share_j (l1 |x_j| + l2 x_j²) + group Σ_g ‖x_g‖ + qᵀx, with lower ≤ x_j ≤ upper.
+/// It covers the first `covered` coordinates, so an intercept is free. Groups never come with l1 or bounds.
+#[derive(Clone)]
+pub struct Separable {
+    pub covered: usize,
+    pub l1: f64,
+    pub l2: f64,
+    pub group: f64,
+    /// Where each group starts, and the last ends.
+    pub group_starts: Arc<[usize]>,
+    /// Empty if there is no linear part.
+    pub q: Vec<f64>,
+    pub lower: f64,
+    pub upper: f64,
+    /// Where a node's share differs by coordinate; otherwise empty.
+    pub shares: Vec<f64>,
+}
+
+impl Separable {
+    pub fn none(covered: usize) -> Self {
+        let lower = f64::NEG_INFINITY;
+        let upper = f64::INFINITY;
+        Self {
+            covered,
+            l1: 0.0,
+            l2: 0.0,
+            group: 0.0,
+            group_starts: Arc::new([]),
+            q: Vec::new(),
+            lower,
+            upper,
+            shares: Vec::new(),
+        }
+    }
+
+    pub fn scaled(&self, share: f64) -> Self {
+        let q = self.q.iter().map(|q| share * q).collect();
+        Self { l1: share * self.l1, l2: share * self.l2, group: share * self.group, q, ..self.clone() }
+    }
+
+    /// The regularizer on a range of the coordinates, which must hold whole groups.
+    pub fn restricted(&self, range: Range<usize>) -> Self {
+        let group_starts = self
+            .group_starts
+            .iter()
+            .filter(|&&start| range.start <= start && start <= range.end)
+            .map(|start| start - range.start)
+            .collect();
+        let q = self.q.get(range.clone()).unwrap_or_default().to_vec();
+        Self { covered: range.end.min(self.covered).saturating_sub(range.start), group_starts, q, ..self.clone() }
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.lower.is_finite() || self.upper.is_finite()
+    }
+
+    pub fn is_smooth(&self) -> bool {
+        self.l1 == 0.0 && self.group == 0.0 && !self.is_bounded()
+    }
+
+    pub fn is_absent(&self) -> bool {
+        self.is_smooth() && self.l2 == 0.0 && self.q.is_empty()
+    }
+
+    pub fn groups(&self) -> impl Iterator<Item = Range<usize>> + Clone + '_ {
+        ranges(if self.group > 0.0 { &self.group_starts } else { &[] })
+    }
+
+    #[inline]
+    pub fn share(&self, j: usize) -> f64 {
+        self.shares.get(j).copied().unwrap_or(1.0)
+    }
+
+    pub fn value(&self, x: &[f64]) -> f64 {
+        let x = &x[..self.covered];
+        let l1 = self.l1;
+        let l2 = self.l2;
+        let each = move |x: f64| l1 * x.abs() + l2 * x * x;
+        let plain = match &self.shares[..] {
+            _ if l1 == 0.0 && l2 == 0.0 => 0.0,
+            [] => sum(x, each),
+            shares => sum2(x, shares, move |x, share| share * each(x)),
+        };
+        plain + dot(&self.q, x) + self.group * self.groups().map(|group| norm(&x[group])).sum::<f64>()
+    }
+
+    /// out ← out + the second derivatives of the quadratic part.
+    pub fn add_curvature(&self, out: &mut [f64]) {
+        if self.l2 > 0.0 {
+            for (j, out) in out[..self.covered].iter_mut().enumerate() {
+                *out += 2.0 * self.l2 * self.share(j);
+            }
+        }
+    }
+
+    /// out ← out + the gradient of the linear and quadratic parts.
+    pub fn add_gradient(&self, x: &[f64], out: &mut [f64]) {
+        update(&mut out[..self.q.len()], &self.q, move |out, q| out + q);
+        if self.l2 > 0.0 {
+            for j in 0..self.covered {
+                out[j] += 2.0 * self.l2 * self.share(j) * x[j];
+            }
+        }
+    }
+
+    /// Sets x to the minimizer of (the part that is not smooth) − vᵀx + ½ Σ x_j²/step_j. A group has one step.
+    pub fn threshold(&self, v: &[f64], step: &[f64], x: &mut [f64]) {
+        let Self { l1, lower, upper, covered, .. } = *self;
+        update2(&mut x[covered..], &v[covered..], &step[covered..], move |_, v, step| v * step);
+        let x = &mut x[..covered];
+        if self.group > 0.0 {
+            for group in self.groups() {
+                update2(&mut x[group.clone()], &v[group.clone()], &step[group.clone()], move |_, v, step| v * step);
+                block_threshold(&mut x[group.clone()], self.group * step[group.start]);
+            }
+        } else if !self.shares.is_empty() {
+            for j in 0..covered {
+                x[j] = clamp(shrink(v[j], l1 * self.shares[j]) * step[j], lower, upper);
+            }
+        } else if self.is_bounded() {
+            update2(x, v, step, move |_, v, step| clamp(shrink(v, l1) * step, lower, upper));
+        } else {
+            update2(x, v, step, move |_, v, step| shrink(v, l1) * step);
+        }
+    }
+
+    /// The diagonal of ∂x/∂v at an answer of [`Separable::threshold`]. A group that is not zero has one more term,
+    /// (step − this) u uᵀ along its own direction u.
+    pub fn threshold_rates(&self, v: &[f64], step: &[f64], x: &[f64], rates: &mut [f64]) {
+        let Self { lower, upper, covered, .. } = *self;
+        rates[covered..].copy_from_slice(&step[covered..]);
+        let kink = if self.l1 > 0.0 { 0.0 } else { f64::NAN };
+        update2(
+            &mut rates[..covered],
+            x,
+            step,
+            move |_, x, step| if (x == kink) | (x <= lower) | (x >= upper) { 0.0 } else { step },
+        );
+        for group in self.groups() {
+            let kept = (1.0 - self.group / norm(&v[group.clone()])).max(0.0);
+            rates[group.clone()].fill(kept * step[group.start]);
+        }
+    }
+}

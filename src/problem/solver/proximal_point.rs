@@ -1,0 +1,97 @@
+//! Solves in which some t_j are zero: a node with no neighbours, or a variable that one node alone holds.
+//!
+//! Such a coordinate is tied weakly to its last value, and the solve repeats until it stays there.
+
+use crate::error::Failure;
+use crate::linalg::{add_scaled, same, update2, update3, weighted_squared_distance, weighted_squared_norm};
+use crate::problem::cost::{AnyCost, LocalCost};
+use crate::problem::curvature::{average_within_groups, fill_zero_curvature};
+
+/// As [`LocalCost::solve`].
+type Solve<'a> = dyn FnMut(&[f64], &[f64], &mut [f64]) -> Result<(), Failure> + 'a;
+
+pub struct ProximalPoint {
+    /// The weight of each coordinate's tie.
+    ties: Vec<f64>,
+    linear: Vec<f64>,
+    quadratic: Vec<f64>,
+    last: Vec<f64>,
+}
+
+impl ProximalPoint {
+    pub fn new(mut curvature: Vec<f64>, group_starts: &[usize]) -> Self {
+        fill_zero_curvature(&mut curvature);
+        average_within_groups(&mut curvature, group_starts);
+        let zeros = vec![0.0; curvature.len()];
+        let ties = curvature.iter().map(|curvature| 1e-4 * curvature).collect();
+        Self { ties, linear: zeros.clone(), quadratic: zeros.clone(), last: zeros }
+    }
+
+    pub fn solve(
+        &mut self,
+        linear: &[f64],
+        quadratic: &[f64],
+        x: &mut [f64],
+        solve: &mut Solve,
+    ) -> Result<(), Failure> {
+        update2(&mut self.quadratic, quadratic, &self.ties, move |_, t, tie| if t > 0.0 { t } else { tie });
+        if same(&self.quadratic, quadratic) {
+            return solve(linear, quadratic, x);
+        }
+        let mut moved_before = f64::INFINITY;
+        for _ in 0..200 {
+            self.last.copy_from_slice(x);
+            update3(
+                &mut self.linear,
+                quadratic,
+                &self.ties,
+                x,
+                move |_, t, tie, x| if t > 0.0 { 0.0 } else { tie * x },
+            );
+            add_scaled(&mut self.linear, 1.0, linear);
+            solve(&self.linear, &self.quadratic, x)?;
+            let moved = weighted_squared_distance(&self.ties, x, &self.last);
+            let size = weighted_squared_norm(&self.ties, x);
+            let stalled = moved >= moved_before && moved <= 1e-14 * size;
+            if moved <= 1e-20 * size || stalled || moved.is_nan() {
+                break;
+            }
+            moved_before = moved;
+        }
+        Ok(())
+    }
+}
+
+/// A cost whose solve takes a t_j of zero.
+pub struct WithZeroWeights {
+    cost: AnyCost,
+    proximal_point: ProximalPoint,
+}
+
+impl WithZeroWeights {
+    pub fn new(cost: AnyCost, curvature: Vec<f64>, group_starts: &[usize]) -> Self {
+        Self { cost, proximal_point: ProximalPoint::new(curvature, group_starts) }
+    }
+}
+
+impl LocalCost for WithZeroWeights {
+    fn value(&self, x: &[f64]) -> f64 {
+        self.cost.value(x)
+    }
+
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        self.proximal_point.solve(linear, quadratic, x, &mut |w, t, x| self.cost.solve(w, t, x))
+    }
+
+    fn value_at_answer(&self, x: &[f64]) -> f64 {
+        self.cost.value_at_answer(x)
+    }
+
+    fn primal(&self) -> Option<&[f64]> {
+        self.cost.primal()
+    }
+
+    fn check(&self) -> Result<(), Failure> {
+        self.cost.check()
+    }
+}

@@ -1,0 +1,140 @@
+//! Which plots of cost a sweep gets: one or more for each key that it varies.
+
+use super::compare::{by_settings, group_by};
+use super::costs::{self, Against, NumberAxis};
+use super::figure::{Figure, Scale};
+use super::heat_map;
+use super::words::{setting, varied};
+use crate::results::Record;
+use crate::scenario::{KEYS, Key, Plot};
+use std::collections::HashSet;
+
+pub fn figures(records: &[&Record]) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    if !records.iter().any(|record| record.has_converged()) {
+        return figures;
+    }
+    let swept = varied(records, &[]);
+    if swept.contains(&"network") {
+        figures.extend(against_size(records));
+        figures.push(by_name(records, "network"));
+        figures.extend(against_connectivity(records));
+    } else if swept.contains(&"method") {
+        figures.push(by_name(records, "method"));
+    }
+    for key in KEYS.iter().filter(|key| key.name != "network" && swept.contains(&key.name)) {
+        let users: Vec<&Record> =
+            records.iter().copied().filter(|record| !record.setting(key.name).is_empty()).collect();
+        let figure = match key.plot {
+            Plot::None => None,
+            Plot::ByName if key.name == "links" => against_drop(&users).or_else(|| Some(by_name(&users, key.name))),
+            Plot::ByName => Some(by_name(&users, key.name)),
+            Plot::Linear(title) => against_number(&users, key, title, Scale::Linear),
+            Plot::Log(title) => against_number(&users, key, title, Scale::Log),
+        };
+        let Some(figure) = figure else { continue };
+        figures.push(figure);
+        if key.name == "rho" && swept.contains(&"network") {
+            figures.extend(heat_map::figures(&users));
+        }
+    }
+    figures
+}
+
+fn distinct_places(records: &[&Record], place: &dyn Fn(&Record) -> Option<f64>) -> usize {
+    records.iter().filter_map(|record| place(record)).map(f64::to_bits).collect::<HashSet<_>>().len()
+}
+
+fn by_name(records: &[&Record], key: &str) -> Figure {
+    costs::figure(records, &Against { name: key, key, title: key, axis: None })
+}
+
+fn against_number(records: &[&Record], key: &Key, title: &str, scale: Scale) -> Option<Figure> {
+    let place = |record: &Record| record.setting(key.name).parse().ok();
+    let axis = NumberAxis { scale, place: &place, family: Some(&|_| String::new()) };
+    let against = Against { name: &key.name.replace('_', "-"), key: key.name, title, axis: Some(axis) };
+    (distinct_places(records, &place) > 1).then(|| costs::figure(records, &against))
+}
+
+fn against_drop(records: &[&Record]) -> Option<Figure> {
+    let place = |record: &Record| Some(number_in(record.setting("links"), "drop").unwrap_or(0.0));
+    let family = |record: &Record| without(record.setting("links"), &["drop"]);
+    let axis = NumberAxis { scale: Scale::Linear, place: &place, family: Some(&family) };
+    let against = Against { name: "drop", key: "links", title: "the share of messages lost", axis: Some(axis) };
+    (distinct_places(records, &place) > 2).then(|| costs::figure(records, &against))
+}
+
+fn against_connectivity(records: &[&Record]) -> Option<Figure> {
+    let axis = NumberAxis { scale: Scale::Log, place: &|record| Some(record.network.connectivity), family: None };
+    let against = Against { name: "connectivity", key: "network", title: "algebraic connectivity", axis: Some(axis) };
+    (by_settings(records, &["network"]).len() > 2).then(|| costs::figure(records, &against))
+}
+
+/// If some family of networks comes in several sizes.
+fn against_size(records: &[&Record]) -> Option<Figure> {
+    let networks: Vec<&Record> = by_settings(records, &["network"]).iter().map(|runs| runs[0]).collect();
+    let size = |record: &Record| Some(record.network.nodes as f64);
+    let kind = |record: &Record| record.setting("network").split('(').next().unwrap_or("").to_string();
+    // A kind of network is one family if no two of them have the same size.
+    let family = |record: &Record| {
+        let of_its_kind: Vec<&Record> = networks.iter().copied().filter(|other| kind(other) == kind(record)).collect();
+        if distinct_places(&of_its_kind, &size) == of_its_kind.len() {
+            kind(record)
+        } else {
+            without(&setting(record, "network"), &["nodes", "rows", "cols", "dimension", "clique"])
+        }
+    };
+    let grows = group_by(&networks, family).iter().any(|family| distinct_places(family, &size) > 1);
+    let axis = NumberAxis { scale: Scale::Log, place: &size, family: Some(&family) };
+    grows.then(|| {
+        costs::figure(
+            records,
+            &Against { name: "size", key: "network", title: "the number of nodes", axis: Some(axis) },
+        )
+    })
+}
+
+/// The number after `field: ` in a spelt value.
+fn number_in(spelt: &str, field: &str) -> Option<f64> {
+    let (_, after) = spelt.split_once(&format!("{field}: "))?;
+    after.split([',', ')']).next()?.parse().ok()
+}
+
+/// A spelt value without some of its fields.
+fn without(spelt: &str, fields: &[&str]) -> String {
+    let (head, inner) = spelt.strip_suffix(')').and_then(|open| open.split_once('(')).unwrap_or((spelt, ""));
+    let is_kept = |part: &&str| !fields.iter().any(|field| part.starts_with(&format!("{field}:")));
+    let kept = inner.split(", ").filter(is_kept).collect::<Vec<_>>().join(", ");
+    if kept.is_empty() || head.is_empty() { format!("{head}{kept}") } else { format!("{head}({kept})") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::figure::point;
+    use crate::runtime::Status;
+
+    #[test]
+    fn every_method_marks_a_random_network_at_its_median_connectivity() {
+        let mut records = Vec::new();
+        for (network, scale) in [("A", 1.0), ("B", 2.0), ("C", 4.0)] {
+            for (method, steps) in [("DAdmm", [20, 10, 30]), ("Synchronous", [10, 30, 20])] {
+                for (seed, connectivity) in [1.0, 3.0, 9.0].into_iter().enumerate() {
+                    let mut record = Record::default();
+                    record.summary.steps = steps[seed];
+                    record.summary.status = Status::Converged;
+                    record.network.connectivity = scale * connectivity;
+                    let settings = [("network", network), ("method", method), ("seed", &seed.to_string())];
+                    record.summary.settings.extend(settings.map(|(key, value)| (key.into(), value.into())));
+                    records.push(record);
+                }
+            }
+        }
+        let figures = figures(&records.iter().collect::<Vec<_>>());
+        let steps = &figures.iter().find(|figure| figure.name == "cost-connectivity").unwrap().panels[0];
+        assert_eq!(steps.series.len(), 2);
+        for series in &steps.series {
+            assert_eq!(series.points, [point(3.0, 20.0), point(6.0, 20.0), point(12.0, 20.0)]);
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! What to tell the user of a run that did not go well.
+
+use super::record::Record;
+use crate::runtime::Status;
+
+/// Empty for a run that ended as it was meant to.
+pub fn warnings(record: &Record) -> Vec<String> {
+    let summary = &record.summary;
+    let mut warnings = Vec::new();
+    if summary.status == Status::MaxSteps && record.tested {
+        let error = summary.error.map_or(String::new(), |error| format!(" (error {error:.1e})"));
+        warnings.push(format!("did not converge in {} steps{error}; {}", summary.steps, what_to_try(record)));
+    }
+    if summary.status == Status::Diverged {
+        warnings.push(format!("diverged after {} steps; {}", summary.steps, what_to_try(record)));
+    }
+    if !summary.note.is_empty() {
+        warnings.push(summary.note.clone());
+    }
+    warnings
+}
+
+fn what_to_try(record: &Record) -> &'static str {
+    let lost_for_good = record.summary.dropped > 0 && !record.setting("links").contains("resend: true");
+    let survives_loss = record.definition().is_some_and(|method| method.converges_under_loss);
+    let compressed = ["TopK", "Quantized"].iter().any(|name| record.setting("encoding").starts_with(name));
+    let fixed_rho = !["", "Auto"].contains(&record.setting("rho"));
+    match record.summary.status {
+        _ if lost_for_good && !survives_loss => "try `method: Relaxed` or `resend: true`",
+        _ if record.setting("acceleration") == "Fast" => "try `acceleration: Restarted`",
+        Status::Diverged if compressed => "try an encoding that keeps more",
+        Status::Diverged if !record.setting("step_size").is_empty() => "try a smaller `step_size`",
+        Status::Diverged => "try another `rho` or method",
+        _ if fixed_rho => "try `rho: Auto`, another ρ, or a larger `stop.max_steps`",
+        _ => "try a larger `stop.max_steps`, or a looser tolerance",
+    }
+}

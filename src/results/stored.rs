@@ -1,0 +1,56 @@
+//! A finished run in a folder of results.
+
+use super::columns::{Columns, Thinning};
+use super::manifest::{Manifest, read_json};
+use super::record::{Drawing, Record};
+use crate::error::Result;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone)]
+pub struct Stored {
+    /// Of all the results.
+    pub root: PathBuf,
+    pub record: Record,
+}
+
+impl Stored {
+    /// `None` if the run did not finish.
+    pub fn read(root: &Path, run: &str) -> Result<Option<Self>> {
+        let path = root.join("runs").join(run).join("run.json");
+        if !path.exists() {
+            return Ok(None);
+        }
+        Ok(Some(Self { root: root.into(), record: read_json(&path)? }))
+    }
+
+    /// Those that finished, in the scenario's order.
+    pub fn read_all(root: &Path, manifest: &Manifest) -> Result<Vec<Self>> {
+        manifest.runs.iter().filter_map(|run| Self::read(root, run).transpose()).collect()
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.root.join("runs").join(&self.record.summary.run).join(name)
+    }
+
+    pub fn has_all_its_files(&self) -> bool {
+        ["trace.csv", "solution.csv", "nodes.csv"].iter().all(|name| self.file(name).exists())
+            && self.record.shared_files().all(|name| self.root.join(name).exists())
+    }
+
+    /// The columns `name` and `value`.
+    pub fn solution(&self, thinning: Thinning) -> Result<Columns> {
+        Columns::read(&self.file("solution.csv"), thinning)
+    }
+
+    /// The columns `name`, `optimum`, `truth` and `observed`. It has no rows if none of those is known.
+    pub fn signals(&self, thinning: Thinning) -> Result<Columns> {
+        match &self.record.signals {
+            Some(name) => Columns::read(&self.root.join(name), thinning),
+            None => Ok(Columns::default()),
+        }
+    }
+
+    pub fn drawing(&self) -> Result<Option<Drawing>> {
+        self.record.drawing.as_ref().map(|name| read_json(&self.root.join(name))).transpose()
+    }
+}

@@ -1,0 +1,88 @@
+//! A block's side of the links. Its nodes are counted from 0 within the block, by `k`.
+
+use super::counters::Traffic;
+use super::inbox::{Inbox, Mailboxes};
+use super::outbox::Outbox;
+use super::phase::Moment;
+use super::transmitter::Transmitter;
+use std::ops::Range;
+
+/// What one node has sent.
+#[derive(Clone, Copy, Default)]
+pub struct Sent {
+    pub messages: u64,
+    pub bytes: u64,
+}
+
+pub struct BlockLinks {
+    pub first_node: usize,
+    /// Nodes from this one on hold no data and never sleep.
+    pub data_nodes: usize,
+    /// Each node's first link, and the end of the last node's.
+    pub starts: Vec<u32>,
+    /// The mailbox to which each link writes.
+    pub routes: Vec<u32>,
+    /// For each phase: of the initialization, and later of the iterations.
+    pub mailboxes: Vec<Mailboxes>,
+    /// `None` on plain links.
+    pub transmitter: Option<Transmitter>,
+    pub sent: Vec<Sent>,
+    pub moment: Moment,
+}
+
+impl BlockLinks {
+    #[inline]
+    fn links_of(&self, k: usize) -> Range<usize> {
+        self.starts[k] as usize..self.starts[k + 1] as usize
+    }
+
+    #[inline]
+    pub fn inbox(&self, k: usize) -> Inbox<'_> {
+        Inbox { phases: &self.mailboxes, links: self.links_of(k), iteration: self.moment.iteration }
+    }
+
+    #[inline]
+    pub fn is_down(&self, k: usize) -> bool {
+        let Some(transmitter) = &self.transmitter else { return false };
+        transmitter.faults.is_node_down(self.first_node + k, self.moment.scheduled_step)
+    }
+
+    /// Whether the node takes its turn in this phase.
+    #[inline]
+    pub fn acts(&self, k: usize) -> bool {
+        let Some(transmitter) = &self.transmitter else { return true };
+        let node = self.first_node + k;
+        let may_sleep = !self.moment.is_control && node < self.data_nodes;
+        let is_asleep = may_sleep && transmitter.faults.is_asleep(node, self.moment.scheduled_step);
+        !is_asleep && !self.is_down(k)
+    }
+
+    /// What it sends must then be given to [`Self::count`].
+    #[inline]
+    pub fn outbox(&mut self, k: usize) -> Outbox<'_> {
+        let links = self.links_of(k);
+        Outbox {
+            mailboxes: &mut self.mailboxes[self.moment.phase],
+            first_link: links.start,
+            routes: &self.routes[links],
+            node: self.first_node + k,
+            moment: &self.moment,
+            transmitter: self.transmitter.as_mut(),
+            traffic: Traffic::default(),
+        }
+    }
+
+    /// Adds what a node sent to its own totals, and to those of the slot.
+    #[inline]
+    pub fn count(&mut self, k: usize, sent: Traffic, slot: &mut Traffic) {
+        self.sent[k].messages += sent.messages;
+        self.sent[k].bytes += sent.bytes;
+        slot.add(sent);
+    }
+
+    /// In the present mailboxes. Zero where those keep no receipts.
+    pub fn bytes_received(&self, k: usize) -> u64 {
+        let receipts = self.mailboxes.iter().filter_map(|phase| phase.receipts.get(self.links_of(k))).flatten();
+        receipts.map(|receipt| receipt.total_bytes).sum()
+    }
+}

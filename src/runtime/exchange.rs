@@ -1,0 +1,169 @@
+//! Taking a block through its timetable: slot by slot its nodes act, and it swaps batches with its peers.
+//!
+//! A batch goes out in every slot that could carry one, whether or not its messages were sent or lost. So no one ever
+//! waits for something that will not come.
+
+use super::block_links::{BlockLinks, Sent};
+use super::channel::{Channel, Closed};
+use super::counters::Traffic;
+use super::inbox::{Mailboxes, Receipt};
+use super::packet::{Batch, SlotId, SlotTraffic};
+use super::phase::{Moment, Phase, Turns};
+use super::placement::Placement;
+use super::plan::{Conditions, Plan};
+use super::timetable::{BorderEdge, Routing, Slot, slots};
+use super::transmitter::Transmitter;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+/// Lets the given nodes of the block take their turn, and returns what they sent.
+pub type Act<'a> = dyn FnMut(&[u32], &Turns, &mut BlockLinks) -> Traffic + 'a;
+
+pub struct Exchange<'a> {
+    pub links: BlockLinks,
+    /// Of nodes' messages handed to other processes.
+    pub rank_bytes: u64,
+    nodes: Range<usize>,
+    placement: &'a Placement,
+    start: Option<&'a [f64]>,
+    is_lossy: bool,
+    border: Vec<BorderEdge>,
+    peers: BTreeMap<usize, Channel<Batch, Batch>>,
+    /// Those of the initialization, and later of the iterations; and the slots of each.
+    phases: &'a [Phase],
+    timetable: Vec<Vec<Slot>>,
+    scheduled_steps: usize,
+    /// Batches that came in, to go out again.
+    spare: Vec<Batch>,
+}
+
+impl<'a> Exchange<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        conditions: &Conditions,
+        placement: &'a Placement,
+        nodes: Range<usize>,
+        peers: BTreeMap<usize, Channel<Batch, Batch>>,
+    ) -> Self {
+        let Routing { routes, border } = Routing::of(&plan.adjacency, nodes.clone());
+        let starts = plan.adjacency.starts(nodes.clone());
+        let transmitter = (!conditions.are_plain()).then(|| {
+            let Conditions { faults, encoding, reference, .. } = *conditions;
+            Transmitter::new(&plan.adjacency, nodes.clone(), &reference.layout, faults.clone(), encoding)
+        });
+        let links = BlockLinks {
+            first_node: nodes.start,
+            data_nodes: plan.data_nodes,
+            starts: starts.iter().map(|start| start - starts[0]).collect(),
+            routes,
+            mailboxes: Vec::new(),
+            transmitter,
+            sent: vec![Sent::default(); nodes.len()],
+            moment: Moment::default(),
+        };
+        Self {
+            links,
+            rank_bytes: 0,
+            nodes,
+            placement,
+            start: plan.start,
+            is_lossy: conditions.encoding.is_lossy(),
+            border,
+            peers,
+            phases: &[],
+            timetable: Vec::new(),
+            scheduled_steps: 0,
+            spare: Vec::new(),
+        }
+    }
+
+    /// Replaces the mailboxes and the timetable by those of these phases.
+    pub fn set_phases(&mut self, phases: &'a [Phase]) {
+        self.phases = phases;
+        self.timetable =
+            phases.iter().map(|phase| slots(&phase.turns, self.nodes.clone(), &self.border, self.placement)).collect();
+        self.links.mailboxes.clear();
+        self.links.mailboxes = phases.iter().map(|phase| self.new_mailboxes(phase)).collect();
+    }
+
+    fn new_mailboxes(&self, phase: &Phase) -> Mailboxes {
+        let size = phase.size;
+        let own_links = self.links.routes.len();
+        let count = own_links + self.border.len();
+        let keeps_receipts = self.links.transmitter.is_some() || phase.may_be_silent;
+        let sends_changes = self.is_lossy && !phase.is_control;
+        let mut values = vec![0.0; count * size.total()];
+        let mut held_by_receivers = vec![0.0; if sends_changes { own_links * size.vector } else { 0 }];
+        if let Some(start) = self.start
+            && phase.carries_estimates
+        {
+            for vector in values.chunks_mut(size.total()).chain(held_by_receivers.chunks_mut(size.vector)) {
+                vector[..start.len()].copy_from_slice(start);
+            }
+        }
+        let receipts = vec![Receipt::default(); if keeps_receipts { count } else { 0 }];
+        Mailboxes { size, values, receipts, held_by_receivers }
+    }
+
+    /// Goes through the phases of an iteration, and adds each slot in which the block sent anything to `sent`.
+    pub fn run_phases(&mut self, iteration: usize, act: &mut Act, sent: &mut Vec<SlotTraffic>) -> Result<(), Closed> {
+        let mut timetable = std::mem::take(&mut self.timetable);
+        for (index, phase) in self.phases.iter().enumerate().filter(|(_, phase)| phase.happens_in(iteration)) {
+            let scheduled_step = self.scheduled_steps + 1;
+            self.links.moment = Moment { iteration, phase: index, scheduled_step, is_control: phase.is_control };
+            for slot in &mut timetable[index] {
+                let traffic = act(&slot.nodes, &phase.turns, &mut self.links);
+                if traffic.messages > 0 {
+                    sent.push(SlotTraffic { slot: SlotId { iteration, phase: index, turn: slot.turn }, traffic });
+                }
+                self.send_batches(slot, index);
+                self.receive_batches(slot, index)?;
+                // The order within a slot changes no result. Turning it round starts with the data that is in cache.
+                if slot.nodes.len() <= 1000 {
+                    slot.nodes.reverse();
+                }
+            }
+            if phase.ends_step {
+                self.scheduled_steps += 1;
+            }
+        }
+        self.timetable = timetable;
+        Ok(())
+    }
+
+    fn send_batches(&mut self, slot: &Slot, phase: usize) {
+        let mailboxes = &mut self.links.mailboxes[phase];
+        for (peer, listed) in &slot.sends {
+            let mut batch = self.spare.pop().unwrap_or_default();
+            batch.values.clear();
+            batch.receipts.clear();
+            for &mailbox in listed {
+                batch.values.extend_from_slice(mailboxes.message_mut(mailbox));
+                batch.receipts.extend(mailboxes.receipts.get(mailbox as usize));
+            }
+            let channel = &self.peers[peer];
+            if channel.is_remote() {
+                self.rank_bytes += batch.bytes();
+            }
+            channel.send(batch);
+        }
+    }
+
+    fn receive_batches(&mut self, slot: &Slot, phase: usize) -> Result<(), Closed> {
+        let mailboxes = &mut self.links.mailboxes[phase];
+        let length = mailboxes.size.total();
+        for (peer, listed) in &slot.receives {
+            let batch = self.peers[peer].receive()?;
+            for (k, &mailbox) in listed.iter().enumerate() {
+                mailboxes.message_mut(mailbox).copy_from_slice(&batch.values[k * length..][..length]);
+            }
+            for (&mailbox, &receipt) in listed.iter().zip(&batch.receipts) {
+                mailboxes.receipts[mailbox as usize] = receipt;
+            }
+            if self.spare.len() <= self.peers.len() {
+                self.spare.push(batch);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,111 @@
+//! The first worker also leads: it gathers the others' reports for the observer, and tells them when to go on.
+
+use super::channel::Closed;
+use super::iteration::Iteration;
+use super::node::FirstOrder;
+use super::observer::{Ending, Observer, Verdict};
+use super::outcome::Outcome;
+use super::packet::{Command, Reply, Report, Totals};
+use super::plan::{Conditions, Plan};
+use super::worker::Worker;
+use crate::error::{Error, Result};
+use crate::layout::Layout;
+
+impl From<Closed> for Error {
+    fn from(_: Closed) -> Self {
+        Self::System("a worker thread ended before its run did".into())
+    }
+}
+
+pub struct Leader<'a> {
+    worker: Worker<'a>,
+    observer: Observer<'a>,
+    conditions: &'a Conditions<'a>,
+    /// Of all the workers together.
+    report: Report,
+}
+
+impl<'a> Leader<'a> {
+    pub fn new(worker: Worker<'a>, plan: &'a Plan<'a>, conditions: &'a Conditions<'a>) -> Self {
+        Self { worker, observer: Observer::new(plan, conditions), conditions, report: Report::default() }
+    }
+
+    pub fn run(mut self, watch: &mut dyn FnMut(&Iteration) -> Result<()>) -> Result<Outcome> {
+        let outcome = self.iterate_to_the_end(watch).and_then(|ending| self.outcome(ending));
+        self.tell(Command::Quit);
+        outcome
+    }
+
+    fn iterate_to_the_end(&mut self, watch: &mut dyn FnMut(&Iteration) -> Result<()>) -> Result<Ending> {
+        self.finish_iteration()?;
+        loop {
+            if let Some(ending) = self.judge()? {
+                watch(&self.observer.latest)?;
+                return Ok(ending);
+            }
+            // The others go on while the trace is written. They then need this worker, whatever `watch` says.
+            self.tell(Command::Iterate);
+            let watched = watch(&self.observer.latest);
+            self.finish_iteration()?;
+            watched?;
+        }
+    }
+
+    /// Does this worker's part of the iteration that the others have begun, and gathers their reports.
+    fn finish_iteration(&mut self) -> Result<(), Closed> {
+        self.worker.iterate(&mut self.report)?;
+        for follower in &self.worker.to_followers {
+            let Reply::Report(report) = follower.receive()? else { return Err(Closed) };
+            self.report.slots.extend(report.slots);
+            self.report.chunks.extend(report.chunks);
+            self.report.failure = self.report.failure.take().or(report.failure);
+        }
+        Ok(())
+    }
+
+    /// `None` if the run goes on.
+    fn judge(&mut self) -> Result<Option<Ending>, Closed> {
+        Ok(match self.observer.observe(&mut self.report) {
+            Verdict::Continue => None,
+            Verdict::End(ending) => Some(ending),
+            Verdict::CheckOptimality(bounds) => {
+                let first_order = self.gather_first_order()?;
+                self.observer.check_optimality(&first_order, bounds)
+            }
+        })
+    }
+
+    fn outcome(&self, ending: Ending) -> Result<Outcome> {
+        let reference = self.conditions.reference;
+        let totals = self.gather_totals()?;
+        let agree_on_prices = matches!(reference.layout, Layout::Blocks { .. });
+        let prices = if agree_on_prices { self.gather_first_order()? } else { Vec::new() };
+        Ok(Outcome::new(ending, &self.observer, reference, totals, &prices))
+    }
+
+    fn tell(&self, command: Command) {
+        for follower in &self.worker.to_followers {
+            follower.send(command);
+        }
+    }
+
+    fn gather_first_order(&self) -> Result<Vec<FirstOrder>, Closed> {
+        self.tell(Command::SendFirstOrder);
+        let mut all = self.worker.first_order();
+        for follower in &self.worker.to_followers {
+            let Reply::FirstOrder(nodes) = follower.receive()? else { return Err(Closed) };
+            all.extend(nodes);
+        }
+        Ok(all)
+    }
+
+    fn gather_totals(&self) -> Result<Totals, Closed> {
+        self.tell(Command::SendTotals);
+        let mut all = self.worker.totals();
+        for follower in &self.worker.to_followers {
+            let Reply::Totals(totals) = follower.receive()? else { return Err(Closed) };
+            all.append(totals);
+        }
+        Ok(all)
+    }
+}

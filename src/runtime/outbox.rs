@@ -1,0 +1,78 @@
+//! Where a node sends. Messages and bytes are counted here, as they are sent.
+
+use super::counters::Traffic;
+use super::inbox::Mailboxes;
+use super::phase::Moment;
+use super::transmitter::{Message, Transmitter};
+
+/// Where one node sends. It leads to that node's neighbours only.
+pub struct Outbox<'a> {
+    pub(super) mailboxes: &'a mut Mailboxes,
+    /// For each of the node's links, the mailbox that it writes to.
+    pub(super) routes: &'a [u32],
+    pub(super) node: usize,
+    /// The node's first link, among those of the block.
+    pub(super) first_link: usize,
+    pub(super) moment: &'a Moment,
+    /// `None` on plain links: perfect, dense, and with every variable shared.
+    pub(super) transmitter: Option<&'a mut Transmitter>,
+    pub(super) traffic: Traffic,
+}
+
+impl Outbox<'_> {
+    /// The number of links.
+    pub fn degree(&self) -> usize {
+        self.routes.len()
+    }
+
+    /// Sends one message on each link.
+    #[inline(always)]
+    pub fn broadcast(&mut self, vector: &[f64]) {
+        self.send_on(0..self.routes.len(), vector, &[]);
+    }
+
+    /// Sends one message on one link.
+    ///
+    /// A link that the node does not have, or a vector longer than the step allows, fails the run.
+    pub fn send(&mut self, link: usize, vector: &[f64]) {
+        assert!(link < self.degree(), "a message was sent on link {link}, which the node does not have");
+        self.send_on(link..link + 1, vector, &[]);
+    }
+
+    /// The same message on each of these links.
+    #[inline(always)]
+    pub(crate) fn send_on(&mut self, links: impl Iterator<Item = usize>, vector: &[f64], scalars: &[f64]) {
+        assert!(vector.len() <= self.mailboxes.size.vector, "a message is longer than its step allows");
+        let Some(transmitter) = self.transmitter.as_deref_mut() else {
+            return self.copy_to(links, vector, scalars);
+        };
+        for (k, link) in links.enumerate() {
+            let message = Message {
+                sender: self.node,
+                link: self.first_link + link,
+                mailbox: self.routes[link],
+                vector,
+                scalars,
+                is_repeat: k > 0,
+            };
+            self.traffic.add(transmitter.transmit(&message, *self.moment, self.mailboxes));
+        }
+    }
+
+    #[inline(always)]
+    fn copy_to(&mut self, links: impl Iterator<Item = usize>, vector: &[f64], scalars: &[f64]) {
+        let bytes = 8 * (vector.len() + scalars.len()) as u64;
+        let scalars_start = self.mailboxes.size.vector;
+        let mut count = 0;
+        for link in links {
+            let message = self.mailboxes.message_mut(self.routes[link]);
+            message[..vector.len()].copy_from_slice(vector);
+            if !scalars.is_empty() {
+                message[scalars_start..][..scalars.len()].copy_from_slice(scalars);
+            }
+            self.mailboxes.record_arrival(self.routes[link], self.moment.iteration, bytes);
+            count += 1;
+        }
+        self.traffic.add(Traffic::of_copies(count, bytes));
+    }
+}

@@ -1,0 +1,99 @@
+//! What workers send each other.
+
+use super::block::NodeFailure;
+use super::counters::Traffic;
+use super::inbox::Receipt;
+use super::measurements::Measurements;
+use super::node::FirstOrder;
+use serde::{Deserialize, Serialize};
+
+/// Nodes' messages of one slot, from one worker to another: copies of the mailboxes that stand in for the receivers'.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Batch {
+    pub values: Vec<f64>,
+    pub receipts: Vec<Receipt>,
+}
+
+impl Batch {
+    pub fn bytes(&self) -> u64 {
+        (size_of_val(&self.values[..]) + size_of_val(&self.receipts[..])) as u64
+    }
+}
+
+/// From the leader to every worker.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Command {
+    Iterate,
+    SendFirstOrder,
+    SendTotals,
+    Quit,
+}
+
+/// From a worker to the leader.
+#[derive(Serialize, Deserialize)]
+pub enum Reply {
+    Report(Report),
+    /// Of each of its nodes.
+    FirstOrder(Vec<FirstOrder>),
+    Totals(Totals),
+}
+
+/// Of one iteration. The first also covers the initialization.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Report {
+    pub slots: Vec<SlotTraffic>,
+    pub chunks: Vec<Measurements>,
+    pub failure: Option<NodeFailure>,
+}
+
+/// Slots come in the order of these fields.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct SlotId {
+    pub iteration: usize,
+    pub phase: usize,
+    pub turn: u32,
+}
+
+/// What one block sent in a slot.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct SlotTraffic {
+    pub slot: SlotId,
+    pub traffic: Traffic,
+}
+
+/// Of some nodes, at the end of a run.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Totals {
+    pub nodes: Vec<NodeTotals>,
+    /// The nodes' estimates, end to end.
+    pub estimates: Vec<f64>,
+    /// Of nodes' messages that really crossed between processes.
+    pub rank_bytes: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct NodeTotals {
+    pub messages_sent: u64,
+    pub bytes_sent: u64,
+    /// Counted only on links that are not plain.
+    pub bytes_received: u64,
+    pub estimate_length: usize,
+}
+
+impl Totals {
+    pub fn append(&mut self, mut other: Self) {
+        self.nodes.append(&mut other.nodes);
+        self.estimates.append(&mut other.estimates);
+        self.rank_bytes += other.rank_bytes;
+    }
+
+    /// One for each node.
+    pub fn each_estimate(&self) -> impl Iterator<Item = &[f64]> {
+        let mut start = 0;
+        self.nodes.iter().map(move |node| {
+            let estimate = &self.estimates[start..][..node.estimate_length];
+            start += node.estimate_length;
+            estimate
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! The way of a message on links that are not plain: it is cut to the common variables, encoded, and perhaps lost.
+
+use super::counters::Traffic;
+use super::encoding::Encoding;
+use super::faults::Faults;
+use super::inbox::Mailboxes;
+use super::phase::Moment;
+use crate::layout::{CommonEntry, Layout, common_entries};
+use crate::network::Adjacency;
+use crate::random::{Generator, Stream, generator, normal};
+use rand::RngExt;
+use std::ops::Range;
+use std::sync::Arc;
+
+pub struct Message<'a> {
+    pub sender: usize,
+    /// Among the block's links.
+    pub link: usize,
+    pub mailbox: u32,
+    pub vector: &'a [f64],
+    pub scalars: &'a [f64],
+    /// Whether it is the same as the one before.
+    pub is_repeat: bool,
+}
+
+/// Which entries of a vector a link carries.
+#[derive(Clone, Copy)]
+enum Carried<'a> {
+    All,
+    Common(&'a [CommonEntry]),
+}
+
+impl<'a> Carried<'a> {
+    fn of(common: &'a [Vec<CommonEntry>], message: &Message) -> Self {
+        match common.get(message.link) {
+            Some(entries) if !message.vector.is_empty() => Self::Common(entries),
+            _ => Self::All,
+        }
+    }
+
+    /// Replaces `values` by the carried entries of a sender's vector.
+    fn gather(self, vector: &[f64], values: &mut Vec<f64>) {
+        values.clear();
+        match self {
+            Self::All => values.extend(vector),
+            Self::Common(entries) => values.extend(entries.iter().map(|entry| vector[entry.at_sender as usize])),
+        }
+    }
+
+    /// Puts the carried `values` into a vector of the end that `place` is of.
+    fn scatter(self, values: &[f64], vector: &mut [f64], place: fn(&CommonEntry) -> u32) {
+        match self {
+            Self::All => vector[..values.len()].copy_from_slice(values),
+            Self::Common(entries) => {
+                for (entry, &value) in entries.iter().zip(values) {
+                    vector[place(entry) as usize] = value;
+                }
+            }
+        }
+    }
+}
+
+/// How sending one message went.
+struct Fate {
+    attempts: u64,
+    arrived: bool,
+}
+
+pub struct Transmitter {
+    pub faults: Arc<Faults>,
+    encoding: Encoding,
+    adjacency: Arc<Adjacency>,
+    /// The block's first link, among those of the network.
+    first_link: usize,
+    /// With local variables, what each link carries. Otherwise empty.
+    common: Vec<Vec<CommonEntry>>,
+    /// Whether each link's last attempt was lost, for losses in bursts.
+    last_lost: Vec<Option<bool>>,
+    /// The last message: its carried entries, its bytes, and what those decode to.
+    values: Vec<f64>,
+    encoded: Vec<u8>,
+    decoded: Vec<f64>,
+    scratch: Vec<usize>,
+}
+
+impl Transmitter {
+    pub fn new(
+        adjacency: &Arc<Adjacency>,
+        nodes: Range<usize>,
+        layout: &Layout,
+        faults: Arc<Faults>,
+        encoding: Encoding,
+    ) -> Self {
+        let starts = adjacency.starts(nodes.clone());
+        let links = starts[0] as usize..starts[nodes.len()] as usize;
+        let mut common = Vec::new();
+        if let Some(held) = layout.held() {
+            for node in nodes {
+                common.extend(adjacency.neighbours(node).map(|neighbour| common_entries(held, node, neighbour)));
+            }
+        }
+        Self {
+            faults,
+            encoding,
+            adjacency: adjacency.clone(),
+            first_link: links.start,
+            common,
+            last_lost: vec![None; links.len()],
+            values: Vec::new(),
+            encoded: Vec::new(),
+            decoded: Vec::new(),
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Returns what it cost.
+    pub fn transmit(&mut self, message: &Message, moment: Moment, mailboxes: &mut Mailboxes) -> Traffic {
+        if matches!(Carried::of(&self.common, message), Carried::Common([])) && message.scalars.is_empty() {
+            return Traffic::default();
+        }
+        self.encode(message, moment, mailboxes);
+        let bytes = (self.encoded.len() + 8 * message.scalars.len()) as u64;
+        let place = [(self.first_link + message.link) as u64, moment.iteration as u64, moment.phase as u64];
+        let random = &mut generator(self.faults.seed, Stream::Link, &place);
+        let fate = self.draw_fate(message, moment, random);
+        if fate.arrived {
+            self.deliver(message, moment, random, mailboxes);
+            mailboxes.record_arrival(message.mailbox, moment.iteration, bytes);
+        }
+        Traffic::of_attempts(fate.attempts, fate.arrived, bytes)
+    }
+
+    /// Whether the message describes the change from what its receiver holds.
+    fn sends_change(&self, moment: Moment) -> bool {
+        self.encoding.is_lossy() && !moment.is_control
+    }
+
+    /// Sets `encoded` and `decoded`.
+    fn encode(&mut self, message: &Message, moment: Moment, mailboxes: &Mailboxes) {
+        let carried = Carried::of(&self.common, message);
+        let sends_change = self.sends_change(moment);
+        if message.is_repeat && matches!(carried, Carried::All) && !sends_change {
+            return;
+        }
+        carried.gather(message.vector, &mut self.values);
+        let mut encoding = self.encoding;
+        if sends_change {
+            let held = &mailboxes.held_by_receivers[message.link * mailboxes.size.vector..][..message.vector.len()];
+            carried.gather(held, &mut self.decoded);
+        } else {
+            self.decoded.resize(self.values.len(), 0.0);
+            if encoding.is_lossy() {
+                encoding = Encoding::Dense;
+            }
+        }
+        encoding.encode(&self.values, &self.decoded, &mut self.encoded, &mut self.scratch);
+        encoding.decode(&self.encoded, &mut self.decoded);
+    }
+
+    fn draw_fate(&mut self, message: &Message, moment: Moment, random: &mut Generator) -> Fate {
+        let faults = &self.faults;
+        let last_lost = &mut self.last_lost[message.link];
+        let receiver = self.adjacency.receiver(self.first_link + message.link);
+        if moment.iteration > 0 && faults.is_cut(message.sender, receiver, moment.scheduled_step) {
+            *last_lost = None;
+            return Fate { attempts: 1, arrived: false };
+        }
+        let resends = faults.links.resend || moment.is_control;
+        let mut attempts = 0;
+        loop {
+            let lost = faults.links.drop > 0.0 && random.random::<f64>() < faults.chance_of_loss(*last_lost);
+            *last_lost = Some(lost);
+            attempts += 1;
+            if !lost || !resends {
+                return Fate { attempts, arrived: !lost };
+            }
+        }
+    }
+
+    /// Writes the decoded message, with any noise, into the receiver's mailbox.
+    fn deliver(&mut self, message: &Message, moment: Moment, random: &mut Generator, mailboxes: &mut Mailboxes) {
+        let carried = Carried::of(&self.common, message);
+        let length = mailboxes.size.vector;
+        if self.sends_change(moment) {
+            let held = &mut mailboxes.held_by_receivers[message.link * length..];
+            carried.scatter(&self.decoded, held, |entry| entry.at_sender);
+        }
+        let noise = self.faults.links.noise;
+        let mut received = &self.decoded;
+        if noise > 0.0 && !moment.is_control {
+            self.values.clear();
+            self.values.extend(self.decoded.iter().map(|value| value + noise * normal(random)));
+            received = &self.values;
+        }
+        let (vector, scalars) = mailboxes.message_mut(message.mailbox).split_at_mut(length);
+        carried.scatter(received, vector, |entry| entry.at_receiver);
+        scalars[..message.scalars.len()].copy_from_slice(message.scalars);
+    }
+}

@@ -1,0 +1,141 @@
+//! The table of keys. A new key is one more entry: documents, sweeps, run names, `summary.csv` and the report follow.
+//!
+//! A run's name ends in a hash of its settings in this order, so the entries must not be reordered.
+
+use super::choice::{AnyChoice, Choice, Input, Spelling, downcast};
+use super::given::Reference;
+use super::key::Role::{Condition, Execution, Seed, Single, Tuned, Variant};
+use super::key::{Key, Plot, Role, keys};
+use super::typed::unknown;
+use crate::admm::Acceleration;
+use crate::data::{Deal, Source, Split};
+use crate::error::{Result, excerpt, positive, require};
+use crate::method::{Definition, METHODS, Method};
+use crate::network::Topology;
+use crate::problem::Problem;
+use crate::runtime::{Encoding, Links, Runtime, Stop};
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+keys! {
+    network: Topology = Key::new(Condition, None),
+        read: |input| input.read_or_given(&input.given.network), check: Topology::check;
+    data: Source = Key::new(Condition, None),
+        read: |input| input.read_or_given(&input.given.data), check: any;
+    problem: Problem = Key::new(Condition, None),
+        read: |input| input.read_or_given(&input.given.problem), check: Problem::check;
+    method: Method = Key::new(Role::Method, Some("DAdmm")),
+        read: method, check: any;
+    /// `None` is `Auto`.
+    rho: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().shown("ρ", Plot::Log("ρ")),
+        read: positive_or_auto, check: any;
+    seed: u64 = Key::new(Seed, Some("0")).shown("seed", Plot::None),
+        read: Input::read, check: any;
+    split: Split = Key::new(Variant, Some("Rows")).on_networks(),
+        read: Input::read, check: any;
+    variables: Variables = Key::new(Variant, Some("Shared")).on_networks(),
+        read: Input::read, check: any;
+    relaxation: f64 = Key::new(Variant, Some("1")).parameter().must_be_used().shown("α", Plot::Linear("the relaxation α")),
+        read: Input::read, check: between_0_and_2;
+    acceleration: Acceleration = Key::new(Variant, Some("Off")).parameter().must_be_used(),
+        read: Input::read, check: any;
+    /// `None` is `Auto`.
+    step_size: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().shown("step size", Plot::Log("the step size")),
+        read: positive_or_auto, check: any;
+    encoding: Encoding = Key::new(Variant, Some("Dense")).on_networks(),
+        read: Input::read, check: |encoding| encoding.check();
+    links: Links = Key::new(Condition, Some("()")).on_networks(),
+        read: Input::read, check: Links::check;
+    intercept: bool = Key::new(Single, Some("false")),
+        read: Input::read, check: any;
+    deal: Deal = Key::new(Single, Some("()")),
+        read: Input::read, check: any;
+    holdout: f64 = Key::new(Single, Some("0")),
+        read: Input::read, check: share_of_rows;
+    runtime: Runtime = Key::new(Execution, Some("Auto")),
+        read: Input::read, check: |runtime| runtime.check();
+    reference: Reference = Key::new(Single, Some("Solve")),
+        read: |input| input.read_or_given(&input.given.reference), check: any;
+    stop: Stop = Key::new(Single, Some("(error: 1e-4, max_steps: 10000)")),
+        read: Input::read, check: Stop::check;
+    start: Option<Start> = Key::new(Single, Some("None")),
+        read: Input::read, check: any;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+pub enum Variables {
+    Shared,
+    Local,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+pub enum Start {
+    File(PathBuf),
+}
+
+fn any<T>(_: &T) -> Result<()> {
+    Ok(())
+}
+
+fn between_0_and_2(&value: &f64) -> Result<()> {
+    require!(value > 0.0 && value < 2.0, "it must lie strictly between 0 and 2, not {value}");
+    Ok(())
+}
+
+fn share_of_rows(share: &f64) -> Result<()> {
+    require!((0.0..1.0).contains(share), "it is a share of the rows, from 0 to below 1, not {share}");
+    Ok(())
+}
+
+fn positive_or_auto(input: &Input) -> Result<Option<f64>> {
+    let Input { value, spelling: Spelling { key, spelt, .. }, .. } = input;
+    if let Some(number) = value.number() {
+        positive(key, number).map_err(|error| error.within(&value.place))?;
+        Ok(Some(number))
+    } else if value.head() == "Auto" {
+        Ok(None)
+    } else {
+        Err(value.error(format!(
+            "`{key}` is a number, `Auto`, or `LogRange(from:, to:, points:)`, not `{}`",
+            excerpt(spelt)
+        )))
+    }
+}
+
+fn method(input: &Input) -> Result<Method> {
+    let name = &input.spelling.spelt;
+    if let Some(own) = input.given.methods.iter().find(|own| own.name == *name) {
+        return Ok(Method::Own(own.clone()));
+    }
+    let names: Vec<&str> = METHODS.iter().map(|method| method.name).collect();
+    Definition::named(name)
+        .map(Method::BuiltIn)
+        .ok_or_else(|| input.value.error(format!("`method`: {}", unknown(name, &names))))
+}
+
+impl Key {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        KEYS.iter().find(|key| key.name == name)
+    }
+}
+
+impl Settings {
+    pub fn definition(&self) -> &'static Definition {
+        self.method.value.definition()
+    }
+
+    /// Of the keys that can change this run's result.
+    pub fn spellings(&self) -> impl Iterator<Item = (&'static Key, &Spelling)> {
+        KEYS.iter()
+            .zip(self.all_spellings())
+            .filter(|(key, _)| key.role != Execution && key.is_used_by(self.definition()))
+    }
+
+    /// Those of them that take lists, each with its value as spelt.
+    pub fn swept(&self) -> BTreeMap<String, String> {
+        let swept = self.spellings().filter(|(key, _)| key.takes_lists());
+        swept.map(|(key, spelling)| (key.name.into(), spelling.spelt.clone())).collect()
+    }
+}
