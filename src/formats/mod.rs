@@ -13,6 +13,7 @@ mod mat;
 mod mtx;
 mod named_edges;
 mod npy;
+mod npy_header;
 mod number;
 mod records;
 mod selection;

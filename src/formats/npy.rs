@@ -1,10 +1,10 @@
 //! NumPy's .npy files. Rows that are not kept are skipped by seeking.
 
+use super::npy_header::Header;
 use super::selection::{Array, Selection};
-use super::text::{first_bytes, open};
-use crate::error::{Error, Result};
-use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
-use std::io::{BufReader, Read, Seek};
+use super::text::open;
+use crate::error::{Error, Result, excerpt};
+use std::io::{BufReader, Read};
 use std::path::Path;
 
 /// Turns stored numbers into `f64`.
@@ -36,37 +36,15 @@ pub(super) fn converter(kind: char, size: usize, big_endian: bool) -> Option<Con
     })
 }
 
-/// npyz takes the header's length, depth and sizes on trust, so they are checked first.
-fn check_header(path: &Path) -> Result<()> {
-    let start = first_bytes(path)?;
-    let header = match start.strip_prefix(b"\x93NUMPY") {
-        Some([1, _, low, high, text @ ..] | [2 | 3, _, low, high, 0, 0, text @ ..]) => {
-            text.get(..usize::from(u16::from_le_bytes([*low, *high])))
-        }
-        _ => return Err(Error::in_file(path, "is not a .npy file")),
-    };
-    let plain = |text: &&[u8]| text.iter().filter(|byte| b"([{".contains(byte)).count() == 2;
-    let header = header.filter(plain).ok_or_else(|| {
-        Error::in_file(path, "the .npy header is cut short, or is not that of a plain array of numbers")
-    })?;
-    let text = String::from_utf8_lossy(header);
-    let sizes = text
-        .split(['(', ')'])
-        .nth(1)
-        .unwrap_or("")
-        .split(|c: char| !c.is_ascii_digit())
-        .filter_map(|size| size.parse::<f64>().ok());
-    crate::limits::check("entries", sizes.map(|size| size.max(1.0)).product(), 1 << 56)
-        .map_err(|error| error.within(path.display()))
-}
-
 pub fn read(path: &Path, selection: &Selection) -> Result<Array> {
-    check_header(path)?;
     let (file, length) = open(path)?;
     let mut file = BufReader::with_capacity(1 << 16, file);
     let broken = |cause: std::io::Error| Error::in_file(path, format!("cannot be read as a .npy file: {cause}"));
-    let header = NpyHeader::from_reader(&mut file).map_err(broken)?;
-    let (rows, cols) = match *header.shape() {
+    let within_file = |error: Error| error.within(path.display());
+    let header = Header::read(&mut file).map_err(within_file)?;
+    let entries = header.shape.iter().map(|&size| size.max(1) as f64).product();
+    crate::limits::check("entries", entries, 1 << 56).map_err(within_file)?;
+    let (rows, cols) = match header.shape[..] {
         [] => (1, 1),
         [rows] => (rows as usize, 1),
         [rows, cols] => (rows as usize, cols as usize),
@@ -74,27 +52,14 @@ pub fn read(path: &Path, selection: &Selection) -> Result<Array> {
             return Err(Error::in_file(path, format!("has {} dimensions, where one or two are needed", shape.len())));
         }
     };
-    let format = match header.dtype() {
-        DType::Plain(number) => {
-            let kind = match number.type_char() {
-                TypeChar::Float => 'f',
-                TypeChar::Int => 'i',
-                TypeChar::Uint | TypeChar::Bool => 'u',
-                _ => '?',
-            };
-            let size = number.size_field() as usize;
-            converter(kind, size, number.endianness() == Endianness::Big).map(|convert| (size, convert))
-        }
-        _ => None,
-    };
-    let (size, convert) = format.ok_or_else(|| {
-        Error::in_file(
-            path,
-            format!("holds values of type {}; save real numbers, such as float64", header.dtype().descr()),
-        )
+    let size = header.size;
+    let kind = if header.kind == 'b' { 'u' } else { header.kind };
+    let convert = converter(kind, size, header.big_endian).ok_or_else(|| {
+        let description = excerpt(&header.description);
+        Error::in_file(path, format!("holds values of type '{description}'; save real numbers, such as float64"))
     })?;
     let needed = rows as u64 * cols as u64 * size as u64;
-    let present = length - file.stream_position().map_err(broken)?;
+    let present = length.saturating_sub(header.length);
     if present < needed {
         return Err(Error::in_file(
             path,
@@ -104,7 +69,7 @@ pub fn read(path: &Path, selection: &Selection) -> Result<Array> {
 
     let mut kept = selection.zeros(rows, cols).map_err(|error| error.within(path.display()))?;
     let columns = selection.column_range(cols);
-    let by_rows = header.order() == Order::C || cols == 1;
+    let by_rows = !header.by_columns || cols == 1;
     let span = selection
         .rows
         .as_ref()
