@@ -32,7 +32,7 @@ fn bad_input_exits_with_2_and_names_the_file_the_line_and_the_cause() {
             "rho: LogRange(from: 1, to: 2, points: 400), seed: LogRange(from: 1, to: 1e9, points: 900),",
             "runs is past the limit",
         ),
-        ("method: GradientTracking,", "smooth penalty and no constraint. These can: DAdmm,"),
+        ("method: GradientTracking,", "smooth `penalty` and no constraint. These can: DAdmm,"),
         ("method: DualDecomposition, deal: (sizes: [1, 1, 1, 21]),", "strongly convex"),
         ("acceleration: Fast,", "none of the methods listed has a use for `acceleration`"),
         ("reference: Skip, stop: (error: 1e-3),", "x*, which is not known"),

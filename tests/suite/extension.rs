@@ -3,7 +3,9 @@
 use crate::common::{Matrix, close, experiment, fingerprint};
 use dadmm::petgraph::graph::UnGraph;
 use dadmm::{Experiment, Failure, Inbox, LocalCost, Node, Outbox, Progress, Status, Step};
+use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
+use std::thread::ThreadId;
 
 const RUNTIMES: [&str; 3] = ["ThreadPerNode", "Pool(threads: 1)", "Pool(threads: 3)"];
 
@@ -155,6 +157,32 @@ fn a_large_network_has_the_same_bits_on_every_pool() {
     assert_eq!(one, three);
 }
 
+/// Writes down the thread on which it is updated.
+struct Lodger(Arc<Mutex<HashSet<ThreadId>>>);
+
+impl Node for Lodger {
+    fn update(&mut self, _: usize, _: &Inbox) -> Result<(), Failure> {
+        self.0.lock().unwrap().insert(std::thread::current().id());
+        Ok(())
+    }
+
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        outbox.broadcast(&[0.0]);
+    }
+
+    fn estimate(&self) -> &[f64] {
+        &[0.0]
+    }
+}
+
+fn threads_used(experiment: Experiment, runtime: &str) -> usize {
+    let threads = Arc::<Mutex<HashSet<ThreadId>>>::default();
+    let log = threads.clone();
+    let lodgers = experiment.with_method("Lodger", &[Step::together()], move |_| Lodger(log.clone()));
+    lodgers.set("runtime", runtime).unwrap().run().unwrap();
+    threads.lock().unwrap().len()
+}
+
 #[test]
 fn two_thousand_nodes_each_have_a_thread() {
     let base = experiment("network: Grid(rows: 40, cols: 50), data: Readings, problem: Average, stop: (max_steps: 5)");
@@ -162,4 +190,6 @@ fn two_thousand_nodes_each_have_a_thread() {
         fingerprint(&base.clone().set("runtime", "ThreadPerNode").unwrap().run().unwrap()[0]),
         fingerprint(&base.run().unwrap()[0])
     );
+    assert_eq!(threads_used(base.clone(), "ThreadPerNode"), 2000);
+    assert_eq!(threads_used(base, "Pool(threads: 3)"), 3);
 }

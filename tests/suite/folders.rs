@@ -89,7 +89,9 @@ fn running_again_clears_what_dadmm_wrote_and_nothing_else() {
     let old: Vec<String> = desk.rows("o/summary.csv").iter().map(|row| format!("o/runs/{}", row["run"])).collect();
     let mine =
         ["o/notes.txt", "o/plots/mine.png", "o/runs/mine/trace.csv", &format!("{}/remark.txt", old[0]), "outside.txt"];
-    mine.iter().for_each(|file| desk.write(file, "mine"));
+    for file in mine {
+        desk.write(file, "mine");
+    }
     desk.write("o/.dadmm", desk.read("o/.dadmm") + "\n../outside.txt");
     desk.run(&["s.ron", "--out", "o", "--rho", "3", "--no-plots"]);
     assert!(mine.iter().all(|file| desk.read(file) == "mine"));
@@ -116,9 +118,10 @@ fn results_of_the_first_format_open_and_their_scenario_gives_the_same_counts() {
             && desk.path("redrawn/plots/signal.png").exists()
     );
     desk.run(&[stored.join("scenario.ron").to_str().unwrap(), "--out", "again", "--no-plots"]);
-    for (then, now) in
-        desk.rows(stored.join("summary.csv").to_str().unwrap()).iter().zip(desk.rows("again/summary.csv"))
-    {
+    let first = desk.rows(stored.join("summary.csv").to_str().unwrap());
+    let again = desk.rows("again/summary.csv");
+    assert_eq!((first.len(), again.len()), (2, 2));
+    for (then, now) in first.iter().zip(again) {
         assert!(then.keys().all(|column| now.contains_key(column)));
         assert!(
             ["run", "status", "steps", "slots", "messages", "bytes"].iter().all(|column| then[*column] == now[*column]),

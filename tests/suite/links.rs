@@ -112,7 +112,9 @@ fn losses_and_sleep_come_at_their_stated_rates() {
         (perfect.messages, 40 * runs[1].messages, &perfect.solution)
     );
     close(&[1, 2, 4].map(|k| share(runs[k].dropped, runs[k].messages)), &[0.25; 3], 0.05, "lost");
-    close(&[share(runs[3].messages, perfect.messages)], &[0.3], 0.03, "awake");
+    close(&[share(runs[3].messages, 12 * runs[3].iterations as u64)], &[0.3], 0.03, "awake");
+    // A step in which all six nodes sleep is not counted.
+    close(&[share(runs[3].steps as u64, runs[3].iterations as u64)], &[1.0 - 0.7f64.powi(6)], 0.02, "steps");
     // Losses that come in runs make the unluckiest link of a slot wait longer.
     assert!(runs[4].slots > runs[1].slots && runs[1].slots > perfect.slots);
 }

@@ -5,13 +5,17 @@ mod command;
 mod common;
 mod extension;
 mod folders;
+mod imports;
+mod library;
 mod links;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod own_methods;
 mod plain;
 mod problems;
 mod report;
 mod scenarios;
+mod seeds;
 mod sequential;
 mod splittings;
 mod two_block;

@@ -1,6 +1,28 @@
 //! Every shipped scenario runs, the large ones at a smaller size.
 
 use crate::common::{Desk, in_repository};
+use std::collections::HashMap;
+
+/// The runs that a scenario has on purpose to show a setting that does not converge, and how each ends.
+fn expected_status(scenario: &str, run: &HashMap<String, String>) -> &'static [&'static str] {
+    let method = run["method"].as_str();
+    let rho = run["rho"].parse().unwrap_or(f64::NAN);
+    let step_size = run["step_size"].parse().unwrap_or(f64::NAN);
+    match (scenario, method) {
+        // The ends of the range of ρ are too slow on some of the networks.
+        ("topologies", "DAdmm") if rho == 0.01 || rho == 1.0 => &["converged", "max_steps"],
+        ("topologies", "Synchronous") if rho == 0.01 || rho > 0.3 => &["converged", "max_steps"],
+        ("rho-sweep", "Synchronous") if rho > 1.5 => &["max_steps"],
+        ("rho-sweep", _) if rho > 5.0 => &["max_steps"],
+        ("all-methods", "Synchronous" | "TwoPhase") if rho == 3.0 => &["max_steps"],
+        ("all-methods", "Dgd") => &["max_steps"],
+        ("all-methods", "PgExtra") if step_size > 3.0 => &["diverged"],
+        ("all-methods", "Nids") if step_size > 6.0 => &["diverged"],
+        ("drops", "DAdmm") if run["dropped"] != "0" && run["links"].contains("resend: false") => &["max_steps"],
+        ("acceleration", _) if run["relaxation"] == "1.6" && run["acceleration"] == "Fast" => &["diverged"],
+        _ => &["converged"],
+    }
+}
 
 #[test]
 fn every_shipped_scenario_runs_and_draws_its_plots() {
@@ -21,16 +43,11 @@ fn every_shipped_scenario_runs_and_draws_its_plots() {
             _ => &[],
         };
         desk.run(&[&[file.to_str().unwrap(), "--quiet"], smaller].concat());
-        let statuses: Vec<String> =
-            desk.rows(&format!("results/{name}/summary.csv")).into_iter().map(|row| row["status"].clone()).collect();
-        // These show settings that do not converge, on purpose.
-        let mixed = ["topologies", "rho-sweep", "all-methods", "drops", "classifiers", "acceleration"].contains(&name);
-        let converged = statuses.iter().filter(|status| *status == "converged").count();
-        assert!(
-            if mixed { 2 * converged >= statuses.len() } else { converged == statuses.len() }
-                && !statuses.contains(&"failed".into()),
-            "{name}: {statuses:?}"
-        );
+        let runs = desk.rows(&format!("results/{name}/summary.csv"));
+        assert!(!runs.is_empty(), "{name}");
+        for run in &runs {
+            assert!(expected_status(name, run).contains(&run["status"].as_str()), "{name}: {run:?}");
+        }
         assert!(desk.path(&format!("results/{name}/plots/error-steps.png")).exists(), "{name}");
         assert!(documented.contains(&format!("`{name}`")), "docs/scenarios.md does not list {name}");
     }
