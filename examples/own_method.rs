@@ -11,9 +11,14 @@ struct LongStep {
 
 impl Node for LongStep {
     fn update(&mut self, _: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let around = |i: usize| inbox.messages(0).map(|theirs| self.x[i] + theirs[i]).sum::<f64>();
-        let pull: Vec<f64> = (0..self.x.len()).map(|i| self.rho * around(i) - self.dual[i]).collect();
-        self.cost.solve(&pull, &vec![2.0 * self.rho * inbox.degree() as f64; pull.len()], &mut self.x)
+        let mut linear: Vec<f64> = self.dual.iter().map(|u| -u).collect();
+        for theirs in inbox.messages(0) {
+            for (i, w) in linear.iter_mut().enumerate() {
+                *w += self.rho * (self.x[i] + theirs[i]);
+            }
+        }
+        let quadratic = vec![2.0 * self.rho * inbox.degree() as f64; linear.len()];
+        self.cost.solve(&linear, &quadratic, &mut self.x)
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
@@ -22,7 +27,9 @@ impl Node for LongStep {
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         for theirs in inbox.messages(0) {
-            (0..self.x.len()).for_each(|i| self.dual[i] += 1.5 * self.rho * (self.x[i] - theirs[i]));
+            for (i, u) in self.dual.iter_mut().enumerate() {
+                *u += 1.5 * self.rho * (self.x[i] - theirs[i]);
+            }
         }
         Ok(Progress::unknown().with_objective(self.cost.value(&self.x)))
     }
