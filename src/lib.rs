@@ -68,6 +68,7 @@ mod random;
 #[cfg(test)]
 mod testing;
 mod threads;
+mod units;
 
 pub use cluster::finalize_mpi;
 pub use error::{Error, Failure, Result};

@@ -5,8 +5,10 @@ mod deal;
 mod generate;
 mod read;
 mod source;
+mod spread;
 
 pub use dataset::{Dataset, Request};
 pub use deal::{Deal, Order, Split, prefix_sums};
 pub use read::read_source;
 pub use source::{Context, Source, SourceData};
+pub use spread::{Spread, column_spreads};

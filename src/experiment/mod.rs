@@ -12,6 +12,7 @@ mod prepared;
 mod queue;
 mod reference;
 mod rehearsal;
+mod scrutiny;
 mod simulation;
 mod store;
 mod sweep;

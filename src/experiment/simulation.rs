@@ -3,12 +3,13 @@
 use super::inputs::Inputs;
 use super::prepared::PreparedRun;
 use super::reference::KnownOptimum;
+use super::scrutiny::{Ended, Finding};
 use crate::data::Split;
 use crate::error::Result;
 use crate::method::Setup;
 use crate::problem::{Optimum, Problem};
 use crate::results::RunSummary;
-use crate::runtime::{self, Conditions, Iteration, Outcome, ReferenceSolution, Status, Stop};
+use crate::runtime::{self, Conditions, EveryPart, Iteration, Outcome, ReferenceSolution, Status, Stop};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -28,18 +29,24 @@ impl PreparedRun<'_> {
     /// `cores` is this run's share of the machine. Every process must call this at once; the leader gets the result.
     pub fn carry_out(&self, inputs: &Inputs, cores: usize, watch: Watch) -> Result<Option<EndedRun>> {
         let optimum = self.optimum(inputs)?;
+        let best = optimum.found().map(|optimum| self.best(optimum));
+        let units = self.units_for_stop(inputs, best)?;
+        let every_part = units.as_ref().map(|units| self.test_of_every_part(units, best));
         let began = Instant::now();
         let outcome = match optimum.as_ref() {
             KnownOptimum::DoesNotExist(why) => self.without_running(Status::Infeasible, why),
             KnownOptimum::Uncertified(why) if self.settings.stop.value.error.is_some() => {
                 self.without_running(Status::Failed, why)
             }
-            known => self.cluster.agree(self.simulate(known.found(), cores, watch))?,
+            known => self.cluster.agree(self.simulate(known.found(), every_part.as_ref(), cores, watch))?,
         };
         let seconds = began.elapsed().as_secs_f64();
         let solution = self.cluster.broadcast(outcome.as_ref().map_or(Vec::new(), |outcome| outcome.solution.clone()));
         let objective = (!solution.is_empty()).then(|| self.objective().value(&solution)).transpose();
         let accuracy = if solution.is_empty() { None } else { self.instance.accuracy(&solution) };
+        let status = self.cluster.broadcast(outcome.as_ref().map_or(Status::Failed, |outcome| outcome.status));
+        let ended = Ended { status, solution: &solution, objective: objective.clone().unwrap_or(None) };
+        let finding = self.second_look(inputs, best, &ended)?;
         let Some(mut outcome) = outcome else { return Ok(None) };
 
         if let Err(failure) = &objective {
@@ -50,6 +57,14 @@ impl PreparedRun<'_> {
             && outcome.remarks.is_empty()
         {
             outcome.remarks.push(why.clone());
+        }
+        match finding {
+            Some(Finding::RawUnits(remark) | Finding::FarOff(remark)) => outcome.remarks.push(remark),
+            Some(Finding::Unverifiable(remark)) => {
+                outcome.status = Status::Failed;
+                outcome.remarks.push(remark);
+            }
+            None => outcome.remarks.extend(outcome.guess.map(String::from)),
         }
         let energies = self.energies(&outcome);
         let mut summary = RunSummary {
@@ -121,7 +136,13 @@ impl PreparedRun<'_> {
         }
     }
 
-    fn simulate(&self, optimum: Option<&Optimum>, cores: usize, watch: Watch) -> Result<Option<Outcome>> {
+    fn simulate(
+        &self,
+        optimum: Option<&Optimum>,
+        every_part: Option<&EveryPart>,
+        cores: usize,
+        watch: Watch,
+    ) -> Result<Option<Outcome>> {
         let settings = self.settings;
         let mut stop = settings.stop.value.clone();
         stop.in_network &= !settings.definition().is_central();
@@ -134,6 +155,7 @@ impl PreparedRun<'_> {
             faults: &self.faults,
             encoding: settings.encoding.value,
             stop: &stop,
+            every_part,
             reference: &self.reference_solution(optimum, plan.data_nodes),
         };
         let Some(mut outcome) = runtime::run(&plan, &conditions, watch)? else { return Ok(None) };

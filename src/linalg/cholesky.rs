@@ -20,6 +20,10 @@ pub struct Cholesky {
 }
 
 impl Cholesky {
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     /// A zero matrix of this size, to be filled.
     pub fn reset(&mut self, size: usize) -> &mut [f64] {
         self.size = size;

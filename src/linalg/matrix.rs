@@ -261,6 +261,30 @@ impl Matrix {
         self.rebuild(self.cols + 1, self.iter().map(|row| row.entries().chain([(self.cols, value)])))
     }
 
+    /// With each entry multiplied by the scales of its row and its column.
+    pub fn scaled(&self, row_scale: impl Fn(usize) -> f64, column_scales: &[f64]) -> Self {
+        let rows = self.iter().enumerate().map(|(i, row)| {
+            let scale = row_scale(i);
+            row.entries().map(move |(j, value)| (j, scale * value * column_scales[j]))
+        });
+        self.rebuild(self.cols, rows)
+    }
+
+    /// With `shifts[j]` taken from every entry of column j.
+    pub fn with_columns_shifted(&self, shifts: &[f64]) -> Self {
+        if self.as_dense().is_some() {
+            return self
+                .rebuild(self.cols, self.iter().map(|row| row.entries().map(|(j, value)| (j, value - shifts[j]))));
+        }
+        let shifted: Vec<usize> = (0..self.cols).filter(|&j| shifts[j] != 0.0).collect();
+        let mut entries = Vec::new();
+        for (i, row) in self.iter().enumerate() {
+            entries.extend(row.entries().map(|(j, value)| Entry::new(i, j, value)));
+            entries.extend(shifted.iter().map(|&j| Entry::new(i, j, -shifts[j])));
+        }
+        Self::sparse(self.rows(), self.cols, entries)
+    }
+
     pub fn transpose(&self) -> Self {
         let rows = self.rows();
         let cols = self.cols;

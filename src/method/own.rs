@@ -87,6 +87,6 @@ impl Node for OwnNode {
 impl BuiltInNode for OwnNode {
     /// Only that the nodes agree can be checked.
     fn first_order(&self) -> FirstOrder {
-        FirstOrder { point: self.estimate().to_vec(), subgradient: vec![0.0; self.estimate().len()] }
+        FirstOrder::at(self.estimate().to_vec(), vec![0.0; self.estimate().len()])
     }
 }

@@ -7,9 +7,10 @@ use super::objective::{Objective, Part, Structure};
 use super::reference::Optimum;
 use super::separable::Separable;
 use super::storage::{Cost, Scalar};
-use crate::data::Dataset;
+use crate::data::{Dataset, Spread};
 use crate::error::{Failure, Result, require};
-use crate::linalg::{Matrix, add_scaled, norm, squared_distance, squared_norm, update2, update3};
+use crate::linalg::{Matrix, add_scaled, squared_distance, update, update2, update3};
+use crate::units::{Noise, Units};
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -63,6 +64,19 @@ pub fn check(data: &Dataset) -> Result<()> {
         "`Average` gives each node one row, so `deal.sizes` does not apply"
     );
     Ok(())
+}
+
+/// Each entry is judged against the scatter of its readings. Every process must ask at once.
+pub fn units(data: &Dataset) -> Units {
+    let spreads = data.spreads();
+    let size = |spread: &Spread| [spread.deviation, spread.mean.abs()].into_iter().find(|&size| size > 0.0);
+    Units {
+        scales: spreads.iter().map(|spread| size(spread).map_or(0.0, f64::recip)).collect(),
+        origin: spreads.iter().map(|spread| spread.mean).collect(),
+        noise: Noise::Fixed((data.cols as f64).sqrt()),
+        curvature: vec![2.0 * data.rows as f64; data.cols],
+        ..Units::default()
+    }
 }
 
 pub struct Average {
@@ -123,12 +137,12 @@ impl Objective for Average {
             let correction = self.mean_offset(&x);
             add_scaled(&mut x, 1.0, &correction);
         }
-        let squares: f64 = self.values.iter().map(|row| squared_norm(row.values)).sum();
-        let size = (squares / self.data.rows as f64).sqrt().max(f64::MIN_POSITIVE);
-        if norm(&x) <= 1e-14 * size {
-            x.fill(0.0);
-        }
-        let violation = norm(&self.mean_offset(&x)) / size;
+        let mut sizes = vec![0.0; x.len()];
+        self.values.add_column_squares(1.0 / self.data.rows as f64, &mut sizes);
+        update(&mut sizes, &x, |square, _| square.sqrt().max(f64::MIN_POSITIVE));
+        update(&mut x, &sizes, |mean, size| if mean.abs() <= 1e-14 * size { 0.0 } else { mean });
+        let offsets = self.mean_offset(&x);
+        let violation = offsets.iter().zip(&sizes).map(|(offset, size)| offset.abs() / size).fold(0.0, f64::max);
         Ok(Optimum::certified(x, violation))
     }
 

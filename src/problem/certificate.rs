@@ -32,6 +32,10 @@ pub fn violation<'a>(composite: &Composite, x: &[f64], multipliers: impl Fn(usiz
         if !term.loss.is_smooth() {
             at_kinks = at_kinks.max(kink_violation(term, x, &typical, multipliers(k)));
         }
+        if term.loss == Loss::Equality {
+            // One row is let off a thousand times as far as all of them together, since its terms may cancel.
+            at_kinks = at_kinks.max(1e-3 * worst_row(term, x, &typical));
+        }
     }
     fill_zero_curvature(&mut column_squares);
     least_subgradient(separable, x, &typical, &mut gradient);
@@ -39,6 +43,43 @@ pub fn violation<'a>(composite: &Composite, x: &[f64], multipliers: impl Fn(usiz
     let size: f64 = sizes.iter().zip(&column_squares).map(|(size, square)| size / square).sum();
     let stationarity = residual.sqrt() / size.sqrt().max(f64::MIN_POSITIVE);
     if stationarity.is_finite() { at_kinks.max(stationarity) } else { f64::INFINITY }
+}
+
+/// The most by which a constraint is missed, against the terms of that row alone.
+fn worst_row(constraint: &Term, x: &[f64], typical: &[f64]) -> f64 {
+    let mut worst = 0.0f64;
+    for (row, target) in constraint.matrix.iter().zip(&constraint.targets) {
+        // A row whose terms are all zero has no size of its own.
+        let floor = |j: usize| if *target == 0.0 { 1e-3 * typical[j] } else { 0.0 };
+        let size = target.abs() + row.entries().map(|(j, a)| a.abs() * x[j].abs().max(floor(j))).sum::<f64>();
+        worst = worst.max((row.dot(x) - target).abs() / size.max(f64::MIN_POSITIVE));
+    }
+    worst
+}
+
+/// The entries of a minimizer that the regularizer does not hold firmly at a kink or a bound. Where the loss is not
+/// smooth, none that is at one counts.
+pub fn free_columns(composite: &Composite, x: &[f64]) -> Vec<usize> {
+    let separable = &composite.separable;
+    let is_smooth = composite.terms.iter().all(|term| term.loss.is_smooth());
+    let mut gradient = vec![0.0; x.len()];
+    let mut sizes = vec![0.0; x.len()];
+    if is_smooth && !separable.is_smooth() {
+        composite.gradient(x, &mut gradient);
+        let slope_at_zero = |term: &Term, target: f64| slope_at(term, 0.0, target).powi(2);
+        for term in &composite.terms {
+            let mean = term.targets.iter().map(|&b| slope_at_zero(term, b)).sum::<f64>() / term.targets.len() as f64;
+            term.matrix.add_column_squares(mean, &mut sizes);
+        }
+    }
+    let is_free = |j: usize| {
+        let at_kink = x[j] == 0.0 && (separable.l1 > 0.0 || separable.group > 0.0);
+        let at_bound = x[j] == separable.lower || x[j] == separable.upper;
+        let could_leave =
+            is_smooth && separable.group == 0.0 && (gradient[j].abs() - separable.l1).abs() < 1e-8 * sizes[j].sqrt();
+        j >= separable.covered || !(at_kink || at_bound) || could_leave
+    };
+    (0..x.len()).filter(|&j| is_free(j)).collect()
 }
 
 fn slope_at(term: &Term, z: f64, target: f64) -> f64 {

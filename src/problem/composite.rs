@@ -56,24 +56,17 @@ impl Composite {
         out
     }
 
-    /// A typical second derivative of a term's loss. A kink has none, so it counts as the parabola that has its slope
-    /// at a typical distance, which keeps the figure in the right units.
+    /// A constraint counts as the parabola that has the objective's slope at a typical x.
     fn curvature_of_loss(&self, term: &Term) -> f64 {
         let typical_target = (squared_norm(&term.targets) / term.targets.len() as f64).sqrt();
-        match term.loss {
-            Loss::Squared | Loss::Exponential | Loss::Hinge | Loss::ZeroOne => 1.0,
-            Loss::Logistic => 0.1,
-            Loss::Huber { delta } => (delta / typical_target).min(1.0),
-            Loss::Absolute if typical_target > 0.0 => 1.0 / typical_target,
-            Loss::Equality if typical_target > 0.0 => {
-                let n = self.dimension as f64;
-                let squares: f64 = term.matrix.iter().map(|row| squared_norm(row.values)).sum();
-                let typical_x = norm(&term.targets) / squares.sqrt();
-                let typical_slope = self.separable.l1 + norm(&self.separable.q) / n.sqrt();
-                typical_slope / typical_x / (squares / n)
-            }
-            Loss::Absolute | Loss::Equality => 0.0,
+        if term.loss != Loss::Equality || typical_target == 0.0 {
+            return term.loss.typical_curvature(typical_target);
         }
+        let n = self.dimension as f64;
+        let squares: f64 = term.matrix.iter().map(|row| squared_norm(row.values)).sum();
+        let typical_x = norm(&term.targets) / squares.sqrt();
+        let typical_slope = self.separable.l1 + norm(&self.separable.q) / n.sqrt();
+        typical_slope / typical_x / (squares / n)
     }
 
     /// Of the gradient. It is found by the power method, which approaches it from below; hence the margin.

@@ -232,10 +232,8 @@ impl Objective for Dual {
     }
 
     fn optimum(&self) -> Result<Optimum, Failure> {
-        match self.model.market {
-            Some(_) => reference::optimum(&self.whole_market()),
-            None => reference::optimum(&self.model.whole(&self.data, 0)),
-        }
+        let whole = if self.model.market.is_some() { self.whole_market() } else { self.model.whole(&self.data, 0) };
+        reference::optimum(&whole, &|| self.names())
     }
 
     /// A conjugate's curvature is the inverse of the function's.

@@ -11,7 +11,7 @@ use super::separable::Separable;
 use crate::data::Dataset;
 use crate::error::Failure;
 use crate::layout::Layout;
-use crate::linalg::{add_gram, symmetric_eigen};
+use crate::linalg::{add_gram, least_eigenvalue};
 use std::sync::Arc;
 
 pub struct Fit {
@@ -109,7 +109,7 @@ impl Objective for Fit {
     }
 
     fn optimum(&self) -> Result<Optimum, Failure> {
-        reference::optimum(&self.model.whole(&self.data, self.class))
+        reference::optimum(&self.model.whole(&self.data, self.class), &|| self.names())
     }
 
     fn whole_loss(&self) -> Option<AnyCost> {
@@ -132,7 +132,6 @@ impl Objective for Fit {
         for j in 0..self.data.cols {
             hessian[j * n + j] += ridge;
         }
-        let values = symmetric_eigen(&hessian, n).values;
-        if values[0] > 1e-12 * values[n - 1] { values[0] } else { 0.0 }
+        least_eigenvalue(&hessian, n)
     }
 }

@@ -3,21 +3,25 @@
 use super::average::{self, Average};
 use super::catalogue::Problem;
 use super::classes::{self, Accuracy, Classes};
-use super::covariance::{self, Covariance};
+use super::covariance::{self, Covariance, Moments};
 use super::dual::Dual;
 use super::feasibility;
 use super::fit::Fit;
 use super::local_variables::Holding;
+use super::loss::Loss;
 use super::model::Model;
 use super::objective::Objective;
 use super::own::{CostFactory, Own};
+use super::raw_units::RawUnits;
+use super::scales;
 use crate::data::{Dataset, Split};
 use crate::error::{Failure, Notes, Result};
+use crate::units::{Noise, Units};
 use std::sync::Arc;
 
 enum Kind {
     Average,
-    Covariance { means: Vec<f64>, lambda: f64 },
+    Covariance { moments: Moments, lambda: f64 },
     LossOnRows(Arc<Model>),
     Own(CostFactory),
 }
@@ -55,9 +59,9 @@ impl Instance {
                 Kind::Average
             }
             Problem::CovarianceSelection { lambda } => {
-                let means = covariance::means(&data)?;
-                let lambda = lambda.resolve(|| covariance::largest_lambda(&data, &means));
-                Kind::Covariance { means, lambda }
+                let moments = Moments::of(&data)?;
+                let lambda = lambda.resolve(|| covariance::largest_lambda(&data, &moments.means));
+                Kind::Covariance { moments, lambda }
             }
             Problem::Own(factory) => Kind::Own(factory.clone()),
             _ => Kind::LossOnRows(Arc::new(Model::new(problem, intercept, &data, notes)?)),
@@ -83,7 +87,7 @@ impl Instance {
         match &self.kind {
             Kind::Average if data.cols == 1 => Shape::ScalarAverage(Average::new(data)),
             Kind::Average => Shape::Other(Box::new(Average::new(data))),
-            Kind::Covariance { means, lambda } => Shape::Other(Box::new(Covariance::new(data, means.clone(), *lambda))),
+            Kind::Covariance { moments, lambda } => Shape::Other(Box::new(Covariance::new(data, moments, *lambda))),
             Kind::Own(factory) => Shape::Other(Box::new(Own::new(factory.clone(), data))),
             Kind::LossOnRows(model) if model.market.is_some() || data.split == Split::Columns => {
                 Shape::Other(Box::new(Dual::new(model.clone(), data)))
@@ -100,6 +104,32 @@ impl Instance {
         match &self.kind {
             Kind::LossOnRows(model) => feasibility::why_no_optimum(&model.whole(&self.data, 0)),
             _ => Ok(None),
+        }
+    }
+
+    /// `optimal_objective` is given if it is known. A program needs all its data in this process; for any other problem
+    /// every process must ask at once.
+    pub fn units(&self, optimal_objective: Option<f64>) -> Units {
+        let data = &self.data;
+        match &self.kind {
+            Kind::Average => average::units(data),
+            Kind::Covariance { moments, lambda } => covariance::units(moments, *lambda),
+            Kind::LossOnRows(model) if model.market.is_some() => scales::of_market(data),
+            Kind::LossOnRows(model) if model.loss == Loss::Equality => scales::of_program(&model.whole(data, 0)),
+            Kind::LossOnRows(model) => scales::of_fit(model, data, optimal_objective),
+            Kind::Own(factory) => Units::of_scales(vec![1.0; factory.dimension], Noise::None),
+        }
+    }
+
+    /// `None` unless the data is in awkward units. Every process must ask at once.
+    pub fn raw_units(&self) -> Option<RawUnits> {
+        match &self.kind {
+            Kind::LossOnRows(model) if model.market.is_some() || model.loss == Loss::Equality => {
+                RawUnits::of_equations(&self.data)
+            }
+            Kind::LossOnRows(model) => RawUnits::of_fit(model, &self.data),
+            Kind::Covariance { .. } => RawUnits::of_samples(&self.data),
+            Kind::Average | Kind::Own(_) => None,
         }
     }
 

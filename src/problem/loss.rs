@@ -74,6 +74,18 @@ impl Loss {
         !matches!(self, Self::Logistic | Self::Exponential)
     }
 
+    /// A typical second derivative, where targets are of this size. A kink has none, so it counts as the parabola that
+    /// has its slope at that distance, which keeps the figure in the right units.
+    pub fn typical_curvature(self, typical_target: f64) -> f64 {
+        match self {
+            Self::Squared | Self::Exponential | Self::Hinge | Self::ZeroOne => 1.0,
+            Self::Logistic => 0.1,
+            Self::Huber { delta } => (delta / typical_target).min(1.0),
+            Self::Absolute if typical_target > 0.0 => 1.0 / typical_target,
+            Self::Absolute | Self::Equality => 0.0,
+        }
+    }
+
     /// A bound on the second derivative.
     pub fn most_curvature(self) -> Option<f64> {
         match self {

@@ -5,7 +5,7 @@ use super::composite::Composite;
 use super::curvature::ranges;
 use super::loss::{Loss, Term};
 use super::separable::Separable;
-use crate::data::{Dataset, prefix_sums};
+use crate::data::{Dataset, Spread, prefix_sums};
 use crate::error::Notes;
 use crate::error::{Error, Result, excerpt, require};
 use crate::formats::{Selection, Shape, read_array, read_vector};
@@ -198,7 +198,11 @@ impl Model {
         let mut largest = 0.0f64;
         for targets in &self.targets {
             let slopes = self.slopes_at_zero(targets);
-            let gradient = data.column_sums(|i, _, a| a * slopes[i]);
+            let mut gradient = data.column_sums(|i, _, a| a * slopes[i]);
+            if self.intercept {
+                // The slopes sum to zero but for rounding, which a column's large mean would blow up.
+                add_scaled(&mut gradient, -slopes.iter().sum::<f64>(), &data.column_means());
+            }
             let of_groups = ranges(group_starts).map(|group| norm(&gradient[group]));
             largest = gradient.iter().map(|entry| entry.abs()).chain(of_groups).fold(largest, f64::max);
         }
@@ -231,6 +235,13 @@ impl Model {
         let above = total(high);
         let mix = if self.intercept && above > below { -below / (above - below) } else { 0.5 };
         targets.iter().map(|&target| (1.0 - mix) * slope(low, target) + mix * slope(high, target)).collect()
+    }
+
+    /// Of the columns, and of an intercept's column of ones. Every process must ask at once.
+    pub fn spreads(&self, data: &Dataset) -> Vec<Spread> {
+        let mut spreads = data.spreads();
+        spreads.resize(self.dimension, Spread { mean: 1.0, deviation: 0.0 });
+        spreads
     }
 
     /// Of the variables.

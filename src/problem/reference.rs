@@ -1,12 +1,16 @@
-//! The optimum x*, by the proximal point method on the whole problem. It counts only once its optimality
-//! conditions are seen to hold.
+//! The optimum x*, by the proximal point method on an [`Equivalent`] of the whole problem. It counts only once its
+//! optimality conditions are seen to hold, and to pin it down.
 
-use super::certificate::violation;
+use super::certificate::{free_columns, violation};
 use super::composite::Composite;
 use super::curvature::{average_within_groups, fill_zero_curvature};
+use super::dependence::{Rank, check_free_columns};
+use super::equivalent::Equivalent;
+use super::loss::Loss;
 use super::solver::{self, Filter, Solver};
 use crate::error::Failure;
-use crate::linalg::{add_scaled, dot, null_space, sum3, weighted_squared_norm};
+use crate::linalg::{orthonormal_basis, sum3, weighted_squared_norm};
+use crate::units::remove_along;
 use serde::{Deserialize, Serialize};
 
 /// The most that the optimality conditions may be off, relatively.
@@ -71,17 +75,52 @@ pub fn proximal_point(
 
 fn uncertified(least_violation: f64) -> Failure {
     let why = if least_violation <= CERTIFIED {
-        "the minimizer is not unique or lies at infinity, as for separable classes with no penalty".into()
+        "the minimizer is not unique or lies at infinity, as for separable classes with no regularizer".into()
     } else {
         format!("the optimality conditions came no nearer than {least_violation:.1e}")
     };
-    Failure::new(format!(
-        "no optimum could be certified: {why}; add a penalty, or use `reference: Skip` with a residual stop"
-    ))
+    Failure::new(format!("no optimum could be certified: {why}; add a regularizer, or use `reference: Skip`"))
 }
 
-/// Where there are many minimizers for want of rank, the one of least norm.
-pub fn optimum(composite: &Composite) -> Result<Optimum, Failure> {
+/// Where there are many minimizers for want of rank, the one of least norm. `names` are those of the variables.
+pub fn optimum(composite: &Composite, names: &dyn Fn() -> Vec<String>) -> Result<Optimum, Failure> {
+    // Of many minimizers, a change of variables would pick another. A wide problem has no test of its rank to go by.
+    let equivalent = Equivalent::of(composite);
+    let conditioned = if is_underdetermined(composite) { composite } else { &equivalent.composite };
+    let found = match Rank::of(conditioned).map_err(|near| near.explain(&names()))? {
+        Some(Rank { flat, whitened: Some(whitened) }) => {
+            let found = minimize(&whitened.composite, false)?;
+            Optimum { x: whitened.point_as_posed(&found.x), flat, ..found }
+        }
+        Some(Rank { flat, whitened: None }) => {
+            Optimum { flat: flat.clone(), ..minimize(conditioned, !flat.is_empty())? }
+        }
+        None => {
+            let found = minimize(conditioned, false)?;
+            if conditioned.terms.iter().all(|term| term.loss != Loss::Equality) {
+                let free = free_columns(conditioned, &found.x);
+                check_free_columns(conditioned, &free).map_err(|near| near.explain(&names()))?;
+            }
+            found
+        }
+    };
+    if is_underdetermined(composite) {
+        return Ok(found);
+    }
+    let flat: Vec<Vec<f64>> = found.flat.iter().map(|direction| equivalent.direction_as_posed(direction)).collect();
+    let flat = orthonormal_basis(&flat);
+    let mut x = equivalent.point_as_posed(&found.x);
+    remove_along(&flat, &mut x);
+    Ok(Optimum { x, flat, ..found })
+}
+
+fn is_underdetermined(composite: &Composite) -> bool {
+    let rows: usize = composite.terms.iter().map(|term| term.matrix.rows()).sum();
+    rows < composite.dimension && composite.separable.is_absent()
+}
+
+/// A certified minimizer of the composite as it stands.
+pub fn minimize(composite: &Composite, has_flat_directions: bool) -> Result<Optimum, Failure> {
     if let Some(optimum) = optimum_at_zero(composite) {
         return Ok(optimum);
     }
@@ -93,32 +132,22 @@ pub fn optimum(composite: &Composite) -> Result<Optimum, Failure> {
     }
     let n = composite.dimension;
     let separable = &composite.separable;
-    let rows: usize = composite.terms.iter().map(|term| term.matrix.rows()).sum();
-    let underdetermined = rows < n && separable.is_absent();
+    let underdetermined = is_underdetermined(composite);
     fill_zero_curvature(&mut curvature);
     let all_in_one = [0, n];
     average_within_groups(&mut curvature, if underdetermined { &all_in_one } else { &separable.group_starts });
-    let flat = match &composite.terms[..] {
-        [term] if separable.is_absent() && rows >= n && n <= 1000 => null_space(&term.matrix),
-        _ => Vec::new(),
-    };
     let mut solver = solver::choose(composite);
     let value_at_zero = composite.value(&vec![0.0; n]);
     let zero_is_feasible = (separable.lower..=separable.upper).contains(&0.0);
-    let least_share = if flat.is_empty() && !underdetermined { 1e-12 } else { 1e-6 };
-    let mut found = proximal_point(&curvature, least_share, |linear, quadratic, x| {
+    let least_share = if has_flat_directions || underdetermined { 1e-6 } else { 1e-12 };
+    proximal_point(&curvature, least_share, |linear, quadratic, x| {
         solver.solve(linear, quadratic, x)?;
         // Errors are relative to ‖x*‖, so an optimum of zero must be exactly that.
         if zero_is_feasible && weighted_squared_norm(&curvature, x) <= 1e-22 * value_at_zero {
             x.fill(0.0);
         }
         Ok(violation(composite, x, |term| solver.multipliers(term)))
-    })?;
-    for direction in &flat {
-        let along = dot(&found.x, direction);
-        add_scaled(&mut found.x, -along, direction);
-    }
-    Ok(Optimum { flat, ..found })
+    })
 }
 
 fn optimum_at_zero(composite: &Composite) -> Option<Optimum> {

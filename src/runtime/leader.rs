@@ -1,10 +1,11 @@
 //! The first worker also leads: it gathers the others' reports for the observer, and tells them when to go on.
 
 use super::channel::Closed;
+use super::every_part::State;
 use super::iteration::Iteration;
 use super::node::FirstOrder;
 use super::observer::{Ending, Observer, Verdict};
-use super::outcome::Outcome;
+use super::outcome::{Outcome, mean_estimate};
 use super::packet::{Command, Reply, Report, Totals};
 use super::plan::{Conditions, Plan};
 use super::worker::Worker;
@@ -65,14 +66,23 @@ impl<'a> Leader<'a> {
 
     /// `None` if the run goes on.
     fn judge(&mut self) -> Result<Option<Ending>, Closed> {
-        Ok(match self.observer.observe(&mut self.report) {
+        let ending = match self.observer.observe(&mut self.report) {
             Verdict::Continue => None,
             Verdict::End(ending) => Some(ending),
             Verdict::CheckOptimality(bounds) => {
                 let first_order = self.gather_first_order()?;
                 self.observer.check_optimality(&first_order, bounds)
             }
-        })
+        };
+        let (Some(Ending::Converged), Some(test)) = (&ending, self.conditions.every_part) else { return Ok(ending) };
+        let totals = self.gather_totals()?;
+        let state = State {
+            mean: mean_estimate(&totals, self.conditions.reference),
+            first_order: if test.needs_subgradients() { self.gather_first_order()? } else { Vec::new() },
+            objective: self.observer.latest.objective,
+            totals,
+        };
+        Ok(self.observer.check_every_part(test, state))
     }
 
     fn outcome(&self, ending: Ending) -> Result<Outcome> {

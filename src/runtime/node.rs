@@ -35,6 +35,16 @@ pub trait Node: Send {
 pub struct FirstOrder {
     pub point: Vec<f64>,
     pub subgradient: Vec<f64>,
+    /// Where the node's loss has that subgradient, if that is a copy of the point which may differ. Otherwise empty.
+    pub copy: Vec<f64>,
+    /// Or, where the node has a copy of each row's aᵀx: how far those are from the point's.
+    pub row_gaps: Vec<f64>,
+}
+
+impl FirstOrder {
+    pub fn at(point: Vec<f64>, subgradient: Vec<f64>) -> Self {
+        Self { point, subgradient, ..Self::default() }
+    }
 }
 
 /// A node whose optimality the observer can check.

@@ -1,5 +1,6 @@
 //! The observer stands outside the network. It makes the stopping tests, and tells the nodes nothing but when to stop.
 
+use super::every_part::{EveryPart, State};
 use super::iteration::{Iteration, Status};
 use super::measurements::Measurements;
 use super::meter::Meter;
@@ -29,6 +30,8 @@ pub enum Symptom {
     MisledByLinks,
     /// It has come to rest, but not at x*.
     AtRestElsewhere,
+    /// It met its tolerance, but only because the largest entries of the solution were right.
+    SmallPartsWrong,
     /// Its nodes have stopped sending.
     Silent { steps: usize },
 }
@@ -46,17 +49,22 @@ impl Ending {
     pub fn explanation(&self) -> Option<String> {
         const MISLED: &str = "the nodes' residuals became small at a point that is not optimal, because of what the links lost or changed";
         Some(match self {
-            Self::Converged | Self::Diverged | Self::OutOfSteps(None) => return None,
+            Self::Converged | Self::Diverged | Self::OutOfSteps(None | Some(Symptom::AtRestElsewhere)) => return None,
             Self::NodeFailed { node, cause } => format!("node {node} failed: {cause}"),
             Self::StoppedAtWrongPoint => format!("{MISLED}, and they stopped there"),
             Self::OutOfSteps(Some(Symptom::MisledByLinks)) => MISLED.into(),
-            Self::OutOfSteps(Some(Symptom::AtRestElsewhere)) => {
-                "its residuals are tiny, so the optimum may not be unique; if so, stop on `residuals`".into()
+            Self::OutOfSteps(Some(Symptom::SmallPartsWrong)) => {
+                "the solution met the tolerance as a whole, but not in every part".into()
             }
             Self::OutOfSteps(Some(Symptom::Silent { steps })) => {
                 format!("no node sent anything for {steps} steps in a row")
             }
         })
+    }
+
+    pub fn guess(&self) -> Option<&'static str> {
+        matches!(self, Self::OutOfSteps(Some(Symptom::AtRestElsewhere)))
+            .then_some("its residuals are tiny, so the optimum may not be unique; if so, stop on `residuals`")
     }
 }
 
@@ -98,6 +106,8 @@ pub struct Observer<'a> {
     sums: Measurements,
     growth: Growth,
     misled_by_links: bool,
+    /// The nodes' mean when the test of every part last failed.
+    mean_at_failed_test: Option<Vec<f64>>,
 }
 
 fn unless_nan(value: f64) -> Option<f64> {
@@ -115,6 +125,7 @@ impl<'a> Observer<'a> {
             sums: Measurements::default(),
             growth: Growth::default(),
             misled_by_links: false,
+            mean_at_failed_test: None,
         }
     }
 
@@ -205,6 +216,15 @@ impl<'a> Observer<'a> {
         if self.conditions.stop.in_network { Some(Ending::StoppedAtWrongPoint) } else { self.out_of_steps() }
     }
 
+    /// After one of the stop's tests has held. `None` if the run goes on.
+    pub(super) fn check_every_part(&mut self, test: &EveryPart, state: State) -> Option<Ending> {
+        if test.holds(&state, self.mean_at_failed_test.as_deref(), self.conditions.reference) {
+            return Some(Ending::Converged);
+        }
+        self.mean_at_failed_test = Some(state.mean);
+        self.out_of_steps()
+    }
+
     /// An iteration that could go past `max_steps` is not begun. As many silent steps in a row end a run too.
     fn out_of_steps(&self) -> Option<Ending> {
         let max_steps = self.conditions.stop.max_steps;
@@ -218,6 +238,9 @@ impl<'a> Observer<'a> {
     fn symptom(&self) -> Option<Symptom> {
         if self.misled_by_links {
             return Some(Symptom::MisledByLinks);
+        }
+        if self.mean_at_failed_test.is_some() {
+            return Some(Symptom::SmallPartsWrong);
         }
         let at_rest = Tolerances { abs: 0.0, rel: 1e-9 }.are_met(&self.sums.residuals);
         let tolerance_is_loose = self.conditions.stop.error.is_some_and(|tolerance| tolerance >= 1e-7);

@@ -11,7 +11,7 @@ pub fn combine(nodes: &[FirstOrder], layout: &Layout) -> FirstOrder {
     let end =
         |(node, own): (usize, &FirstOrder)| Some(layout.place_in_consensus(node, own.point.len().checked_sub(1)?) + 1);
     let length = nodes.iter().enumerate().filter_map(end).max().unwrap_or(0);
-    let mut whole = FirstOrder { point: vec![0.0; length], subgradient: vec![0.0; length] };
+    let mut whole = FirstOrder::at(vec![0.0; length], vec![0.0; length]);
     let mut holders = vec![0.0f64; length];
     for (node, own) in nodes.iter().enumerate() {
         for k in 0..own.point.len() {

@@ -12,6 +12,8 @@ pub struct Outcome {
     pub status: Status,
     /// What else there is to say of how it ended.
     pub remarks: Vec<String>,
+    /// What may be why it did not converge, unless a better reason is known.
+    pub guess: Option<&'static str>,
     pub last: Iteration,
     /// Steps by the timetable, by which failures go.
     pub scheduled_steps: usize,
@@ -42,6 +44,7 @@ impl Outcome {
         Self {
             status: ending.status(),
             remarks: ending.explanation().into_iter().collect(),
+            guess: ending.guess(),
             scheduled_steps: observer.meter.scheduled_steps,
             solution: if node_failed { Vec::new() } else { mean_estimate(&totals, reference) },
             prices: optimality::combine(prices, &reference.layout).point,
@@ -53,7 +56,7 @@ impl Outcome {
 }
 
 /// It is summed as offsets from the first holder's value, so that the mean of equal numbers is that number.
-fn mean_estimate(totals: &Totals, reference: &ReferenceSolution) -> Vec<f64> {
+pub(super) fn mean_estimate(totals: &Totals, reference: &ReferenceSolution) -> Vec<f64> {
     let mut firsts = vec![None; reference.length];
     let mut offsets = vec![0.0; reference.length];
     for (node, estimate) in totals.each_estimate().enumerate() {

@@ -2,6 +2,7 @@
 
 use super::block::{InitializingBlock, NodeFailure};
 use super::encoding::Encoding;
+use super::every_part::EveryPart;
 use super::faults::Faults;
 use super::measurements::ReferenceSolution;
 use super::phase::Phase;
@@ -36,6 +37,8 @@ pub struct Conditions<'a> {
     pub faults: &'a Arc<Faults>,
     pub encoding: Encoding,
     pub stop: &'a Stop,
+    /// If the stop asks for that test.
+    pub every_part: Option<&'a EveryPart<'a>>,
     pub reference: &'a ReferenceSolution,
 }
 

@@ -52,6 +52,8 @@ pub struct Stop {
     pub residuals: Option<Tolerances>,
     pub h_norm: Option<f64>,
     pub in_network: bool,
+    /// Whether every part of the solution must be right too, as under the default stop.
+    pub every_part: bool,
     pub max_steps: usize,
 }
 
@@ -63,6 +65,7 @@ impl Default for Stop {
             residuals: None,
             h_norm: None,
             in_network: false,
+            every_part: false,
             max_steps: 10_000,
         }
     }
@@ -79,6 +82,7 @@ impl Stop {
             !self.in_network || (self.error.is_none() && self.h_norm.is_none()),
             "with `in_network`, the nodes can test only `residuals`: they know neither x* nor the H-norm"
         );
+        require!(!(self.in_network && self.every_part), "with `in_network`, the nodes cannot test `every_part`");
         Ok(())
     }
 

@@ -47,6 +47,8 @@ impl Settings {
             }
         }
         let readable: String = parts.join("_").chars().take(110).collect();
-        format!("{readable}_{}", &digest(self.canonical())[..8])
+        // The default stop has the name that it had before it tested every part.
+        let settings = self.canonical().replace(", every_part: true)", ")");
+        format!("{readable}_{}", &digest(settings)[..8])
     }
 }

@@ -1,4 +1,5 @@
-//! The default stop tests the distance to x*. Where that cannot be done, it tests the residuals.
+//! The default stop tests the distance to x*. Where that cannot be done, it tests the residuals. Either way it
+//! also tests every part of the solution, which a test that a scenario spells out does not.
 
 use super::parser::parse_default;
 use super::value::{Field, Kind, Place, Value};
@@ -29,6 +30,11 @@ pub fn fitted(written: &Value, optima: Optima) -> Value {
     }
     if written.field("max_steps").is_none() {
         fields.push(Field::new("max_steps", Value::word(Stop::default().max_steps.to_string(), &Place::Default)));
+    }
+    let only_the_length_is_spelt =
+        written.fields().iter().all(|field| field.is("max_steps") || field.value.place == Place::Default);
+    if error_by_default && only_the_length_is_spelt {
+        fields.push(Field::new("every_part", Value::word("true", &Place::Default)));
     }
     Value::group(name, fields, &written.place)
 }

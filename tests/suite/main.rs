@@ -19,3 +19,4 @@ mod seeds;
 mod sequential;
 mod splittings;
 mod two_block;
+mod units;

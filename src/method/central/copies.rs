@@ -3,9 +3,10 @@
 use super::splitting::Splitting;
 use crate::admm::engine::{Blocks, Engine};
 use crate::error::Failure;
-use crate::linalg::{add_scaled, set_product, update, update2};
+use crate::linalg::{add_scaled, set_product, update, update2, update3};
 use crate::method::seat::Setup;
 use crate::problem::{AnyCost, average_within_groups, checked_value, fill_zero_curvature};
+use crate::runtime::FirstOrder;
 
 /// Under `Auto`, the first penalties are this multiple of the curvature.
 pub const AUTO_START: f64 = 0.3;
@@ -16,6 +17,8 @@ pub struct Copies {
     scales: Vec<f64>,
     linear: Vec<f64>,
     quadratic: Vec<f64>,
+    /// Of the loss at the last x.
+    subgradient: Vec<f64>,
 }
 
 /// The sum of the nodes' curvatures.
@@ -41,7 +44,8 @@ impl Copies {
             regularizer: setup.objective().regularizer(),
             scales: weights.iter().map(|weight| weight.sqrt()).collect(),
             linear: ones.clone(),
-            quadratic: ones,
+            quadratic: ones.clone(),
+            subgradient: ones,
         })
     }
 
@@ -56,6 +60,7 @@ impl Blocks for Copies {
     fn minimize_x(&mut self, centre: &[f64], rho: f64, x: &mut [f64], left: &mut [f64]) -> Result<(), Failure> {
         self.set_terms(centre, rho);
         self.loss.solve(&self.linear, &self.quadratic, x)?;
+        update3(&mut self.subgradient, &self.linear, &self.quadratic, x, move |_, w, t, x| w - t * x);
         set_product(left, &self.scales, x);
         Ok(())
     }
@@ -79,6 +84,13 @@ impl Splitting for Copies {
 
     fn objective(&self, engine: &Engine) -> Result<f64, Failure> {
         Ok(checked_value(&self.loss, &engine.x)? + checked_value(&self.regularizer, &engine.z)?)
+    }
+
+    /// The last solve was the regularizer's.
+    fn first_order(&self, engine: &Engine) -> FirstOrder {
+        let mut sum = self.subgradient.clone();
+        update3(&mut sum, &self.linear, &self.quadratic, &engine.z, move |of_loss, w, t, z| of_loss + (w - t * z));
+        FirstOrder { copy: engine.x.clone(), ..FirstOrder::at(engine.z.clone(), sum) }
     }
 
     fn row_scales(&self) -> &[f64] {

@@ -97,8 +97,7 @@ impl Node for CentralNode {
 }
 
 impl BuiltInNode for CentralNode {
-    /// It has no links that could mislead it.
     fn first_order(&self) -> FirstOrder {
-        FirstOrder::default()
+        self.splitting.first_order(&self.engine)
     }
 }

@@ -2,12 +2,18 @@
 
 use crate::admm::engine::{Blocks, Engine};
 use crate::error::Failure;
+use crate::runtime::FirstOrder;
 
 pub trait Splitting: Blocks + Send {
     /// The block that is the estimate.
     fn estimate<'a>(&self, engine: &'a Engine) -> &'a [f64];
 
     fn objective(&self, engine: &Engine) -> Result<f64, Failure>;
+
+    /// Empty if it has none to show.
+    fn first_order(&self, _engine: &Engine) -> FirstOrder {
+        FirstOrder::default()
+    }
 
     /// s.
     fn row_scales(&self) -> &[f64];

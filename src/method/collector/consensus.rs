@@ -144,6 +144,10 @@ impl LocalBlock for WeightedProx {
         self.solve(centre, rho, x)
     }
 
+    fn is_copy(&self) -> bool {
+        true
+    }
+
     fn weights(&self) -> &[f64] {
         &self.weights
     }

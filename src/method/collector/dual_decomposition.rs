@@ -132,6 +132,6 @@ impl Node for DualAscent {
 
 impl BuiltInNode for DualAscent {
     fn first_order(&self) -> FirstOrder {
-        FirstOrder { point: self.x.clone(), subgradient: self.subgradient.clone() }
+        FirstOrder::at(self.x.clone(), self.subgradient.clone())
     }
 }

@@ -114,6 +114,6 @@ impl Node for Broadcast {
 
 impl BuiltInNode for Broadcast {
     fn first_order(&self) -> FirstOrder {
-        FirstOrder { point: self.z.clone(), subgradient: vec![0.0; self.z.len()] }
+        FirstOrder::at(self.z.clone(), vec![0.0; self.z.len()])
     }
 }

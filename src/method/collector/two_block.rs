@@ -175,6 +175,10 @@ impl BuiltInNode for TwoBlockNode {
         if let Some(z_update) = &self.z_update {
             z_update.add_subgradient(&mut subgradient);
         }
-        FirstOrder { point: self.z.clone(), subgradient }
+        let mut first_order = FirstOrder::at(self.z.clone(), subgradient);
+        if let Some(x_update) = &self.x_update {
+            x_update.show_x(&mut first_order);
+        }
+        first_order
     }
 }

@@ -4,7 +4,7 @@ use crate::admm::constraint::Constraint;
 use crate::admm::control::Decision;
 use crate::error::Failure;
 use crate::linalg::{squared_distance, squared_norm, sum, sum2, sum3, update3, weighted_squared_distance};
-use crate::runtime::{Progress, Residuals};
+use crate::runtime::{FirstOrder, Progress, Residuals};
 
 /// f and M. Norms are weighted by `weights`.
 pub trait LocalBlock: Send {
@@ -13,6 +13,11 @@ pub trait LocalBlock: Send {
 
     /// The penalty of each coordinate, as a multiple of ρ.
     fn weights(&self) -> &[f64];
+
+    /// Whether M = I.
+    fn is_copy(&self) -> bool {
+        false
+    }
 
     /// Only where M = I.
     fn scale_weights(&mut self, _factors: &[f64]) {}
@@ -125,6 +130,16 @@ impl XUpdate {
     pub fn scale_penalties(&mut self, factors: &[f64]) {
         self.block.scale_weights(factors);
         self.constraint.multiplier.follow_penalties(factors);
+    }
+
+    /// Tells the observer where the subgradient was taken.
+    pub fn show_x(&self, first_order: &mut FirstOrder) {
+        let x = &self.constraint.left;
+        if self.block.is_copy() {
+            first_order.copy.clone_from(x);
+        } else {
+            first_order.row_gaps = x.iter().zip(&self.new_right).map(|(x, product)| x - product).collect();
+        }
     }
 
     /// out ← Mᵀ∂f(x).

@@ -99,6 +99,6 @@ impl Iterate {
 
     pub fn first_order(&self) -> FirstOrder {
         let subgradient = self.gradient.iter().zip(&self.subgradient).map(|(of_f, of_g)| of_f + of_g).collect();
-        FirstOrder { point: self.x.clone(), subgradient }
+        FirstOrder::at(self.x.clone(), subgradient)
     }
 }

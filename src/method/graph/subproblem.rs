@@ -102,6 +102,6 @@ impl<C: Cost> Subproblem<C> {
     pub fn first_order(&self) -> FirstOrder {
         let mut subgradient = vec![0.0; self.x.len()];
         update3(&mut subgradient, &self.linear, &self.quadratic, &self.x, move |_, w, t, x| w - t * x);
-        FirstOrder { point: self.x.to_vec(), subgradient }
+        FirstOrder::at(self.x.to_vec(), subgradient)
     }
 }

@@ -1,6 +1,7 @@
 //! Solves in which some t_j are zero: a node with no neighbours, or a variable that one node alone holds.
 //!
-//! Such a coordinate is tied weakly to its last value, and the solve repeats until it stays there.
+//! Such a coordinate is tied weakly to its last value, and the solve repeats until it stays there. Where nearly parallel
+//! columns make that slow, the ties are loosened.
 
 use crate::error::Failure;
 use crate::linalg::{add_scaled, same, update2, update3, weighted_squared_distance, weighted_squared_norm};
@@ -16,6 +17,8 @@ pub struct ProximalPoint {
     linear: Vec<f64>,
     quadratic: Vec<f64>,
     last: Vec<f64>,
+    /// How many more times the ties may be loosened.
+    loosenings_left: usize,
 }
 
 impl ProximalPoint {
@@ -24,7 +27,7 @@ impl ProximalPoint {
         average_within_groups(&mut curvature, group_starts);
         let zeros = vec![0.0; curvature.len()];
         let ties = curvature.iter().map(|curvature| 1e-4 * curvature).collect();
-        Self { ties, linear: zeros.clone(), quadratic: zeros.clone(), last: zeros }
+        Self { ties, linear: zeros.clone(), quadratic: zeros.clone(), last: zeros, loosenings_left: 4 }
     }
 
     pub fn solve(
@@ -34,12 +37,12 @@ impl ProximalPoint {
         x: &mut [f64],
         solve: &mut Solve,
     ) -> Result<(), Failure> {
-        update2(&mut self.quadratic, quadratic, &self.ties, move |_, t, tie| if t > 0.0 { t } else { tie });
+        self.tie(quadratic);
         if same(&self.quadratic, quadratic) {
             return solve(linear, quadratic, x);
         }
         let mut moved_before = f64::INFINITY;
-        for _ in 0..200 {
+        for round in 1..=200 {
             self.last.copy_from_slice(x);
             update3(
                 &mut self.linear,
@@ -52,13 +55,30 @@ impl ProximalPoint {
             solve(&self.linear, &self.quadratic, x)?;
             let moved = weighted_squared_distance(&self.ties, x, &self.last);
             let size = weighted_squared_norm(&self.ties, x);
+            let is_creeping = (0.8 * moved_before..=moved_before).contains(&moved) && round >= 20;
             let stalled = moved >= moved_before && moved <= 1e-14 * size;
             if moved <= 1e-20 * size || stalled || moved.is_nan() {
                 break;
             }
             moved_before = moved;
+            if is_creeping && self.loosenings_left > 0 {
+                self.loosen(quadratic);
+                moved_before = f64::INFINITY;
+            }
         }
         Ok(())
+    }
+
+    fn tie(&mut self, quadratic: &[f64]) {
+        update2(&mut self.quadratic, quadratic, &self.ties, move |_, t, tie| if t > 0.0 { t } else { tie });
+    }
+
+    fn loosen(&mut self, quadratic: &[f64]) {
+        self.loosenings_left -= 1;
+        for tie in &mut self.ties {
+            *tie *= 1e-2;
+        }
+        self.tie(quadratic);
     }
 }
 

@@ -97,7 +97,8 @@ impl Solver for Tall {
     }
 
     fn terms_value(&self) -> Option<f64> {
-        Some(self.loss.max(0.0))
+        // It is a difference, of which too few digits are left when the targets dwarf the residual.
+        (self.loss > 1e-10 * self.target_square).then_some(self.loss)
     }
 }
 
