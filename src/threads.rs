@@ -1,6 +1,8 @@
 //! Work on several threads at once.
 
+use std::io;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{Builder, Scope};
 
 /// A panic elsewhere does not keep others from the value: nothing here leaves one half changed.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -11,12 +13,34 @@ pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
+/// Returns once the thread runs. One that gets its stack but then finds no memory ends the whole process, so none is
+/// started without some to spare.
+pub fn start<'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    thread: Builder,
+    job: impl FnOnce() + Send + 'scope,
+) -> io::Result<()> {
+    const SPARE: usize = 40 << 20;
+    let mut spare = Vec::<u8>::new();
+    spare.try_reserve_exact(SPARE).map_err(|_| io::Error::from(io::ErrorKind::OutOfMemory))?;
+    drop(std::hint::black_box(spare));
+    let (has_started, started) = crossbeam_channel::bounded::<()>(0);
+    thread.spawn_scoped(scope, move || {
+        drop(has_started);
+        job();
+    })?;
+    let _ = started.recv();
+    Ok(())
+}
+
 /// Runs `job` on `count` threads, this one among them. They should take their work from one queue, since a thread
 /// that cannot be started is done without.
 pub fn on_threads(count: usize, job: &(dyn Fn() + Sync)) {
     std::thread::scope(|scope| {
         for _ in 1..count {
-            let _ = std::thread::Builder::new().spawn_scoped(scope, job);
+            if start(scope, Builder::new(), job).is_err() {
+                break;
+            }
         }
         job();
     });

@@ -10,7 +10,7 @@ use crate::formats::read_vector;
 use crate::limits;
 use crate::network::Network;
 use crate::problem::{Holding, Instance, Objective, Problem, Shape};
-use crate::runtime::{Faults, Runtime};
+use crate::runtime::{Faults, Runtime, STACK};
 use crate::scenario::{PlannedRun, Settings, Start, Variables};
 use std::sync::Arc;
 
@@ -101,7 +101,18 @@ impl<'a> PreparedRun<'a> {
         {
             return Err(runtime.blame(Error::input(format!("{error}; `Pool` runs any number of nodes on a few"))));
         }
-        limits::check_memory(&format!("the run {}", self.name), self.memory.run)
+        let threads = runtime.value.threads(0, 1).unwrap_or(self.network.nodes()).min(self.network.nodes());
+        // Besides its stack, a thread takes a little for the system's own use.
+        let with_stacks = self.memory.total() + 1.1 * (threads * STACK) as f64;
+        if let Some(cap) = limits::process_cap().filter(|&cap| threads > 1 && with_stacks > cap) {
+            return Err(Error::System(format!(
+                "the system has no more threads than fit in this process's {}, and {threads} threads need about {}; \
+                 ask for fewer, as with `runtime: Pool`",
+                limits::in_bytes(cap),
+                limits::in_bytes(with_stacks)
+            )));
+        }
+        limits::check_memory(&format!("the run {}", self.name), self.memory.total())
             .map_err(|error| self.settings.network.blame(error))
     }
 

@@ -14,6 +14,7 @@ mod exchange;
 mod faults;
 mod inbox;
 mod iteration;
+mod launch;
 mod leader;
 mod links;
 mod measurements;
@@ -41,6 +42,7 @@ pub use every_part::EveryPart;
 pub use faults::Faults;
 pub use inbox::{Inbox, Received};
 pub use iteration::{Iteration, Status};
+pub use launch::{STACK, run};
 pub use links::Links;
 pub use measurements::ReferenceSolution;
 pub use node::{BuiltInNode, FirstOrder, Initializer, Node};
@@ -51,39 +53,3 @@ pub use placement::{Runtime, nodes_of_rank};
 pub use plan::{BlockMaker, Conditions, Plan};
 pub use progress::{Progress, Residuals};
 pub use stop::{Stop, Tolerances};
-
-use crate::error::{Error, Result};
-use leader::Leader;
-use placement::Placement;
-use worker::Worker;
-
-/// Runs the plan to its end, telling `watch` of each iteration. Only the leading process gets the outcome.
-pub fn run(
-    plan: &Plan,
-    conditions: &Conditions,
-    watch: &mut dyn FnMut(&Iteration) -> Result<()>,
-) -> Result<Option<Outcome>> {
-    let placement = &Placement::new(&plan.adjacency, plan.data_nodes, conditions.cluster, conditions.threads);
-    let mut workers = channel::connect(&plan.adjacency, placement, conditions.cluster).into_iter();
-    let Some(first) = workers.next() else { return Ok(None) };
-    std::thread::scope(|scope| {
-        for (running, channels) in (1..).zip(workers) {
-            let thread = std::thread::Builder::new().name(format!("worker {}", channels.worker)).stack_size(1 << 20);
-            // A worker that is never started drops its channels, which ends the ones that were.
-            if let Err(cause) =
-                thread.spawn_scoped(scope, move || Worker::new(plan, conditions, placement, channels).follow())
-            {
-                return Err(Error::System(format!(
-                    "the system has no more threads after {running} ({cause}); use `runtime: Pool`, which needs only a few"
-                )));
-            }
-        }
-        let worker = Worker::new(plan, conditions, placement, first);
-        if conditions.cluster.is_leader() {
-            Leader::new(worker, plan, conditions).run(watch).map(Some)
-        } else {
-            worker.follow();
-            Ok(None)
-        }
-    })
-}
