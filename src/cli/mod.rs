@@ -85,7 +85,8 @@ fn run(arguments: &Arguments, is_leader: bool) -> Result<()> {
         experiment = experiment.jobs(jobs.into());
     }
     progress::catch_interrupts(is_leader);
-    let records = experiment.run_with(&Terminal::new(arguments.quiet || !is_leader))?;
+    let mut records = experiment.run_with(&Terminal::new(arguments.quiet || !is_leader))?;
+    Record::tell_files_apart(records.iter_mut().collect());
     let records: Vec<&Record> = records.iter().collect();
     for line in print::warnings(&records) {
         progress::warn(&line);

@@ -7,7 +7,6 @@ use crate::network::Network;
 use crate::random::{Stream, generator};
 use rand::seq::SliceRandom;
 use serde::Deserialize;
-use std::collections::HashMap;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Deserialize)]
 pub enum Split {
@@ -116,10 +115,10 @@ fn hold_out(rows: usize, share: f64, seed: u64) -> Result<(Vec<usize>, Vec<usize
 
 /// Each row's node, from its name.
 fn owners(names: &[String], network: &Network) -> Result<Vec<usize>> {
-    let numbers: HashMap<String, usize> = (0..network.nodes()).map(|node| (network.name(node), node)).collect();
+    let find = network.finder();
     let mut owners = Vec::new();
     for (row, name) in names.iter().enumerate() {
-        let Some(&node) = numbers.get(name).or_else(|| numbers.get(name.strip_suffix(".0")?)) else {
+        let Some(node) = find(name) else {
             return Err(Error::input(format!(
                 "row {} belongs to the node `{}`, which the network does not have; its first is `{}`",
                 row + 1,

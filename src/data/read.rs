@@ -3,18 +3,33 @@
 use super::generate::generate;
 use super::source::{Context, NodeFiles, Source, SourceData};
 use crate::error::{Error, Notes, Result, require};
-use crate::formats::{Array, Selection, Shape, TableColumns, read_array, read_libsvm, read_table, read_vector};
+use crate::formats::{
+    Array, Selection, Shape, TableColumns, read_array, read_column, read_libsvm, read_table, read_vector,
+};
 use crate::linalg::Matrix;
 use std::path::Path;
 
 pub fn read_source(source: &Source, context: Context, selection: &Selection, notes: &mut Notes) -> Result<SourceData> {
     match source {
         Source::Matrix { a, b } => read_pair(a, b, selection, notes),
-        Source::Table { path, target, ignore, .. } => {
-            let table =
-                read_table(path, &TableColumns { target, ignore, node: context.node_column }, selection, notes)?;
+        Source::Table { path, target, ignore, categorical, missing, .. } => {
+            let columns = TableColumns {
+                target,
+                ignore: Some(ignore),
+                categorical,
+                node: context.node_column,
+                missing: *missing,
+            };
+            let table = read_table(path, &columns, selection, notes)?;
             let data = SourceData::new(table.features, table.target);
             Ok(SourceData { class_names: table.words, owners: table.nodes, ..data })
+        }
+        Source::Series { path, column } => {
+            let values = read_column(path, column, notes)?;
+            Ok(match context.samples {
+                true => SourceData::new(selection.of(&Matrix::dense(values.len(), 1, values)), Vec::new()),
+                false => SourceData::series(values, selection),
+            })
         }
         Source::Libsvm(path) => read_libsvm(path, selection).map(|(a, b)| SourceData::new(a, b)),
         Source::Values(path) if context.samples => read_samples(path, context.nodes, selection, notes),

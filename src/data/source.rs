@@ -1,6 +1,6 @@
 //! The data that a scenario can name.
 
-use crate::formats::{Array, Selection};
+use crate::formats::{Array, Column, Missing, Selection};
 use crate::linalg::Matrix;
 use serde::Deserialize;
 use std::path::PathBuf;
@@ -19,11 +19,19 @@ pub enum Source {
     },
     Table {
         path: PathBuf,
-        target: String,
+        target: Column,
         #[serde(default)]
         standardize: bool,
         #[serde(default)]
-        ignore: Vec<String>,
+        ignore: Vec<Column>,
+        #[serde(default)]
+        categorical: Vec<Column>,
+        #[serde(default)]
+        missing: Missing,
+    },
+    Series {
+        path: PathBuf,
+        column: Column,
     },
     Libsvm(PathBuf),
     Values(PathBuf),
@@ -156,7 +164,17 @@ pub struct NodeFiles {
 impl Source {
     pub fn is_random(&self) -> bool {
         use Source::*;
-        !matches!(self, Matrix { .. } | Table { .. } | Libsvm(_) | Values(_) | PerNode { .. } | Given { .. } | Absent)
+        !matches!(
+            self,
+            Matrix { .. }
+                | Table { .. }
+                | Series { .. }
+                | Libsvm(_)
+                | Values(_)
+                | PerNode { .. }
+                | Given { .. }
+                | Absent
+        )
     }
 
     pub fn depends_on_nodes(&self) -> bool {
@@ -166,7 +184,7 @@ impl Source {
     /// Whether it can give rows of values with no target.
     pub fn has_samples(&self) -> bool {
         match self {
-            Self::Values(_) | Self::Absent | Self::Readings { .. } | Self::Samples { .. } => true,
+            Self::Values(_) | Self::Series { .. } | Self::Absent | Self::Readings { .. } | Self::Samples { .. } => true,
             Self::Given { b, .. } => b.is_empty(),
             _ => false,
         }

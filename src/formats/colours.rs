@@ -1,9 +1,8 @@
 //! A user's colouring: lines of `node colour`.
 
-use super::named_edges::integer;
-use super::records::{Records, without_remark};
+use super::names::{NameIndex, integer};
+use super::records::Records;
 use crate::error::{Error, Result, excerpt};
-use std::collections::HashMap;
 use std::path::Path;
 
 #[derive(Clone, Copy)]
@@ -12,18 +11,19 @@ pub struct GivenColour {
     pub line: usize,
 }
 
-/// The colour of each of these nodes.
-pub fn read_colours(path: &Path, names: &[String]) -> Result<Vec<GivenColour>> {
-    let numbers: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
-    let mut records = Records::open(path, without_remark)?;
+/// The colour of each of these nodes. The file may also colour those that were `left_out` of the network.
+pub fn read_colours(path: &Path, names: &[String], left_out: &[String]) -> Result<Vec<GivenColour>> {
+    let nodes = NameIndex::new(names);
+    let left_out = NameIndex::new(left_out);
+    let mut records = Records::of_cells(path)?;
     let mut colours: Vec<Option<GivenColour>> = vec![None; names.len()];
     let mut in_header = true;
     while let Some(record) = records.next()? {
         let bad = |cause: String| Err(records.error(record.line, cause));
         let name = record.cell(0);
         let colour = integer(record.cell(1));
-        let Some(&node) = numbers.get(name).or_else(|| numbers.get(integer(name)?.to_string().as_str())) else {
-            if in_header && colour.is_none() {
+        let Some(node) = nodes.find(name) else {
+            if (in_header && colour.is_none()) || left_out.find(name).is_some() {
                 continue;
             }
             return bad(format!("the network has no node `{}` to colour", excerpt(name)));

@@ -1,9 +1,10 @@
 //! An array as delimited text, with or without a header.
 
-use super::columns::{cell_error, check_growth, check_width, has_index};
+use super::columns::{cell_error, check_width, label_columns, make_room_for_row, note_on_labels};
 use super::number::{Numbers, is_missing, is_number, looks_numeric};
-use super::records::{Record, Records, without_remark};
+use super::records::{Record, Records};
 use super::selection::{Array, Selection};
+use super::totals::Samples;
 use crate::error::{Notes, Result, excerpt};
 use std::path::Path;
 
@@ -24,7 +25,7 @@ fn starts_with_words(records: &Records) -> bool {
 }
 
 /// Whether the first record is the column numbers that pandas writes for an array, with or without its index.
-fn starts_with_column_numbers(records: &Records) -> bool {
+pub(super) fn starts_with_column_numbers(records: &Records) -> bool {
     let Some(first) = records.sample.front().filter(|record| record.width() > 1) else { return false };
     let indexed = first.cell(0).is_empty();
     let numbers = first.cells().take(first.width()).skip(usize::from(indexed));
@@ -34,7 +35,7 @@ fn starts_with_column_numbers(records: &Records) -> bool {
 }
 
 /// Takes titles and a header off the sample, and gives the header's names.
-fn take_header(records: &mut Records, notes: &mut Notes, path: &Path) -> Vec<String> {
+fn take_header(records: &mut Records, notes: &mut Notes) -> Vec<String> {
     let data_width = records.sample.back().map_or(0, Record::width);
     let mut header = None;
     while starts_with_words(records) || (header.is_none() && starts_with_column_numbers(records)) {
@@ -43,8 +44,7 @@ fn take_header(records: &mut Records, notes: &mut Notes, path: &Path) -> Vec<Str
     // Names of several columns are plainly a header, but one word or a row of numbers might be spoilt data.
     if let Some(record) = header.as_ref().filter(|record| data_width == 1 || record.cells().any(looks_numeric)) {
         notes.push(format!(
-            "{}: line {} (`{}`) was taken as a header, not as data",
-            path.display(),
+            "line {} (`{}`) was taken as a header, not as data",
             record.line,
             excerpt(&record.cells().collect::<Vec<_>>().join(" "))
         ));
@@ -80,50 +80,116 @@ fn settle_commas(records: &mut Records, names: &[String], shape: Shape) -> Resul
     Ok(())
 }
 
+/// A note on a first row that is read as data, but may not be. There are `rows` in all.
+fn doubt_about(first: &Record, second: Option<&Record>, rows: usize) -> Option<String> {
+    let cells: Vec<&str> = first.cells().take(first.width()).collect();
+    let has_fractions = second.is_some_and(|record| record.cells().any(|cell| cell.parse::<i64>().is_err()));
+    let counts = [(rows - 1).to_string(), cells.len().to_string()];
+    let what = match cells[..] {
+        ["0"] if has_fractions => "the header that pandas gives a column with no name",
+        [count] if count == counts[0] && (has_fractions || rows > 10) => "the count of the rows below",
+        [_, _] if cells == counts => "the counts of the rows and columns below",
+        _ => return None,
+    };
+    Some(format!(
+        "line {} (`{}`) was taken as data, but looks like {what}; if it is, delete it",
+        first.line,
+        cells.join(" ")
+    ))
+}
+
+/// Takes off a first line of two counts, above rows of another width. That it is right is for the caller to check.
+fn take_counts(records: &mut Records) -> Option<(Record, usize)> {
+    let first = records.sample.front()?;
+    let width = records.sample.get(1)?.width();
+    let rows: usize = first.cell(0).parse().ok()?;
+    let has_counts = first.width() == 1 || (first.width() == 2 && first.cell(1).parse() == Ok(width));
+    (has_counts && width > first.width()).then(|| records.sample.pop_front()).flatten().map(|record| (record, rows))
+}
+
+/// The cells of a row that is as wide as the header, or else as the first.
+fn row_width(names: &[String], records: &Records) -> usize {
+    let widest = records.sample.iter().map(Record::width).max().unwrap_or(0);
+    if names.len() == widest { widest } else { records.sample.front().map_or(0, |record| record.len().min(widest)) }
+}
+
+/// `columns` are those that hold the array, of `width` in all.
+fn read_rows(
+    samples: &mut Samples,
+    names: &[String],
+    columns: &[usize],
+    width: usize,
+    selection: &Selection,
+) -> Result<Array> {
+    let records = &samples.records;
+    let cells = records.sample.iter().flat_map(|record| columns.iter().map(|&k| record.cell(k)));
+    let mut numbers = Numbers::from_sample(cells, records.delimiter == ';');
+    let kept_columns = selection.column_range(columns.len());
+    let mut values = Vec::new();
+    let mut rows = 0;
+    while let Some(record) = samples.next()? {
+        let records = &samples.records;
+        check_width(records, &record, width)?;
+        let is_kept = selection.place_of(rows).is_some();
+        make_room_for_row(&mut values, if is_kept { kept_columns.len() } else { 0 }, records, &record)?;
+        for (j, &k) in columns.iter().enumerate() {
+            let value = numbers.read(record.cell(k)).map_err(|cause| {
+                let hint =
+                    if width > 1 { "; `Table` and `Series` can leave out columns, and `Table` rows" } else { "" };
+                cell_error(records, &record, k, names.get(k), cause + hint)
+            })?;
+            if is_kept && kept_columns.contains(&j) {
+                values.push(value);
+            }
+        }
+        rows += 1;
+    }
+    values.shrink_to_fit();
+    let names = columns.iter().filter_map(|&k| names.get(k).cloned()).collect();
+    Ok(Array { names, ..selection.dense(rows, columns.len(), values) })
+}
+
 pub fn read(path: &Path, shape: Shape, selection: &Selection, notes: &mut Notes) -> Result<Array> {
-    let mut records = Records::open(path, without_remark)?;
+    let mut records = Records::of_cells(path)?;
+    let mut remarks = Notes::new();
     let is_solution = records.sample.front().is_some_and(|record| record.cells().eq(["name", "value"]));
     let mut names = if is_solution {
         records.sample.pop_front();
         vec![String::new(), "value".into()]
     } else {
-        take_header(&mut records, notes, path)
+        take_header(&mut records, &mut remarks)
     };
     settle_commas(&mut records, &names, shape)?;
-    let first = usize::from(!names.is_empty() && has_index(&mut names, &records));
-    let widest = records.sample.iter().map(Record::width).max().unwrap_or(0);
-    let width = if names.len() == widest {
-        widest
-    } else {
-        records.sample.front().map_or(0, |record| record.len().min(widest))
-    };
+    let counts = if names.is_empty() { take_counts(&mut records) } else { None };
+    let labels = if names.is_empty() { Vec::new() } else { label_columns(&mut names, &records) };
+    remarks.extend(note_on_labels(&labels, &records).filter(|_| labels != [0]));
+    let width = row_width(&names, &records);
     if names.len() != width {
         names.clear();
     }
-    let cols = width.saturating_sub(first);
-    let mut numbers = Numbers::from_sample(
-        records.sample.iter().flat_map(|record| record.cells().skip(first)),
-        records.delimiter == ';',
-    );
-    let columns = selection.column_range(cols);
-    let mut values = Vec::new();
-    let mut rows = 0;
-    while let Some(record) = records.next()? {
-        check_width(&records, &record, width)?;
-        let kept = selection.place_of(rows).is_some();
-        for j in 0..cols {
-            let value = numbers
-                .read(record.cell(first + j))
-                .map_err(|cause| cell_error(&records, &record, first + j, names.get(first + j), cause))?;
-            if kept && columns.contains(&j) {
-                values.push(value);
-            }
+    let columns: Vec<usize> = (0..width).filter(|k| !labels.contains(k)).collect();
+    let first_rows: Vec<Record> = records.sample.iter().take(2).cloned().collect();
+    // The names of a solution's entries are its user's columns, and one may well be called `total`.
+    let mut samples = Samples::new(records, if is_solution || width == 1 { Vec::new() } else { vec![0] }, false);
+    let array = read_rows(&mut samples, &names, &columns, width, selection)?;
+
+    remarks.extend(samples.notes());
+    match counts {
+        Some((record, rows)) if rows == array.rows => {
+            remarks.push(format!("line {} was taken as the counts of the rows and columns, not as data", record.line));
         }
-        check_growth(path, &values)?;
-        rows += 1;
+        Some((record, _)) => {
+            return Err(samples
+                .records
+                .error(record.line, format!("{} cells, where the rows below have {width}", record.width())));
+        }
+        None if names.is_empty() && array.rows > 1 => {
+            remarks.extend(doubt_about(&first_rows[0], first_rows.get(1), array.rows))
+        }
+        None => {}
     }
-    values.shrink_to_fit();
-    Ok(Array { names: names.into_iter().skip(first).collect(), ..selection.dense(rows, cols, values) })
+    notes.extend(remarks.into_iter().map(|remark| format!("{}: {remark}", path.display())));
+    Ok(array)
 }
 
 #[cfg(test)]

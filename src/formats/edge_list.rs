@@ -1,80 +1,236 @@
-//! An edge on each line, as NetworkX, SNAP, Gephi and spreadsheets write them.
+//! An edge on each line, as NetworkX, SNAP, Gephi and spreadsheets write them. Every field is accounted for: it is one
+//! of the two ends, or plainly a weight or a label.
 
-use super::named_edges::{NamedEdges, integer};
-use super::records::{Record, Records, without_remark};
-use crate::error::Notes;
-use crate::error::Result;
+use super::columns::counts_rows;
+use super::edge_columns::{self, AFTER_A_LABEL, FIRST_TWO, Reading};
+use super::edge_header::{Ends, Header, take_header};
+use super::edge_line::{ARROWS, plain_fields};
+use super::named_edges::NamedEdges;
+use super::names::integer;
+use super::number::is_number;
+use super::records::{Record, Records};
+use crate::error::{Error, Notes, Result, excerpt};
+use std::collections::HashMap;
 use std::path::Path;
 
-const HEADERS: [(&str, &str); 14] = [
-    ("source", "target"),
-    ("source", "destination"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("start", "end"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("id1", "id2"),
-    ("fromnode", "tonode"),
-    ("fromnodeid", "tonodeid"),
-    ("sourceid", "targetid"),
-    ("sender", "receiver"),
-];
+const WAYS_OUT: &str = "list one edge on a line, quote a name that has spaces, and name the ends in a header such as \
+                        `id,source,target,weight`; `File` also reads GraphML, GML and Matrix Market, and `Adjacency` a matrix";
 
-/// NetworkX ends a line with a dictionary of the edge's attributes.
-fn without_attributes(line: &str) -> &str {
-    let line = without_remark(line);
-    line.split_once('{').filter(|_| line.trim_end().ends_with('}')).map_or(line, |(edge, _)| edge.trim_end())
+/// An edge list whose header has been taken off.
+struct List {
+    records: Records,
+    header: Option<Header>,
+    /// The cells of a line.
+    width: usize,
+    /// Whether the second is an arrow.
+    has_arrows: bool,
 }
 
-/// The columns of the two ends, if the record is a header that names them.
-fn named_ends(record: &Record) -> Option<(usize, usize)> {
-    let column =
-        |name: &str| record.cells().position(|cell| cell.replace([' ', '_', '-'], "").eq_ignore_ascii_case(name));
-    HEADERS.iter().find_map(|(from, to)| column(from).zip(column(to)))
+impl List {
+    fn open(path: &Path) -> Result<Self> {
+        let mut records = Records::open(path, plain_fields)?;
+        let header = take_header(&mut records);
+        let first = records.sample.front();
+        let has_arrows = first.is_some_and(|first| first.width() > 2 && ARROWS.contains(&first.cell(1)));
+        let width = first.map_or(2, Record::width);
+        Ok(Self { records, header, width, has_arrows })
+    }
+
+    fn refusal(&self, line: usize, cause: impl std::fmt::Display) -> Error {
+        self.records.error(line, format!("{cause}; {WAYS_OUT}"))
+    }
+
+    fn first_line(&self) -> usize {
+        self.records.sample.front().map_or(1, |record| record.line)
+    }
+
+    /// R leaves the column of row names out of its header.
+    fn unnamed_columns(&self) -> usize {
+        let is_one_short = self.header.as_ref().is_some_and(|header| header.record.width() + 1 == self.width);
+        usize::from(is_one_short && !self.has_arrows && counts_rows(&self.records))
+    }
+
+    /// Those that the header or the arrows show.
+    fn known_ends(&self) -> Option<Ends> {
+        let unnamed = self.unnamed_columns();
+        match &self.header {
+            _ if self.has_arrows => Some(Ends { from: 0, to: 2 }),
+            Some(Header { ends: Some(ends), .. }) => Some(Ends { from: ends.from + unnamed, to: ends.to + unnamed }),
+            Some(Header { record, .. }) if self.width > 2 && (unnamed == 1 || record.cell(0).is_empty()) => {
+                Some(AFTER_A_LABEL)
+            }
+            _ if self.width <= 2 => Some(FIRST_TWO),
+            _ => None,
+        }
+    }
+
+    /// The most cells that a line may have, if a header names the ends. Lines may then leave the last ones out.
+    fn named_width(&self) -> Option<usize> {
+        let header = self.header.as_ref().filter(|header| header.ends.is_some() && !self.has_arrows)?;
+        Some(header.record.width() + self.unnamed_columns())
+    }
+
+    fn check_line(&self, record: &Record, ends: Ends, named_width: Option<usize>) -> Result<()> {
+        let width = record.width();
+        if let Some(column) = [ends.from, ends.to].into_iter().find(|&k| record.cell(k).is_empty()) {
+            return Err(self.refusal(record.line, format!("column {}: an edge needs two nodes", column + 1)));
+        }
+        let cause = match named_width {
+            Some(named) if width > named => format!("{width} columns, where the header has {named}"),
+            None if width != self.width => format!("{width} columns, where the lines above have {}", self.width),
+            _ if self.has_arrows && !ARROWS.contains(&record.cell(1)) => {
+                "no arrow, where the lines above have one".into()
+            }
+            _ => return Ok(()),
+        };
+        Err(self.refusal(record.line, cause))
+    }
+
+    fn read(mut self, ends: Ends) -> Result<NamedEdges> {
+        /// Different words that are kept, to see whether they are names of nodes.
+        const MOST_LABELS: usize = 100_000;
+        let named_width = self.named_width();
+        let mut graph = NamedEdges::default();
+        let mut labels = HashMap::new();
+        while let Some(record) = self.records.next()? {
+            // Files that were joined have their header more than once.
+            if self.header.as_ref().is_some_and(|header| header.record.cells().eq(record.cells())) {
+                continue;
+            }
+            self.check_line(&record, ends, named_width)?;
+            graph
+                .add_edge(record.cell(ends.from), record.cell(ends.to))
+                .map_err(|error| self.records.error(record.line, error))?;
+            if named_width.is_none() && labels.len() < MOST_LABELS {
+                for word in record.cells().skip(ends.to + 1).filter(|cell| !cell.is_empty() && !is_number(cell)) {
+                    labels.entry(excerpt(word)).or_insert(record.line);
+                }
+            }
+        }
+        let is_an_end = |word: &&String| graph.find(word).is_some() || ARROWS.contains(&word.as_str());
+        if let Some(word) = labels.keys().filter(is_an_end).min_by_key(|&word| (labels[word], word)) {
+            return Err(
+                self.refusal(labels[word], format!("`{word}` stands after the two ends, but is no weight or label"))
+            );
+        }
+        if let Some(Header { record, ends: Some(named) }) = &self.header
+            && let Some(name) =
+                [named.from, named.to].map(|k| record.cell(k)).into_iter().find(|name| graph.find(name).is_some())
+        {
+            return Err(self.refusal(
+                record.line,
+                format!("this line may be a header or an edge, since `{}` is a node", excerpt(name)),
+            ));
+        }
+        Ok(graph)
+    }
+
+    /// What the user should hear of the header and of the columns.
+    fn notes(&self, ends: Ends) -> Notes {
+        let mut notes = Notes::new();
+        let header = self.header.as_ref();
+        if let Some(header) = header.filter(|header| header.ends.is_none() || header.record.cell(ends.from).len() < 3) {
+            notes.push(format!("line {} was taken as a header, not as an edge", header.record.line));
+        }
+        if self.named_width().unwrap_or(self.width) > 2 + usize::from(self.has_arrows) {
+            let unnamed = self.unnamed_columns();
+            let name = |k: usize| match header.filter(|header| header.record.width() + unnamed >= self.width) {
+                Some(header) if k >= unnamed => format!("{} (`{}`)", k + 1, excerpt(header.record.cell(k - unnamed))),
+                _ => (k + 1).to_string(),
+            };
+            notes.push(format!(
+                "columns {} and {} were used as the ends of each edge; weights and other columns were not",
+                name(ends.from),
+                name(ends.to)
+            ));
+        }
+        notes
+    }
+}
+
+/// Reads the file both ways if its first column may be a label. Gives the graph too, if that has been read.
+fn find_ends(path: &Path, list: &List) -> Result<(Ends, Option<NamedEdges>)> {
+    let records = &list.records;
+    if !edge_columns::may_follow_a_label(records) {
+        return Ok((FIRST_TWO, None));
+    }
+    if edge_columns::is_adjacency_list(records) {
+        return Err(list.refusal(list.first_line(), "this looks like a node and its neighbours on each line"));
+    }
+    let first_two = List::open(path)?.read(FIRST_TWO);
+    let first_is_unlike = edge_columns::first_is_unlike(records);
+    let reading = match &first_two {
+        Ok(graph) => Reading::of(graph),
+        Err(_) if first_is_unlike => return Ok((AFTER_A_LABEL, None)),
+        Err(error) => return Err(error.clone()),
+    };
+    if !reading.first_may_be_a_label() {
+        return Ok((FIRST_TWO, first_two.ok()));
+    }
+    let after_a_label = List::open(path)?.read(AFTER_A_LABEL)?;
+    match edge_columns::choose(&reading, &Reading::of(&after_a_label), first_is_unlike) {
+        Some(FIRST_TWO) => Ok((FIRST_TWO, first_two.ok())),
+        Some(ends) => Ok((ends, Some(after_a_label))),
+        None => Err(list.refusal(list.first_line(), "the ends of each edge may be columns 1 and 2, or 2 and 3")),
+    }
+}
+
+/// Some formats start with the numbers of nodes and of edges. Gives a note if the first edge looks like those, and takes
+/// it out unless the file could be a tree that is listed from its last node.
+fn settle_counts(graph: &mut NamedEdges, line: usize) -> Option<String> {
+    let (&(first, second), rest) = graph.edges.split_first()?;
+    let count = |node: u32| usize::try_from(integer(&graph.names[node as usize])?).ok();
+    let nodes = count(first)?;
+    let edges = count(second).filter(|&edges| edges == rest.len() && edges > 1)?;
+    let mut is_used = vec![false; graph.names.len()];
+    for &(from, to) in rest {
+        is_used[from as usize] = true;
+        is_used[to as usize] = true;
+    }
+    if nodes != is_used.iter().filter(|&&is_used| is_used).count() {
+        return None;
+    }
+    let looks = format!("line {line} looks like the counts of {nodes} nodes and {edges} edges");
+    if edges + 1 == nodes {
+        return Some(format!("{looks}, but was taken as an edge; delete it if it is none"));
+    }
+    let mut without = NamedEdges::default();
+    for &(from, to) in rest {
+        without.add_edge(&graph.names[from as usize], &graph.names[to as usize]).ok()?;
+    }
+    *graph = without;
+    Some(format!("{looks}, and was not taken as an edge"))
 }
 
 pub fn read(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
-    let mut records = Records::open(path, without_attributes)?;
-    let header = records.sample.iter().take(5).enumerate().find_map(|(k, record)| Some((k + 1, named_ends(record)?)));
-    // Above edges between numbered nodes, lines with no number at either end are titles.
-    let numbered = |record: &Record| integer(record.cell(0)).is_some() && integer(record.cell(1)).is_some();
-    let words = records
-        .sample
-        .iter()
-        .take_while(|record| {
-            integer(record.cell(0)).is_none() && (integer(record.cell(1)).is_none() || record.cell(0).is_empty())
-        })
-        .count();
-    let titled = words < records.sample.len() && records.sample.iter().skip(words).all(numbered);
-    let indexed = titled && words > 0 && records.sample[words - 1].cell(0).is_empty();
-    let (above, (from, to)) = header.unwrap_or((if titled { words } else { 0 }, if indexed { (1, 2) } else { (0, 1) }));
-    if let Some(last) = records.sample.drain(..above).next_back().filter(|_| header.is_none()) {
-        notes.push(format!("{}: line {} was taken as a header, not as an edge", path.display(), last.line));
+    let list = List::open(path)?;
+    let line = list.first_line();
+    if list
+        .named_width()
+        .is_none_or(|_| list.width > 5 || list.header.as_ref().is_some_and(|header| header.record.cell(0).len() < 3))
+        && edge_columns::is_matrix(&list.records)
+    {
+        return Err(list
+            .records
+            .error(line, "this looks like a matrix, not a list of edges; `Adjacency(\"file\")` reads it"));
     }
-
-    let width = records.sample.front().map_or(2, Record::width);
-    if width > 2 + usize::from(indexed) {
-        notes.push(format!(
-            "{}: only the two ends of each edge are used; weights and other columns are not",
-            path.display()
-        ));
+    let (ends, graph) = match list.known_ends() {
+        Some(ends) => (ends, None),
+        None => find_ends(path, &list)?,
+    };
+    let mut remarks = list.notes(ends);
+    let may_start_with_counts = list.header.is_none() && list.width == 2;
+    let mut graph = graph.map_or_else(|| list.read(ends), Ok)?;
+    if may_start_with_counts {
+        remarks.extend(settle_counts(&mut graph, line));
     }
-    let mut graph = NamedEdges::default();
-    while let Some(record) = records.next()? {
-        if let Some(column) = [from, to].into_iter().find(|&k| record.cell(k).is_empty()) {
-            return Err(records.error(record.line, format!("column {}: an edge needs two nodes", column + 1)));
-        }
-        if record.width() != width && header.is_none() {
-            let cause = format!(
-                "{} columns, where the lines above have {width}; list one edge on a line, and quote a name that has spaces",
-                record.width()
-            );
-            return Err(records.error(record.line, cause));
-        }
-        graph.add_edge(record.cell(from), record.cell(to)).map_err(|error| records.error(record.line, error))?;
+    let spellings = graph.names.len();
+    let graph = graph.ordered_by_value();
+    if graph.names.len() < spellings {
+        remarks.push(
+            "names that are spelt differently but are the same number, such as `01` and `1`, are one node".into(),
+        );
     }
+    notes.extend(remarks.into_iter().map(|remark| format!("{}: {remark}", path.display())));
     Ok(graph)
 }

@@ -1,7 +1,8 @@
 //! GML: nested `key value` lists, of which `node [ id … label … ]` and `edge [ source … target … ]` are used.
 
 use super::named_edges::NamedEdges;
-use super::text::read_text;
+use super::names::composed;
+use super::text::read_markup;
 use crate::error::{Error, Result, excerpt};
 use crate::limits;
 use std::collections::{HashMap, HashSet};
@@ -96,14 +97,16 @@ fn parse<'a>(text: &'a str, path: &Path) -> Result<Lists<'a>> {
 
 /// Nodes are named by their labels, as NetworkX does, if all have one and no two are alike, and otherwise by their ids.
 pub fn read(path: &Path) -> Result<NamedEdges> {
-    let text = read_text(path, limits::memory() as u64 / 4)?;
+    let text = read_markup(path)?;
     let Lists { nodes, edges } = parse(&text, path)?;
-    let by_label = nodes.iter().filter_map(|node| node.label).collect::<HashSet<_>>().len() == nodes.len();
+    // GML is ASCII, and writes other letters as HTML does.
+    let decoded = |text: &str| composed(&html_escape::decode_html_entities(text)).into_owned();
+    let by_label = nodes.iter().filter_map(|node| node.label).map(decoded).collect::<HashSet<_>>().len() == nodes.len();
     let mut graph = NamedEdges::default();
     let mut names = HashMap::new();
     for Node { id, label } in nodes {
-        let name = label.filter(|_| by_label).unwrap_or(id);
-        graph.add_node(name);
+        let name = decoded(label.filter(|_| by_label).unwrap_or(id));
+        graph.add_node(&name).map_err(|error| error.within(path.display()))?;
         if names.insert(id, name).is_some() {
             return Err(Error::in_file(path, format!("two nodes have the id `{}`", excerpt(id))));
         }

@@ -2,19 +2,29 @@
 
 use super::array::read_array;
 use super::delimited::Shape;
-use super::named_edges::{NamedEdges, integer};
+use super::input::has_extension;
+use super::named_edges::NamedEdges;
+use super::names::{composed, nearly_alike};
 use super::selection::Selection;
 use super::text::Lines;
 use super::{edge_list, gml, graphml, mtx};
 use crate::error::{Error, Notes, Result, excerpt};
 use crate::limits;
-use std::collections::HashMap;
 use std::path::Path;
 
 /// An edge list, GraphML, GML or Matrix Market file, told apart by its first words.
 pub fn read_graph(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     let start = first_words(path)?;
-    let named = |extension: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
+    let named = |extension: &str| has_extension(path, extension);
+    if let Some(format) = other_format(&start) {
+        return Err(Error::in_file(
+            path,
+            format!(
+                "this file is {format}, which is not read; `File` reads edge lists, GraphML, GML and Matrix Market, and \
+                 NetworkX converts to those, as with `write_graphml`"
+            ),
+        ));
+    }
     let graph = if mtx::is_banner(&start) || named("mtx") {
         read_matrix(path, 1, notes)?
     } else if ["<?xml", "<graphml", "<!--"].iter().any(|tag| start.trim_start().starts_with(tag)) || named("graphml") {
@@ -22,12 +32,12 @@ pub fn read_graph(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     } else if start.replace(' ', "").contains("graph[") || named("gml") {
         gml::read(path)?.ordered()
     } else {
-        edge_list::read(path, notes)?.ordered()
+        edge_list::read(path, notes)?
     };
     if graph.names.is_empty() {
         return Err(Error::in_file(path, "lists no nodes or edges"));
     }
-    if let Some([first, second]) = names_nearly_alike(&graph.names) {
+    if let Some([first, second]) = nearly_alike(&graph.names).map(|pair| pair.map(excerpt)) {
         notes.push(format!("{}: `{first}` and `{second}` are taken as two different nodes", path.display()));
     }
     Ok(graph)
@@ -48,15 +58,30 @@ fn first_words(path: &Path) -> Result<String> {
     Ok(start)
 }
 
-/// Two names that differ only in case or in a final full stop.
-fn names_nearly_alike(names: &[String]) -> Option<[String; 2]> {
-    let mut seen = HashMap::new();
-    for name in names.iter().filter(|name| integer(name).is_none()) {
-        if let Some(earlier) = seen.insert(name.trim_end_matches('.').to_lowercase(), name) {
-            return Some([excerpt(earlier), excerpt(name)]);
-        }
-    }
-    None
+/// A format of networks that is not read, from the file's first words.
+fn other_format(start: &str) -> Option<&'static str> {
+    let start = start.trim_start().to_lowercase();
+    let words: Vec<&str> = start.split_whitespace().collect();
+    let (before_brace, _) = start.split_once('{').unwrap_or_default();
+    // At most a name stands between DOT's keyword and its brace, where an edge list's `{` follows two nodes.
+    let is_dot = before_brace.split_whitespace().rev().take(8).any(|word| word == "graph" || word == "digraph")
+        && !before_brace.contains('[')
+        && !before_brace.starts_with('<')
+        && !start[before_brace.len()..].starts_with("{}");
+    let is_dimacs = words.windows(2).any(|pair| pair[0] == "p" && ["edge", "col", "sp"].contains(&pair[1]));
+    Some(if is_dot {
+        "in Graphviz's DOT language"
+    } else if words.iter().any(|word| ["*vertices", "*network", "*arcs", "*edges"].contains(word)) {
+        "in Pajek's format"
+    } else if start.starts_with('{') || start.replace(' ', "").starts_with("[{") {
+        "JSON, such as NetworkX's node-link data"
+    } else if start.contains("<gexf") {
+        "GEXF"
+    } else if is_dimacs && ["c", "p"].contains(&words[0]) {
+        "in the DIMACS format"
+    } else {
+        return None;
+    })
 }
 
 /// A square matrix in which any non-zero entry is an edge.
@@ -74,11 +99,13 @@ fn read_matrix(path: &Path, first_name: usize, notes: &mut Notes) -> Result<Name
     limits::check("nodes", array.rows as f64, limits::NODES).map_err(|error| error.within(path.display()))?;
     let mut edges = Vec::new();
     for (i, row) in array.kept.iter().enumerate() {
+        limits::make_room("the network", &mut edges, row.values.len(), 30.0)
+            .map_err(|error| error.within(path.display()))?;
         edges.extend(row.support().map(|j| (i.min(j) as u32, i.max(j) as u32)));
     }
     edges.sort_unstable();
     edges.dedup();
-    let mut names = array.names;
+    let mut names: Vec<String> = array.names.iter().map(|name| composed(name).into()).collect();
     if names.is_empty() {
         names.extend((first_name..first_name + array.rows).map(|number| number.to_string()));
     }

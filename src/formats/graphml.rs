@@ -1,9 +1,8 @@
 //! GraphML: the `id` of each node and the `source` and `target` of each edge.
 
 use super::named_edges::NamedEdges;
-use super::text::read_text;
+use super::text::read_markup;
 use crate::error::{Error, Result, excerpt};
-use crate::limits;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use std::path::Path;
@@ -24,7 +23,7 @@ struct Edge {
 }
 
 pub fn read(path: &Path) -> Result<NamedEdges> {
-    let text = read_text(path, limits::memory() as u64 / 4)?;
+    let text = read_markup(path)?;
     let bad = |at: u64, cause: String| {
         Error::at_line(path, 1 + text.bytes().take(at as usize).filter(|&byte| byte == b'\n').count(), cause)
     };
@@ -41,7 +40,7 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
                 let value = |name| attribute(&tag, name).map_err(|cause| bad(at, cause));
                 match tag.local_name().into_inner() {
                     "node" => {
-                        graph.add_node(&value("id")?);
+                        graph.add_node(&value("id")?).map_err(|error| bad(at, error.to_string()))?;
                     }
                     "edge" => edges.push(Edge { source: value("source")?, target: value("target")?, at }),
                     "hyperedge" => return Err(bad(at, "hyperedges are not supported".into())),

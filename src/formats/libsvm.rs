@@ -11,6 +11,11 @@ use std::path::Path;
 fn parse_line(line: &str, pairs: &mut Vec<(usize, f64)>) -> Result<Option<f64>, String> {
     let mut words = line.split('#').next().unwrap_or("").split_whitespace();
     let Some(label) = words.next() else { return Ok(None) };
+    if label.contains([',', ':']) {
+        return Err(
+            "this row has several labels or none, as in a multi-label LIBSVM file; keep one label for each row".into(),
+        );
+    }
     pairs.clear();
     for word in words.filter(|word| !word.starts_with("qid:")) {
         let pair = word.split_once(':').and_then(|(index, value)| Some((index.parse::<usize>().ok()?, value)));
@@ -42,10 +47,11 @@ pub fn read_libsvm(path: &Path, selection: &Selection) -> Result<(Array, Vec<f64
     while let Some(line) = lines.next()? {
         let Some(label) = parse_line(&line, &mut pairs).map_err(|cause| lines.error(cause))? else { continue };
         for &(index, value) in &pairs {
-            entries.extend(wider.entry(labels.len(), index, value));
+            wider.keep(&mut entries, labels.len(), index, value).map_err(|error| lines.error(error))?;
             first = first.min(index);
             end = end.max(index + 1);
         }
+        limits::make_room("the rows", &mut labels, 1, 200.0).map_err(|error| lines.error(error))?;
         labels.push(label);
     }
     if end == 0 {

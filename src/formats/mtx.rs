@@ -1,8 +1,9 @@
 //! Matrix Market files: coordinate (kept sparse) and array.
 
+use super::input::Input;
 use super::number::plain;
 use super::selection::{Array, Selection};
-use super::text::{Lines, open};
+use super::text::Lines;
 use crate::error::{Error, Result, excerpt};
 use crate::limits;
 use crate::linalg::Entry;
@@ -108,7 +109,11 @@ impl Header {
 }
 
 /// Gives `visit` each entry as row, column and value, the implied ones too.
-fn read_entries(lines: &mut Lines, header: &Header, mut visit: impl FnMut(usize, usize, f64)) -> Result<()> {
+fn read_entries(
+    lines: &mut Lines,
+    header: &Header,
+    mut visit: impl FnMut(usize, usize, f64) -> Result<()>,
+) -> Result<()> {
     let promised = header.entries;
     let mut places = header.array_places();
     let mut count = 0;
@@ -121,7 +126,7 @@ fn read_entries(lines: &mut Lines, header: &Header, mut visit: impl FnMut(usize,
         }
         let place = if header.sparse { None } else { places.next() };
         let Entry { row, col, value } = header.parse_entry(&line, place).map_err(|cause| lines.error(cause))?;
-        visit(row as usize, col as usize, value);
+        visit(row as usize, col as usize, value).map_err(|error| lines.error(error))?;
         if let Some(sign) = header.mirror
             && row != col
         {
@@ -130,7 +135,7 @@ fn read_entries(lines: &mut Lines, header: &Header, mut visit: impl FnMut(usize,
             if seen_above && seen_below {
                 return Err(lines.error("a symmetric matrix lists one triangle only, and this one has entries in both"));
             }
-            visit(col as usize, row as usize, sign * value);
+            visit(col as usize, row as usize, sign * value).map_err(|error| lines.error(error))?;
         }
     }
     if count < promised {
@@ -143,15 +148,14 @@ pub fn read(path: &Path, selection: &Selection) -> Result<Array> {
     let mut lines = Lines::open(path)?;
     let header = Header::read(&mut lines)?;
     let Header { rows, cols, entries: promised, .. } = header;
-    let (_, length) = open(path)?;
-    if promised as u64 > length {
+    if Input::open(path)?.length().is_some_and(|length| promised as u64 > length) {
         return Err(
             lines.error(format!("{promised} entries are past the limit of what a file of this length can hold"))
         );
     }
     if header.sparse {
         let mut entries = Vec::new();
-        read_entries(&mut lines, &header, |i, j, value| entries.extend(selection.entry(i, j, value)))?;
+        read_entries(&mut lines, &header, |i, j, value| selection.keep(&mut entries, i, j, value))?;
         return selection.sparse(rows, cols, entries).map_err(|error| error.within(path.display()));
     }
     let mut values = selection.zeros(rows, cols).map_err(|error| lines.error(error))?;
@@ -160,6 +164,7 @@ pub fn read(path: &Path, selection: &Selection) -> Result<Array> {
         if let Some(entry) = selection.entry(i, j, value) {
             values[entry.row as usize * kept_cols + entry.col as usize] = value;
         }
+        Ok(())
     })?;
     Ok(selection.dense(rows, cols, values))
 }

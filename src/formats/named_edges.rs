@@ -1,5 +1,6 @@
 //! Edges between named nodes, as every reader of networks gives them.
 
+use super::names::{composed, integer};
 use crate::error::Result;
 use crate::limits;
 use std::collections::HashMap;
@@ -12,57 +13,84 @@ pub struct NamedEdges {
     numbers: HashMap<String, u32>,
 }
 
-/// The value of a name that is an integer, even as `numpy.savetxt` writes one.
-pub fn integer(name: &str) -> Option<i128> {
-    if let Ok(value) = name.parse() {
-        return Some(value);
-    }
-    let value: f64 = name.parse().ok()?;
-    (value.fract() == 0.0 && value.abs() < 1e15 && name.contains('.')).then_some(value as i128)
-}
-
 impl NamedEdges {
-    pub(super) fn new(names: Vec<String>, edges: Vec<(u32, u32)>) -> Self {
+    pub fn new(names: Vec<String>, edges: Vec<(u32, u32)>) -> Self {
         Self { names, edges, numbers: HashMap::new() }
     }
 
     /// The number of the node with this name, which is new if need be.
-    pub(super) fn add_node(&mut self, name: &str) -> u32 {
+    pub(super) fn add_node(&mut self, name: &str) -> Result<u32> {
         if let Some(number) = self.find(name) {
-            return number;
+            return Ok(number);
         }
+        let name = composed(name);
         let number = self.names.len() as u32;
-        self.numbers.insert(name.into(), number);
+        limits::check("nodes", f64::from(number) + 1.0, limits::NODES)?;
+        // The name twice, and its place in a table that grows by doubling.
+        limits::make_room("the network", &mut self.names, 1, 250.0 + 2.0 * name.len() as f64)?;
+        self.numbers.insert(name.to_string(), number);
         self.names.push(name.into());
-        number
+        Ok(number)
     }
 
     pub(super) fn find(&self, name: &str) -> Option<u32> {
-        self.numbers.get(name).copied()
+        self.numbers.get(composed(name).as_ref()).copied()
     }
 
     pub(super) fn add_edge(&mut self, from: &str, to: &str) -> Result<()> {
-        let edge = (self.add_node(from), self.add_node(to));
+        let edge = (self.add_node(from)?, self.add_node(to)?);
+        self.push_edge(edge)
+    }
+
+    pub fn push_edge(&mut self, edge: (u32, u32)) -> Result<()> {
+        limits::make_room("the network", &mut self.edges, 1, 60.0)?;
         self.edges.push(edge);
-        limits::check("nodes", self.names.len() as f64, limits::NODES)?;
         limits::check("edges", self.edges.len() as f64, limits::EDGES)
     }
 
-    /// Integer names in order of value, others as they first appeared.
+    /// Node k becomes node `places[k]`, of those `names`.
+    fn renumbered(mut self, places: &[u32], names: Vec<String>) -> Self {
+        for (from, to) in &mut self.edges {
+            *from = places[*from as usize];
+            *to = places[*to as usize];
+        }
+        Self::new(names, self.edges)
+    }
+
+    fn values(&self) -> Option<Vec<i128>> {
+        self.names.iter().map(|name| integer(name)).collect()
+    }
+
+    /// Of nodes that were declared: integer names in order of value, each as it was spelt; others as they came.
     pub(super) fn ordered(self) -> Self {
-        let Self { names, mut edges, .. } = self;
-        let Some(values) = names.iter().map(|name| integer(name)).collect::<Option<Vec<_>>>() else {
-            return Self::new(names, edges);
-        };
+        let Some(values) = self.values() else { return Self::new(self.names, self.edges) };
+        let mut order: Vec<usize> = (0..values.len()).collect();
+        order.sort_by_key(|&node| values[node]);
+        let mut places = vec![0; order.len()];
+        for (place, &node) in (0..).zip(&order) {
+            places[node] = place;
+        }
+        let names = order.iter().map(|&node| self.names[node].clone()).collect();
+        self.renumbered(&places, names)
+    }
+
+    /// Of nodes that only edges name: as [`ordered`](Self::ordered), but `1` and `1.0` are one node.
+    pub(super) fn ordered_by_value(self) -> Self {
+        let Some(values) = self.values() else { return Self::new(self.names, self.edges) };
         let mut sorted = values.clone();
         sorted.sort_unstable();
         sorted.dedup();
         let places: Vec<u32> =
             values.iter().map(|value| sorted.partition_point(|other| other < value) as u32).collect();
-        for (from, to) in &mut edges {
-            *from = places[*from as usize];
-            *to = places[*to as usize];
+        self.renumbered(&places, sorted.iter().map(i128::to_string).collect())
+    }
+
+    /// For each node, the number of its connected part. Two nodes are joined by a path if those are equal.
+    pub fn parts(&self) -> Vec<u32> {
+        let mut joined = petgraph::unionfind::UnionFind::<u32>::new(self.names.len());
+        for &(from, to) in &self.edges {
+            joined.union(from, to);
         }
-        Self::new(sorted.iter().map(i128::to_string).collect(), edges)
+        joined.into_labeling()
     }
 }

@@ -1,108 +1,133 @@
-//! NumPy's .npy files. Rows that are not kept are skipped by seeking.
+//! NumPy's .npy files. Rows that are not kept are skipped.
 
+use super::binary::converter;
+use super::input::{Input, Skip};
 use super::npy_header::Header;
 use super::selection::{Array, Selection};
-use super::text::open;
-use crate::error::{Error, Result, excerpt};
-use std::io::{BufReader, Read};
+use crate::error::{Error, Result, excerpt, require};
+use crate::limits;
+use std::io::ErrorKind;
+use std::ops::Range;
 use std::path::Path;
 
-/// Turns stored numbers into `f64`.
-pub(super) type Convert = fn(&[u8], &mut Vec<f64>);
-
-/// The conversion for a kind of number (`f`, `i` or `u`) of `size` bytes.
-pub(super) fn converter(kind: char, size: usize, big_endian: bool) -> Option<Convert> {
-    macro_rules! from {
-        ($number:ty) => {
-            if big_endian {
-                |bytes, out| out.extend(bytes.as_chunks().0.iter().map(|&bytes| <$number>::from_be_bytes(bytes) as f64))
-            } else {
-                |bytes, out| out.extend(bytes.as_chunks().0.iter().map(|&bytes| <$number>::from_le_bytes(bytes) as f64))
-            }
-        };
-    }
-    Some(match (kind, size) {
-        ('f', 8) => from!(f64),
-        ('f', 4) => from!(f32),
-        ('i', 8) => from!(i64),
-        ('i', 4) => from!(i32),
-        ('i', 2) => from!(i16),
-        ('i', 1) => from!(i8),
-        ('u', 8) => from!(u64),
-        ('u', 4) => from!(u32),
-        ('u', 2) => from!(u16),
-        ('u', 1) => from!(u8),
-        _ => return None,
-    })
-}
+/// Values that are converted at a time.
+const BATCH: usize = 8192;
 
 pub fn read(path: &Path, selection: &Selection) -> Result<Array> {
-    let (file, length) = open(path)?;
-    let mut file = BufReader::with_capacity(1 << 16, file);
-    let broken = |cause: std::io::Error| Error::in_file(path, format!("cannot be read as a .npy file: {cause}"));
-    let within_file = |error: Error| error.within(path.display());
-    let header = Header::read(&mut file).map_err(within_file)?;
-    let entries = header.shape.iter().map(|&size| size.max(1) as f64).product();
-    crate::limits::check("entries", entries, 1 << 56).map_err(within_file)?;
-    let (rows, cols) = match header.shape[..] {
-        [] => (1, 1),
-        [rows] => (rows as usize, 1),
-        [rows, cols] => (rows as usize, cols as usize),
-        ref shape => {
-            return Err(Error::in_file(path, format!("has {} dimensions, where one or two are needed", shape.len())));
-        }
-    };
-    let size = header.size;
-    let kind = if header.kind == 'b' { 'u' } else { header.kind };
-    let convert = converter(kind, size, header.big_endian).ok_or_else(|| {
-        let description = excerpt(&header.description);
-        Error::in_file(path, format!("holds values of type '{description}'; save real numbers, such as float64"))
-    })?;
-    let needed = rows as u64 * cols as u64 * size as u64;
-    let present = length.saturating_sub(header.length);
-    if present < needed {
-        return Err(Error::in_file(
-            path,
-            format!("is cut short: {rows} × {cols} values are past the limit of its {present} bytes of data"),
-        ));
-    }
+    let mut input = Input::open(path)?;
+    let length = input.length();
+    read_from(&mut input, length, selection).map_err(|error| error.within(path.display()))
+}
 
-    let mut kept = selection.zeros(rows, cols).map_err(|error| error.within(path.display()))?;
+fn shape(header: &Header) -> Result<(usize, usize)> {
+    limits::check("entries", header.shape.iter().map(|&size| size.max(1) as f64).product(), 1 << 56)?;
+    match header.shape[..] {
+        [] => Ok((1, 1)),
+        [rows] => Ok((rows as usize, 1)),
+        [rows, cols] => Ok((rows as usize, cols as usize)),
+        ref shape => Err(Error::input(format!("has {} dimensions, where one or two are needed", shape.len()))),
+    }
+}
+
+/// The values of an array in the order of the file.
+struct Values<'a> {
+    input: &'a mut dyn Skip,
+    size: usize,
+    convert: super::binary::Convert,
+    position: usize,
+    bytes: Vec<u8>,
+    numbers: Vec<f64>,
+}
+
+fn unreadable(cause: std::io::Error) -> Error {
+    Error::input(if cause.kind() == ErrorKind::UnexpectedEof { "is cut short".into() } else { cause.to_string() })
+}
+
+impl Values<'_> {
+    /// They must not lie before those last read.
+    fn read(&mut self, places: Range<usize>) -> Result<&[f64]> {
+        self.input.skip(((places.start - self.position) * self.size) as u64).map_err(unreadable)?;
+        self.bytes.resize(places.len() * self.size, 0);
+        self.input.read_exact(&mut self.bytes).map_err(unreadable)?;
+        self.position = places.end;
+        self.numbers.clear();
+        (self.convert)(&self.bytes, &mut self.numbers);
+        Ok(&self.numbers)
+    }
+}
+
+/// `length` is that of the input, if it is known.
+pub fn read_from(input: &mut dyn Skip, length: Option<u64>, selection: &Selection) -> Result<Array> {
+    let header = Header::read(input)?;
+    let (rows, cols) = shape(&header)?;
+    let kind = if header.kind == 'b' { 'u' } else { header.kind };
+    let convert = converter(kind, header.size, header.big_endian).ok_or_else(|| {
+        let description = excerpt(&header.description);
+        Error::input(format!("holds values of type '{description}'; save real numbers, such as float64"))
+    })?;
+    if rows == 0 || cols == 0 {
+        return Ok(selection.dense(0, 0, Vec::new()));
+    }
+    if let Some(present) = length.map(|length| length.saturating_sub(header.length)) {
+        require!(
+            (rows * cols * header.size) as u64 <= present,
+            "is cut short: {rows} × {cols} values are past the limit of its {present} bytes of data"
+        );
+    }
+    let mut kept = selection.zeros(rows, cols)?;
+    let mut values = Values { input, size: header.size, convert, position: 0, bytes: Vec::new(), numbers: Vec::new() };
+    if header.by_columns || cols == 1 {
+        read_columns(&mut values, rows, selection.column_range(cols), selection, &mut kept)?;
+    } else {
+        read_rows(&mut values, rows, cols, selection, &mut kept)?;
+    }
+    values.input.finish().map_err(unreadable)?;
+    Ok(selection.dense(rows, cols, kept))
+}
+
+fn check_finite(i: usize, j: usize, value: f64) -> Result<()> {
+    require!(value.is_finite(), "row {}, column {}: {value} is not a finite number", i + 1, j + 1);
+    Ok(())
+}
+
+fn batches(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    range.clone().step_by(BATCH).map(move |start| start..range.end.min(start + BATCH))
+}
+
+fn read_rows(values: &mut Values, rows: usize, cols: usize, selection: &Selection, kept: &mut [f64]) -> Result<()> {
     let columns = selection.column_range(cols);
-    let by_rows = !header.by_columns || cols == 1;
-    let span = selection
-        .rows
-        .as_ref()
-        .map_or(0..rows, |kept| kept.first().map_or(0, |&i| i.min(rows))..kept.last().map_or(0, |&i| rows.min(i + 1)));
-    // A run is one row of a C array or one column of a Fortran array.
-    let (runs, within, stride) = if by_rows { (span, columns.clone(), cols) } else { (columns.clone(), span, rows) };
-    let mut bytes = vec![0; within.len() * size];
-    let mut values = Vec::new();
-    let mut position = 0;
-    for run in runs.filter(|&run| !by_rows || selection.place_of(run).is_some()) {
-        let start = (run * stride + within.start) * size;
-        file.seek_relative((start - position) as i64).and_then(|()| file.read_exact(&mut bytes)).map_err(broken)?;
-        position = start + bytes.len();
-        values.clear();
-        convert(&bytes, &mut values);
-        if let Some(k) = values.iter().position(|value| !value.is_finite()) {
-            let (i, j) = if by_rows { (run, within.start + k) } else { (within.start + k, run) };
-            return Err(Error::in_file(
-                path,
-                format!("row {}, column {}: {} is not a finite number", i + 1, j + 1, values[k]),
-            ));
+    for i in selection.row_span(rows) {
+        let Some(place) = selection.place_of(i) else { continue };
+        for batch in batches(columns.clone()) {
+            let numbers = values.read(i * cols + batch.start..i * cols + batch.end)?;
+            if let Some(k) = numbers.iter().position(|value| !value.is_finite()) {
+                check_finite(i, batch.start + k, numbers[k])?;
+            }
+            kept[place * columns.len() + batch.start - columns.start..][..batch.len()].copy_from_slice(numbers);
         }
-        if let Some(place) = selection.place_of(run).filter(|_| by_rows) {
-            kept[place * columns.len()..][..columns.len()].copy_from_slice(&values);
-        } else {
-            for (place, value) in
-                within.clone().zip(&values).filter_map(|(i, value)| Some((selection.place_of(i)?, value)))
-            {
-                kept[place * columns.len() + run - columns.start] = *value;
+    }
+    Ok(())
+}
+
+fn read_columns(
+    values: &mut Values,
+    rows: usize,
+    columns: Range<usize>,
+    selection: &Selection,
+    kept: &mut [f64],
+) -> Result<()> {
+    for j in columns.clone() {
+        for batch in batches(selection.row_span(rows)) {
+            let numbers = values.read(j * rows + batch.start..j * rows + batch.end)?;
+            for (i, &value) in batch.zip(numbers) {
+                check_finite(i, j, value)?;
+                if let Some(place) = selection.place_of(i) {
+                    kept[place * columns.len() + j - columns.start] = value;
+                }
             }
         }
     }
-    Ok(selection.dense(rows, cols, kept))
+    Ok(())
 }
 
 #[cfg(test)]
@@ -133,6 +158,18 @@ mod tests {
             assert_eq!(read(&path, &Selection::default()).unwrap().kept.to_values(), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
             assert_eq!(read(&path, &selection).unwrap().kept.to_values(), [2.0, 6.0]);
         }
+    }
+
+    #[test]
+    fn a_header_from_python_2_is_read() {
+        let (_folder, path) = file("a.npy", saved(false, "(2L, 1L)", &[1.0, 2.0]));
+        assert_eq!(read(&path, &Selection::default()).unwrap().kept.to_values(), [1.0, 2.0]);
+    }
+
+    #[test]
+    fn an_array_with_no_columns_has_no_rows_to_go_through() {
+        let (_folder, path) = file("a.npy", saved(false, "(2000000000, 0)", &[]));
+        assert_eq!(read(&path, &Selection::default()).unwrap().rows, 0);
     }
 
     #[test]

@@ -20,7 +20,7 @@ pub struct Header {
     pub length: u64,
 }
 
-fn take<const N: usize>(file: &mut impl Read) -> Result<[u8; N]> {
+fn take<const N: usize>(file: &mut dyn Read) -> Result<[u8; N]> {
     let mut bytes = [0; N];
     file.read_exact(&mut bytes).map_err(|_| Error::input("is not a .npy file"))?;
     Ok(bytes)
@@ -40,7 +40,7 @@ fn parse_shape(text: &str) -> Option<Vec<u64>> {
 }
 
 impl Header {
-    pub fn read(file: &mut impl Read) -> Result<Self> {
+    pub fn read(file: &mut dyn Read) -> Result<Self> {
         let (text_length, start) = match &take::<8>(file)? {
             [0x93, b'N', b'U', b'M', b'P', b'Y', 1, _] => (u16::from_le_bytes(take(file)?) as usize, 10),
             [0x93, b'N', b'U', b'M', b'P', b'Y', 2 | 3, _] => (u32::from_le_bytes(take(file)?) as usize, 12),

@@ -18,9 +18,21 @@ pub fn is_missing(cell: &str) -> bool {
         || cell.parse::<f64>().is_ok_and(|value| !value.is_finite())
 }
 
+/// Whether a cell in a column of words has no value. There `none` and `-` may be words like any other.
+pub fn is_missing_word(cell: &str) -> bool {
+    ["", "?", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL"].contains(&cell)
+}
+
+/// True and False, in any case, are 1 and 0.
+pub fn truth_value(cell: &str) -> Option<f64> {
+    let is_true = cell.eq_ignore_ascii_case("true");
+    (is_true || cell.eq_ignore_ascii_case("false")).then_some(f64::from(is_true))
+}
+
 /// Whether the cell was meant as a number, well formed or not.
 pub fn looks_numeric(cell: &str) -> bool {
-    cell.trim_start_matches(['-', '+', '−', '.', ',']).starts_with(|c: char| c.is_ascii_digit())
+    truth_value(cell).is_some()
+        || cell.trim_start_matches(['-', '+', '−', '.', ',']).starts_with(|c: char| c.is_ascii_digit())
 }
 
 pub fn is_number(cell: &str) -> bool {
@@ -94,8 +106,8 @@ fn read_with(cell: &str, mark: char) -> Option<f64> {
     if let Some(value) = cell.parse().ok().filter(|_| mark == '.' || !cell.contains('.')) {
         return Some(value);
     }
-    if !looks_numeric(cell) {
-        return None;
+    if truth_value(cell).is_some() || !looks_numeric(cell) {
+        return truth_value(cell);
     }
     let cell = cell.replace('−', "-").replace(['D', 'd'], "e");
     let (whole, fraction) =

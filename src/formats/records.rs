@@ -3,6 +3,7 @@
 use super::number::{is_number, looks_numeric};
 use super::text::Lines;
 use crate::error::{Error, Result};
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::path::Path;
 
@@ -67,6 +68,8 @@ struct Line {
     text: String,
 }
 
+type Trim = fn(&str) -> Cow<'_, str>;
+
 pub struct Records {
     lines: Lines,
     pub delimiter: char,
@@ -76,8 +79,10 @@ pub struct Records {
     pub heading: Option<Record>,
     /// Lines read ahead and not yet split.
     unsplit: VecDeque<Line>,
-    /// Removes what a format allows at the end of a line.
-    trim: fn(&str) -> &str,
+    /// Removes what a format allows on a line besides its cells.
+    trim: Trim,
+    /// Whether the file may go on after the sample.
+    has_more: bool,
 }
 
 fn comment(line: &str) -> Option<&str> {
@@ -98,14 +103,23 @@ pub fn without_remark(line: &str) -> &str {
 }
 
 impl Records {
-    pub fn open(path: &Path, trim: fn(&str) -> &str) -> Result<Self> {
+    /// Of lines that may end in a remark.
+    pub fn of_cells(path: &Path) -> Result<Self> {
+        Self::open(path, |line| without_remark(line).into())
+    }
+
+    pub fn open(path: &Path, trim: Trim) -> Result<Self> {
         let mut lines = Lines::open(path)?;
         let mut unsplit = VecDeque::new();
         let mut heading = None;
         let mut declared = None;
         let mut bytes = 0;
+        let mut has_more = true;
         while unsplit.len() < SAMPLE && (bytes < 1 << 22 || unsplit.len() < 8) {
-            let Some(line) = lines.next()? else { break };
+            let Some(line) = lines.next()? else {
+                has_more = false;
+                break;
+            };
             bytes += line.len();
             let hint = line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.parse::<char>().ok());
             match comment(&line) {
@@ -115,15 +129,20 @@ impl Records {
                 _ => {}
             }
         }
-        let delimiter = declared
-            .unwrap_or_else(|| find_delimiter(&unsplit.iter().map(|line| trim(&line.text)).collect::<Vec<_>>()));
+        let trimmed: Vec<Cow<str>> = unsplit.iter().map(|line| trim(&line.text)).collect();
+        let delimiter =
+            declared.unwrap_or_else(|| find_delimiter(&trimmed.iter().map(Cow::as_ref).collect::<Vec<_>>()));
         let heading = heading.map(|line| Record::split(line.number, &line.text, delimiter));
-        let mut records = Self { lines, delimiter, sample: VecDeque::new(), heading, unsplit, trim };
+        let mut records = Self { lines, delimiter, sample: VecDeque::new(), heading, unsplit, trim, has_more };
         while !records.unsplit.is_empty() {
             let record = records.read()?;
             records.sample.extend(record);
         }
         Ok(records)
+    }
+
+    pub fn has_more(&self) -> bool {
+        self.has_more
     }
 
     /// Takes every line as one cell, in a file that was first split at its decimal commas.
@@ -159,7 +178,7 @@ impl Records {
             if comment(&text).is_some() {
                 continue;
             }
-            let mut record = Record::split(line, (self.trim)(&text), self.delimiter);
+            let mut record = Record::split(line, &(self.trim)(&text), self.delimiter);
             let mut continuations = 0;
             while record.open_quote
                 && continuations < LINES_IN_A_CELL
@@ -181,15 +200,35 @@ impl Records {
     }
 }
 
+/// As the comma is in `"Austin, TX" "Boston, MA"`.
+fn is_only_in_quotes(delimiter: char, line: &str) -> bool {
+    let mut outside = line.split('"').step_by(2);
+    line.contains(" \"") && line.matches('"').count().is_multiple_of(2) && !outside.any(|text| text.contains(delimiter))
+}
+
 /// The first delimiter that most lines hold outside quotes. Titles and remarks are outvoted.
 fn find_delimiter(lines: &[&str]) -> char {
     let on_most_lines = |delimiter: char, also: &dyn Fn(&Record) -> bool| {
-        let split = lines.iter().map(|line| Record::split(0, line.trim_matches(' '), delimiter));
+        let split = lines
+            .iter()
+            .filter(|line| !is_only_in_quotes(delimiter, line))
+            .map(|line| Record::split(0, line.trim_matches(' '), delimiter));
         2 * split.filter(|record| record.len() > 1 && also(record)).count() > lines.len()
     };
     let tabs_pad = |record: &Record| record.cells().any(|cell| cell.ends_with([',', ';']) || cell.starts_with(';'));
     let spaced_decimal_commas =
         |record: &Record| record.cells().all(|cell| is_number(cell) && !cell.ends_with(',') && !cell.starts_with(','));
+    let has_spaced_numbers = |record: &Record| {
+        let is_value = |word: &str| is_number(word) || word == "?";
+        let is_spaced = |cell: &str| cell.contains(' ') && cell.split_whitespace().all(is_value);
+        // Unlike `1 250`, which may be one number.
+        record.cells().any(|cell| {
+            is_spaced(cell) && (cell.contains("  ") || cell.matches('.').count() > 1 || cell.matches(' ').count() > 1)
+        })
+    };
+    if on_most_lines('\t', &has_spaced_numbers) {
+        return ' ';
+    }
     if on_most_lines('\t', &|record| !tabs_pad(record)) {
         // Tabs that only line columns up leave empty cells in every row.
         let aligned = on_most_lines('\t', &|record| {

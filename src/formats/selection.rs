@@ -37,6 +37,15 @@ impl Selection {
         self.rows.as_ref().map_or(rows, |kept| kept.partition_point(|&i| i < rows))
     }
 
+    /// From the first row that is kept to the last.
+    pub fn row_span(&self, rows: usize) -> Range<usize> {
+        match self.rows.as_deref().map(|kept| &kept[..self.row_count(rows)]) {
+            None => 0..rows,
+            Some([]) => 0..0,
+            Some(kept) => kept[0]..kept[kept.len() - 1] + 1,
+        }
+    }
+
     pub fn column_range(&self, cols: usize) -> Range<usize> {
         self.columns.clone().map_or(0..cols, |range| range.start.min(cols)..range.end.min(cols))
     }
@@ -46,8 +55,7 @@ impl Selection {
         limits::check("rows or columns", rows.max(cols) as f64, limits::SIDE)?;
         let kept_rows = self.row_count(rows);
         let kept_cols = self.column_range(cols).len();
-        limits::check_memory(&format!("a matrix of {rows} × {cols}"), 8.0 * kept_rows as f64 * kept_cols as f64)?;
-        Ok(vec![0.0; kept_rows * kept_cols])
+        limits::zeros(&format!("a matrix of {rows} × {cols}"), kept_rows as f64 * kept_cols as f64)
     }
 
     pub fn dense(&self, rows: usize, cols: usize, kept: Vec<f64>) -> Array {
@@ -67,6 +75,16 @@ impl Selection {
             None => j,
         };
         Some(Entry::new(self.place_of(i)?, col, value))
+    }
+
+    /// Adds the entry to those kept, if it belongs there.
+    pub fn keep(&self, entries: &mut Vec<Entry>, i: usize, j: usize, value: f64) -> Result<()> {
+        if let Some(entry) = self.entry(i, j, value) {
+            // The entries, a copy to sort them, and the rows that are made of them.
+            limits::make_room("the sparse matrix", entries, 1, 56.0)?;
+            entries.push(entry);
+        }
+        Ok(())
     }
 
     /// From the entries that [`Selection::entry`] gave.

@@ -1,20 +1,14 @@
-//! Delimited text with a header, from which one column is the target.
+//! Delimited text of which one column is the target, and the others are features.
 
-use super::columns::{cell_error, check_growth, check_width, counts_rows, has_index};
-use super::number::{Numbers, is_missing, is_number, looks_numeric};
-use super::records::{Record, Records, without_remark};
+use super::columns::make_room_for_row;
+use super::names::{composed, nearly_alike};
 use super::selection::{Array, Selection};
-use crate::error::Notes;
-use crate::error::{Error, Result, excerpt, suggest};
+use super::table_header::Column;
+use super::table_rows::{Missing, Rows, TableColumns};
+use crate::error::{Error, Notes, Result, excerpt};
+use crate::limits;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-
-/// The columns that are not features, by name.
-pub struct TableColumns<'a> {
-    pub target: &'a str,
-    pub ignore: &'a [String],
-    /// The column that names each row's node.
-    pub node: Option<&'a str>,
-}
 
 pub struct Table {
     pub features: Array,
@@ -24,118 +18,117 @@ pub struct Table {
     pub nodes: Vec<String>,
 }
 
-fn folded(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+/// For each column of words, its values in alphabetical order.
+struct Categories(BTreeMap<usize, Vec<String>>);
+
+impl Categories {
+    /// By a pass of its own over the file, if there are any such columns.
+    fn find(path: &Path, wanted: &TableColumns) -> Result<Self> {
+        let mut rows = Rows::open(path, wanted)?;
+        let features =
+            rows.roles.features.iter().filter(|feature| feature.is_categorical).map(|feature| feature.column);
+        let columns = features.chain(rows.roles.target_is_words.then_some(rows.roles.target));
+        let mut found: BTreeMap<usize, BTreeSet<String>> = columns.map(|column| (column, BTreeSet::new())).collect();
+        let mut bytes = 0;
+        while !found.is_empty()
+            && let Some(record) = rows.next()?
+        {
+            for (&column, values) in &mut found {
+                let value = composed(record.cell(column));
+                if !values.contains(value.as_ref()) {
+                    bytes += 200 + 3 * value.len();
+                    values.insert(value.into());
+                }
+            }
+            limits::check_memory("its categories", bytes as f64)
+                .map_err(|error| rows.records().error(record.line, error))?;
+        }
+        Ok(Self(found.into_iter().map(|(column, values)| (column, values.into_iter().collect())).collect()))
+    }
+
+    /// Empty for a column of numbers.
+    fn of(&self, column: usize) -> &[String] {
+        self.0.get(&column).map_or(&[], Vec::as_slice)
+    }
+
+    fn place(&self, column: usize, cell: &str) -> usize {
+        let cell = composed(cell);
+        self.of(column).partition_point(|value| value.as_str() < cell.as_ref())
+    }
+
+    fn notes(&self, path: &Path, names: &[String]) -> impl Iterator<Item = String> {
+        self.0.iter().filter_map(move |(&column, values)| {
+            let [first, second] = nearly_alike(values)?.map(excerpt);
+            let name = excerpt(&names[column]);
+            Some(format!(
+                "{}: in the column `{name}`, `{first}` and `{second}` are taken as two different labels",
+                path.display()
+            ))
+        })
+    }
 }
 
-/// The exact name if it is there, and otherwise the one that differs only in case and spacing.
-fn find(names: &[String], wanted: &str) -> Result<usize, String> {
-    let matching = |alike: &dyn Fn(&str) -> bool| (0..names.len()).filter(|&k| alike(&names[k])).collect::<Vec<_>>();
-    let exact = matching(&|name| name == wanted);
-    match if exact.is_empty() { matching(&|name| folded(name) == folded(wanted)) } else { exact }[..] {
-        [column] => Ok(column),
-        [] => Err(format!("no column is named `{}`; {}", excerpt(wanted), suggest(wanted, names))),
-        [first, second, ..] => {
-            Err(format!("columns {} and {} are both named `{}`", first + 1, second + 1, excerpt(wanted)))
+/// A categorical column has one for each of its values.
+fn feature_names(rows: &Rows, categories: &Categories) -> Vec<String> {
+    let mut names = Vec::new();
+    for feature in &rows.roles.features {
+        let name = &rows.header.names[feature.column];
+        if feature.is_categorical {
+            names.extend(categories.of(feature.column).iter().map(|value| format!("{name} = {value}")));
+        } else {
+            names.push(name.clone());
         }
     }
+    names
 }
 
-/// The last row above the data that names the target, or else the one that looks most like a header.
-fn take_header(records: &mut Records, path: &Path, target: &str) -> Result<Record> {
-    let names_target = |record: &Record| record.cells().any(|cell| folded(cell) == folded(target));
-    let width = records.sample.back().map_or(0, Record::width);
-    let is_data = |record: &Record| {
-        record.width() + 1 >= width
-            && record.width() <= width
-            && 2 * record.cells().filter(|cell| is_number(cell)).count() >= record.width()
-    };
-    let above = records
-        .sample
-        .iter()
-        .position(|record| is_data(record) && !names_target(record))
-        .unwrap_or(records.sample.len());
-    let named = records.sample.iter().take(above).rposition(names_target);
-    let commented = records
-        .heading
-        .take()
-        .filter(|heading| named.is_none() && (above == 0 || names_target(heading)) && heading.width() + 1 >= width);
-    let in_sample = || records.sample.drain(..named.map_or(above, |k| k + 1)).next_back();
-    commented.or_else(in_sample).ok_or_else(|| {
-        Error::in_file(path, "has no header; a `Table` needs a row of column names, and `Matrix` reads bare numbers")
-    })
-}
-
-pub fn read_table(path: &Path, columns: &TableColumns, selection: &Selection, notes: &mut Notes) -> Result<Table> {
-    let mut records = Records::open(path, without_remark)?;
-    let header = take_header(&mut records, path, columns.target)?;
-    let mut names: Vec<String> = header.cells().take(header.width()).map(String::from).collect();
-    if records.sample.is_empty() {
-        return Err(records.error(header.line, "there are no rows below the header"));
-    }
-    let indexed = has_index(&mut names, &records);
-    let column = |name: &str| find(&names, name).map_err(|cause| records.error(header.line, cause));
-    let target = column(columns.target)?;
-    let node = columns.node.map(column).transpose()?;
-    let ignored = columns.ignore.iter().map(|name| column(name)).collect::<Result<Vec<_>>>()?;
-    let blank = |k: usize| names[k].is_empty() && records.sample.iter().all(|record| record.cell(k).is_empty());
-    let features: Vec<usize> = (usize::from(indexed)..names.len())
-        .filter(|&k| k != target && Some(k) != node && !ignored.contains(&k) && !blank(k))
-        .collect();
-    if features.is_empty() {
-        return Err(records.error(header.line, "no column is left to be a feature"));
-    }
-    if indexed {
-        notes.push(format!("{}: the first column was taken as row labels and left out", path.display()));
-    } else if features[0] == 0 && records.sample.len() > 4 && counts_rows(&records) {
-        notes.push(format!(
-            "{}: the column `{}` counts the rows but is used as a feature; `ignore` leaves it out",
-            path.display(),
-            excerpt(&names[0])
-        ));
-    }
-
-    let is_word = |cell: &str| !looks_numeric(cell) && !is_missing(cell);
-    let in_words = records.sample.iter().all(|record| !looks_numeric(record.cell(target)));
-    let cells = records.sample.iter().flat_map(|record| features.iter().chain([&target]).map(|&k| record.cell(k)));
-    let mut numbers = Numbers::from_sample(cells, records.delimiter == ';');
-    let kept_columns = selection.column_range(features.len());
+pub fn read_table(path: &Path, wanted: &TableColumns, selection: &Selection, notes: &mut Notes) -> Result<Table> {
+    let categories = Categories::find(path, wanted)?;
+    let mut rows = Rows::open(path, wanted)?;
+    let names = feature_names(&rows, &categories);
+    let features = rows.roles.features.clone();
+    let target = rows.roles.target;
+    let kept_columns = selection.column_range(names.len());
     let mut values = Vec::new();
     let mut targets = Vec::new();
-    let mut labels = Vec::new();
     let mut nodes = Vec::new();
-    let mut rows = 0;
-    while let Some(record) = records.next()? {
-        check_width(&records, &record, names.len())?;
-        let bad = |k: usize, cause: String| cell_error(&records, &record, k, names.get(k), cause);
-        let kept = selection.place_of(rows).is_some();
-        for (j, &k) in features.iter().enumerate() {
-            let hint = |cause| {
-                if rows == 0 && is_word(record.cell(k)) {
-                    format!("{cause}; `ignore` leaves a column out")
-                } else {
-                    cause
-                }
-            };
-            let value = numbers.read(record.cell(k)).map_err(|cause| bad(k, hint(cause)))?;
-            values.extend((kept && kept_columns.contains(&j)).then_some(value));
+    let mut row = Vec::new();
+    while let Some(record) = rows.next()? {
+        row.clear();
+        for feature in &features {
+            if feature.is_categorical {
+                let place = categories.place(feature.column, record.cell(feature.column));
+                row.extend((0..categories.of(feature.column).len()).map(|k| f64::from(k == place)));
+            } else {
+                row.push(rows.number(&record, feature.column)?);
+            }
         }
-        match record.cell(target) {
-            cell if in_words && !is_missing(cell) => labels.push(cell.to_string()),
-            cell => targets.push(numbers.read(cell).map_err(|cause| bad(target, cause))?),
+        if selection.place_of(targets.len()).is_some() {
+            make_room_for_row(&mut values, kept_columns.len(), rows.records(), &record)?;
+            values.extend_from_slice(&row[kept_columns.clone()]);
         }
-        nodes.extend(node.map(|k| record.cell(k).to_string()));
-        check_growth(path, &values)?;
-        rows += 1;
+        limits::make_room("the table", &mut targets, 1, 120.0)
+            .map_err(|error| rows.records().error(record.line, error))?;
+        targets.push(match rows.roles.target_is_words {
+            true => categories.place(target, record.cell(target)) as f64,
+            false => rows.number(&record, target)?,
+        });
+        nodes.extend(rows.roles.node.map(|column| record.cell(column).to_string()));
     }
-    let words: Vec<String> = labels.iter().collect::<std::collections::BTreeSet<_>>().into_iter().cloned().collect();
-    targets.extend(labels.iter().map(|label| words.partition_point(|word| word < label) as f64));
+    if targets.is_empty() {
+        return Err(Error::in_file(path, "no row is left once totals and rows with missing values are left out"));
+    }
+    notes.extend(categories.notes(path, &rows.header.names));
+    notes.extend(rows.into_notes(path));
     values.shrink_to_fit();
-    let features = Array {
-        names: features.iter().map(|&k| names[k].clone()).collect(),
-        ..selection.dense(rows, features.len(), values)
-    };
-    Ok(Table { features, target: targets, words, nodes })
+    let features = Array { names: names.clone(), ..selection.dense(targets.len(), names.len(), values) };
+    Ok(Table { features, target: targets, words: categories.of(target).to_vec(), nodes })
+}
+
+/// One column of numbers, whatever the others hold.
+pub fn read_column(path: &Path, column: &Column, notes: &mut Notes) -> Result<Vec<f64>> {
+    let wanted = TableColumns { target: column, ignore: None, categorical: &[], node: None, missing: Missing::Refuse };
+    Ok(read_table(path, &wanted, &Selection::default(), notes)?.target)
 }
 
 #[cfg(test)]
@@ -148,7 +141,13 @@ mod tests {
         let (_folder, path) = file("t.csv", contents);
         read_table(
             &path,
-            &TableColumns { target: "y", ignore: &[], node: None },
+            &TableColumns {
+                target: &Column::Name("y".into()),
+                ignore: Some(&[]),
+                categorical: &[],
+                node: None,
+                missing: Missing::Refuse,
+            },
             &Selection::default(),
             &mut Vec::new(),
         )

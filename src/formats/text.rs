@@ -1,41 +1,57 @@
 //! Lines of text in whatever encoding and with whatever line ends they were saved.
 
+use super::input::{Input, first_bytes};
 use crate::error::{Error, Result};
 use crate::limits;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-/// Opens a file for reading, and gives its length.
-pub fn open(path: &Path) -> Result<(File, u64)> {
-    let unreadable = |cause| Error::in_file(path, format!("cannot be read: {cause}"));
-    // Asked before opening, because opening a pipe waits for a writer.
-    let metadata = std::fs::metadata(path).map_err(unreadable)?;
-    if !metadata.is_file() {
-        return Err(Error::in_file(path, "is not a plain file"));
-    }
-    Ok((File::open(path).map_err(unreadable)?, metadata.len()))
-}
-
-/// The first bytes of a file, which tell its format better than its name does.
-pub fn first_bytes(path: &Path) -> Result<Vec<u8>> {
-    let mut start = Vec::new();
-    open(path)?.0.take(512).read_to_end(&mut start).map_err(|cause| Error::in_file(path, cause))?;
-    Ok(start)
-}
-
 /// A whole file of at most `limit` bytes, with `\n` for line ends.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
-    limits::check("bytes", open(path)?.1 as f64, limit).map_err(|error| error.within(path.display()))?;
+    let check = |bytes: u64| limits::check("bytes", bytes as f64, limit).map_err(|error| error.within(path.display()));
+    read_text_while(path, &check)
+}
+
+/// A whole file that is then parsed into a few times its size.
+pub fn read_markup(path: &Path) -> Result<String> {
+    let check = |bytes: u64| limits::check_memory("the file", 8.0 * bytes as f64);
+    read_text_while(path, &|bytes| check(bytes).map_err(|error| error.within(path.display())))
+}
+
+fn read_text_while(path: &Path, check_size: &dyn Fn(u64) -> Result<()>) -> Result<String> {
+    check_size(Input::open(path)?.length().unwrap_or(0))?;
     let mut lines = Lines::open(path)?;
     let mut text = String::new();
     while let Some(line) = lines.next()? {
+        check_size((text.len() + line.len()) as u64)?;
         text.push_str(&line);
         text.push('\n');
     }
     Ok(text)
+}
+
+/// What a file is and what to do with it, if its first bytes show that it is no text.
+fn other_format(start: &[u8]) -> Option<&'static str> {
+    let formats: [(usize, &[u8], &str); 14] = [
+        (0, b"PK\x03\x04", "a zip archive; unpack it, or if it is a workbook save the sheet as CSV"),
+        (0, b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
+        (257, b"ustar", "a tar archive; unpack it, and name a file from it"),
+        (0, b"\x1f\x8b", "packed twice; unpack it once"),
+        (0, b"\x1f\x9d", "packed with compress (.Z); unpack it with `gunzip`"),
+        (0, b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it, or pack it with gzip, bzip2 or xz"),
+        (0, b"7z\xbc\xaf", "a 7z archive; unpack it"),
+        (0, b"Rar!\x1a", "a RAR archive; unpack it"),
+        (0, b"\x89HDF", "HDF5; save the array as .npy"),
+        (0, b"PAR1\x15", "Parquet; save the table as CSV"),
+        (0, b"\x93NUMPY", "a NumPy array, which `Matrix`, `Values` and `Adjacency` read"),
+        (0, b"MATLAB 5.0", "a MAT file, which `Matrix`, `Values` and `Adjacency` read"),
+        (0, b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
+        (0, b"\0\0\xfe\xff", "UTF-32; save it as UTF-8"),
+    ];
+    let has = |at: usize, magic: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(magic));
+    formats.into_iter().find(|&(at, magic, _)| has(at, magic) && (at == 0 || start.contains(&0))).map(|(.., what)| what)
 }
 
 pub struct Lines {
@@ -49,15 +65,7 @@ pub struct Lines {
 impl Lines {
     pub fn open(path: &Path) -> Result<Self> {
         let start = first_bytes(path)?;
-        let foreign: [(&[u8], &str); 6] = [
-            (b"PK\x03\x04", "a zip archive (such as .xlsx or .npz); save the sheet as CSV or the array as .npy"),
-            (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
-            (b"\x1f\x8b", "compressed with gzip; unpack it first"),
-            (b"BZh9", "compressed with bzip2; unpack it first"),
-            (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
-            (b"\0\0\xfe\xff", "UTF-32; save it as UTF-8"),
-        ];
-        if let Some((_, what)) = foreign.iter().find(|(magic, _)| start.starts_with(magic)) {
+        if let Some(what) = other_format(&start) {
             return Err(Error::in_file(path, format!("this file is {what}")));
         }
         // UTF-16 without a mark shows in a zero at every other byte.
@@ -73,7 +81,7 @@ impl Lines {
             .bom_override(true)
             .utf8_passthru(true)
             .strip_bom(true)
-            .build(open(path)?.0);
+            .build(Input::open(path)?);
         Ok(Self {
             path: path.into(),
             number: 0,
@@ -85,6 +93,13 @@ impl Lines {
     /// Bad input at the line last given.
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
         Error::at_line(&self.path, self.number, cause)
+    }
+
+    /// Several lines are held at once, and each is split into cells.
+    fn check_length(&self, bytes: usize) -> Result<()> {
+        limits::check_memory("a line this long", 64.0 * bytes as f64)
+            .and_then(|()| limits::check("bytes in a line", bytes as f64, limits::LINE))
+            .map_err(|error| self.error(error))
     }
 
     /// The next line, without its end. One that is not UTF-8 is taken as Windows-1252.
@@ -113,10 +128,7 @@ impl Lines {
                     self.after_return = stop == b'\r';
                     break;
                 }
-                None if bytes.len() as u64 > limits::LINE => {
-                    return Err(self.error(format!("the line is past the limit of {} bytes", limits::LINE)));
-                }
-                None => {}
+                None => self.check_length(bytes.len())?,
             }
         }
         let mut line = String::from_utf8(bytes)

@@ -17,8 +17,8 @@ pub fn colour(graph: &UnGraph<(), ()>, distances: &[u32]) -> Vec<u32> {
 }
 
 /// The user's colouring, renumbered from 0 in the same order.
-pub fn from_file(path: &Path, adjacency: &Adjacency, names: &[String]) -> Result<Vec<u32>> {
-    let given = read_colours(path, names)?;
+pub fn from_file(path: &Path, adjacency: &Adjacency, names: &[String], left_out: &[String]) -> Result<Vec<u32>> {
+    let given = read_colours(path, names, left_out)?;
     if let Some((a, b)) = adjacency.edges().find(|&(a, b)| given[a].colour == given[b].colour) {
         let cause = format!(
             "nodes {} and {} are neighbours, and both have the colour {}",

@@ -5,6 +5,7 @@ use super::colouring;
 use super::extent::Extent;
 use super::tree::Tree;
 use crate::error::{Error, Notes, Result, excerpt};
+use crate::formats::NameIndex;
 use petgraph::graph::UnGraph;
 use std::sync::{Arc, OnceLock};
 
@@ -75,6 +76,15 @@ impl Network {
 
     pub fn name(&self, node: usize) -> String {
         self.names.get(node).cloned().unwrap_or_else(|| node.to_string())
+    }
+
+    /// Finds nodes by their names, or by their numbers if they have none.
+    pub fn finder(&self) -> impl Fn(&str) -> Option<usize> {
+        let index = NameIndex::new(&self.names);
+        move |name| match self.names[..] {
+            [] => name.strip_suffix(".0").unwrap_or(name).parse().ok().filter(|&node| node < self.nodes()),
+            _ => index.find(name),
+        }
     }
 
     /// A breadth-first tree from a central node.

@@ -3,6 +3,7 @@
 mod adjacency;
 mod colouring;
 mod extent;
+mod files;
 mod graph;
 mod random;
 mod statistics;

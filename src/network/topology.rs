@@ -1,10 +1,10 @@
 //! The networks that a scenario can name.
 
 use super::graph::Network;
-use super::{colouring, random};
+use super::{files, random};
 use crate::error::{Error, Notes};
 use crate::error::{Result, non_negative, probability, require};
-use crate::formats::{NamedEdges, read_adjacency, read_graph};
+use crate::formats::{NamedEdges, read_adjacency};
 use crate::limits;
 use crate::random::{Stream, generator};
 use serde::Deserialize;
@@ -72,6 +72,14 @@ pub enum Topology {
         path: PathBuf,
         #[serde(default, alias = "colors")]
         colours: Option<PathBuf>,
+        #[serde(default)]
+        largest_component: bool,
+    },
+    Positions {
+        path: PathBuf,
+        radius: f64,
+        #[serde(default)]
+        largest_component: bool,
     },
     /// A graph that the calling program gave.
     #[serde(skip)]
@@ -87,6 +95,14 @@ use Topology::*;
 struct Size {
     nodes: f64,
     edges: f64,
+}
+
+/// Rising.
+fn names_in(edges: &[(usize, usize)]) -> Vec<usize> {
+    let mut names: Vec<usize> = edges.iter().flat_map(|&(a, b)| [a, b]).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
 }
 
 impl Topology {
@@ -116,18 +132,16 @@ impl Topology {
             }
             BarabasiAlbert { nodes, m } => each(nodes as f64, m as f64),
             Geometric { nodes, radius } => share_of_pairs(nodes, (std::f64::consts::PI * radius * radius).min(1.0)),
-            Edges(ref edges) => {
-                let nodes = edges.iter().map(|&(a, b)| a.max(b) as f64 + 1.0).fold(0.0, f64::max);
-                Size { nodes, edges: edges.len() as f64 }
-            }
+            Edges(ref edges) => Size { nodes: names_in(edges).len() as f64, edges: edges.len() as f64 },
             Given { nodes, ref edges } => Size { nodes: nodes as f64, edges: edges.len() as f64 },
-            Adjacency(_) | File { .. } => each(0.0, 0.0),
+            Adjacency(_) | File { .. } | Positions { .. } => each(0.0, 0.0),
         }
     }
 
     pub fn check(&self) -> Result<()> {
         match *self {
             Adjacency(_) | File { .. } => return Ok(()),
+            Positions { radius, .. } => return non_negative("radius", radius),
             Tree { branching, .. } => require!(branching > 0, "`branching` must be at least 1"),
             Barbell { clique, .. } => require!(clique >= 2, "`clique` must be at least 2"),
             ErdosRenyi { p, .. } => probability("p", p)?,
@@ -156,25 +170,21 @@ impl Topology {
 
     pub fn build(&self, seed: u64, notes: &mut Notes) -> Result<Network> {
         self.check()?;
-        let from_file = |graph: NamedEdges, path: &PathBuf, notes: &mut Notes| {
-            Network::new(graph.names.len(), graph.edges, graph.names, notes)
-                .map_err(|error| error.within(path.display()))
-        };
         let nodes = self.size().nodes as usize;
         match self {
-            Adjacency(path) => from_file(read_adjacency(path, notes)?, path, notes),
-            File { path, colours } => {
-                let mut network = from_file(read_graph(path, notes)?, path, notes)?;
-                if let Some(colours) = colours {
-                    network.colours = colouring::from_file(colours, &network.adjacency, &network.names)?.into();
-                }
-                Ok(network)
+            Adjacency(path) => {
+                let NamedEdges { names, edges, .. } = read_adjacency(path, notes)?;
+                Network::new(names.len(), edges, names, notes).map_err(|error| error.within(path.display()))
+            }
+            File { path, colours, largest_component } => {
+                files::from_graph(path, colours.as_deref(), *largest_component, notes)
+            }
+            Positions { path, radius, largest_component } => {
+                files::from_positions(path, *radius, *largest_component, notes)
             }
             Given { edges, .. } => Network::new(nodes, edges.clone(), Vec::new(), notes),
             Edges(edges) => {
-                let mut used: Vec<usize> = edges.iter().flat_map(|&(a, b)| [a, b]).collect();
-                used.sort_unstable();
-                used.dedup();
+                let used = names_in(edges);
                 let place = |name: usize| used.partition_point(|&other| other < name) as u32;
                 let edges = edges.iter().map(|&(a, b)| (place(a), place(b))).collect();
                 Network::new(used.len(), edges, used.iter().map(usize::to_string).collect(), notes)

@@ -7,6 +7,7 @@ mod document;
 mod figure;
 mod heat_map;
 mod latex;
+mod latex_text;
 mod network;
 mod page;
 mod paint;

@@ -30,6 +30,7 @@ impl Sources {
             return Err(Error::in_file(&folders[0], "has no finished runs"));
         }
         sources.tell_folders_apart();
+        Record::tell_files_apart(sources.runs.iter_mut().map(|run| &mut run.record).collect());
         Ok(sources)
     }
 

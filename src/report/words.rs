@@ -80,7 +80,7 @@ pub fn setting(record: &Record, key: &str) -> String {
     let mut parts = Vec::new();
     for (k, part) in spelt.split('"').enumerate() {
         let is_quoted = k % 2 == 1;
-        parts.push(if is_quoted { part.rsplit('/').next().unwrap_or(part).into() } else { with_brief_numbers(part) });
+        parts.push(if is_quoted { record.short_paths.of(part).into() } else { with_brief_numbers(part) });
     }
     parts.join("\"")
 }

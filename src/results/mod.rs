@@ -4,6 +4,7 @@ mod advice;
 mod columns;
 mod folder;
 mod manifest;
+mod paths;
 mod record;
 mod run;
 mod stored;

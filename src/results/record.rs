@@ -1,11 +1,13 @@
 //! What is stored of each run. A field that a later release adds must have a default, so that the results of this one
 //! still open.
 
+use super::paths::ShortPaths;
 use crate::method::Definition;
 use crate::network::Statistics;
 use crate::runtime::{Status, with_counters};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 with_counters! {
     /// How one run ended: a row of `summary.csv`.
@@ -86,6 +88,9 @@ pub struct Record {
     pub signals: Option<String>,
     /// For a fit in one variable, its rows as (a, b).
     pub points: Option<String>,
+    /// Among the runs that it is shown with.
+    #[serde(skip)]
+    pub short_paths: Arc<ShortPaths>,
 }
 
 /// A network that is small enough to draw.
@@ -107,6 +112,15 @@ impl Record {
     pub fn has_converged(&self) -> bool {
         self.summary.status == Status::Converged
     }
+    /// For runs that are to be shown together.
+    pub fn tell_files_apart(mut records: Vec<&mut Self>) {
+        let short_paths =
+            Arc::new(ShortPaths::among(records.iter().flat_map(|record| record.summary.settings.values())));
+        for record in &mut records {
+            record.short_paths = short_paths.clone();
+        }
+    }
+
     /// Empty for a key that the method has no use for.
     pub fn setting(&self, key: &str) -> &str {
         self.summary.settings.get(key).map_or("", String::as_str)

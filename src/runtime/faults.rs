@@ -33,12 +33,7 @@ fn node_named(name: &Name, network: &Network) -> Result<usize> {
         Name::Number(number) => number.to_string(),
         Name::Text(text) => text.clone(),
     };
-    let found = if network.names.is_empty() {
-        text.parse().ok().filter(|&node| node < network.nodes())
-    } else {
-        network.names.iter().position(|name| *name == text)
-    };
-    match found {
+    match network.finder()(&text) {
         Some(node) => Ok(node),
         None if text == "collector" => Ok(network.nodes()),
         None => Err(Error::input(format!(

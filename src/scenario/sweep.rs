@@ -7,7 +7,7 @@ use crate::limits;
 use serde::Deserialize;
 
 /// Fields whose value is itself a list, so that a list of numbers there is no sweep.
-const LISTS: [&str; 6] = ["groups", "ignore", "failures", "f", "p", "q"];
+const LISTS: [&str; 7] = ["groups", "ignore", "categorical", "failures", "f", "p", "q"];
 /// Variants in which a field of one of those names is a single number.
 const WITHOUT_LISTS: [&str; 3] = ["ErdosRenyi", "WattsStrogatz", "GroupSignal"];
 /// Where a range is rounded to whole numbers.

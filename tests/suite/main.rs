@@ -7,9 +7,12 @@ mod extension;
 mod folders;
 mod imports;
 mod library;
+#[cfg(target_os = "linux")]
+mod limits;
 mod links;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod network_files;
 mod own_methods;
 mod plain;
 mod problems;
@@ -18,5 +21,6 @@ mod scenarios;
 mod seeds;
 mod sequential;
 mod splittings;
+mod table_files;
 mod two_block;
 mod units;

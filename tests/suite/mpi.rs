@@ -37,6 +37,29 @@ fn same_as_alone(desk: &Desk, jobs: &[(usize, usize)]) {
 }
 
 #[test]
+fn the_test_of_every_part_and_its_notes_are_the_same_on_ranks() {
+    let raw = format!("Table(path: {:?}, target: -1)", crate::common::in_repository("scenarios/data/diabetes.csv"));
+    for keys in [
+        format!("data: {raw}, problem: LeastSquares, intercept: true, rho: [Auto, 1e9]"),
+        format!("data: {raw}, problem: Ridge(lambda: 1), intercept: true, reference: Skip, method: Collector"),
+        format!("data: {raw}, problem: LeastSquares, intercept: true, stop: (error: 0.99)"),
+        "data: Program(rows: 5, cols: 12), problem: BasisPursuit, reference: Skip".into(),
+    ] {
+        same_as_alone(&Desk::new(&format!("network: Ring(nodes: 5), {keys}")), &[(3, 1)]);
+    }
+}
+
+/// Only the second rank is short of memory for its threads.
+#[test]
+fn a_rank_whose_threads_cannot_start_ends_the_job_with_a_message() {
+    let desk = Desk::new("network: Ring(nodes: 400), data: Readings, problem: Average, runtime: Mpi(threads: 127)");
+    let script = "[ $OMPI_COMM_WORLD_RANK = 0 ] || ulimit -d 160000; exec \"$0\" s.ron --out o --no-plots";
+    let output = mpirun(&desk, &["--timeout", "60", "-n", "2", "sh", "-c", script, BINARY]).output().unwrap();
+    let messages = String::from_utf8_lossy(&output.stderr);
+    assert!(!output.status.success() && messages.contains("on rank 1: the system has no more threads"), "{messages}");
+}
+
+#[test]
 fn any_number_of_ranks_gives_the_same_bits() {
     let signal = "network: Ring(nodes: 5), data: SparseSignal(rows: 23, cols: 12, nonzeros: 3, noise: 0.1), stop: (error: 1e-4, max_steps: 40)";
     let methods = "[DAdmm, TwoPhase, Relaxed, Collector, TreeCollector, Unwrapped, TransposeReduction, Central, Nids]";

@@ -39,8 +39,10 @@ impl Units {
 /// A problem in some units, and how its solution is put back into the plain ones.
 struct Posed {
     experiment: Experiment,
-    back: Box<dyn Fn(&[f64]) -> Vector>,
+    back: Box<Back>,
 }
+
+type Back = dyn Fn(&[f64]) -> Vector;
 
 fn on_a_ring(problem: &str) -> Experiment {
     experiment(&format!("network: Ring(nodes: 4), problem: {problem}"))
