@@ -80,7 +80,7 @@ fn ends_recur<'a>(record: &Record, ends: Ends, mut below: impl Iterator<Item = &
 fn named_ends(records: &Records, k: usize) -> Option<Ends> {
     let record = &records.sample[k];
     let below = || records.sample.iter().skip(k + 1);
-    if record.cells().any(is_number) || below().next().is_none() {
+    if record.cells().any(is_number) || (record.width() == 2 && below().next().is_none()) {
         return None;
     }
     let ends = ends_by_words(record).or_else(|| {

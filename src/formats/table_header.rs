@@ -79,7 +79,7 @@ fn starts_with_names(records: &Records) -> bool {
         return (0..first.width()).all(|k| !below(k).any(|cell| cell == first.cell(k)));
     }
     // One word among numbers is a spoilt row, which is refused as such.
-    2 * numeric.iter().copied().filter(is_word).count() >= numeric.len() || starts_with_column_numbers(records)
+    2 * numeric.iter().copied().filter(is_word).count() > numeric.len() || starts_with_column_numbers(records)
 }
 
 /// For a table whose columns are all asked for by number.

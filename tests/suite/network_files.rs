@@ -96,6 +96,7 @@ fn what_is_no_edge_list_is_refused_with_the_way_out() {
         ("{\"nodes\": [{\"id\": 0}], \"links\": []}", "node-link"),
         ("c a graph\np edge 2 1\ne 1 2\n", "DIMACS"),
         ("0 1\n2 3\n", "largest_component: true"),
+        ("id,from_bus,to_bus\n", "no nodes or edges"),
     ] {
         assert!(read(text).is_err_and(|refusal| refusal.contains(words)), "{text}: {:?}", read(text));
     }

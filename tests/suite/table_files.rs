@@ -60,6 +60,7 @@ fn a_refusal_names_the_option_that_gets_past_it() {
         (table(r#"target: "y""#, "u,y\n1,2\n?,3\n"), "`missing: Drop`"),
         (table(r#"target: "y""#, "1,2\n3,4\n"), "`target: -1`"),
         (table("target: 3", "1,2\n3,4\n"), "no column 3"),
+        (table("target: 2", "about 1,2\n3,4\n5,6\n"), "line 1: column 1: `about 1`"),
         (
             table(r#"target: "y", ignore: [1]"#, "s,u,y\na,1,2\nSubtotal,1,2\nb,3,4\n"),
             "line 3: this row is labelled `Subtotal`",
