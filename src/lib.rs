@@ -69,6 +69,7 @@ mod random;
 mod testing;
 mod threads;
 mod units;
+mod work;
 
 pub use cluster::finalize_mpi;
 pub use error::{Error, Failure, Result};

@@ -17,6 +17,8 @@ pub enum Stream {
     Link = 6,
     Sleep = 7,
     Probe = 8,
+    Encoding = 9,
+    Coin = 10,
 }
 
 /// The generator for one place (a row, a link at a step) in a stream. It does not depend on what was drawn before.

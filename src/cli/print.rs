@@ -17,16 +17,19 @@ struct Column {
     cell: fn(&RunSummary) -> Option<String>,
 }
 
-const COLUMNS: [Column; 9] = [
+const COLUMNS: [Column; 12] = [
     Column { name: "steps", cell: |run| Some(grouped(run.steps as u64)) },
     Column { name: "slots", cell: |run| Some(grouped(run.slots)) },
     Column { name: "messages", cell: |run| Some(grouped(run.messages)) },
     Column { name: "bytes", cell: |run| Some(grouped(run.bytes)) },
+    Column { name: "gradients", cell: |run| (run.gradients > 0.0).then(|| grouped(run.gradients as u64)) },
+    Column { name: "inner steps", cell: |run| (run.inner_steps > 0).then(|| grouped(run.inner_steps)) },
     Column { name: "rank bytes", cell: |run| run.rank_bytes.map(grouped) },
     Column { name: "network s", cell: |run| (run.network_seconds > 0.0).then(|| brief(run.network_seconds)) },
     Column { name: "error", cell: |run| run.error.map(|error| format!("{error:.1e}")) },
     Column { name: "accuracy", cell: |run| run.accuracy.map(percent) },
     Column { name: "held out", cell: |run| run.test_accuracy.map(percent) },
+    Column { name: "given", cell: |run| (!run.given.is_empty()).then(|| run.given.clone()) },
 ];
 
 /// The first `left` columns are aligned to the left.

@@ -20,6 +20,9 @@ impl Fingerprinter {
     /// Empty if the calling program gave a part of the run, which may have changed for all that can be known here.
     pub fn of(&mut self, settings: &Settings, inputs: &Inputs) -> Result<String> {
         let mut text = format!("{}\n{}", env!("CARGO_PKG_VERSION"), settings.canonical());
+        for quantity in &settings.record.value {
+            text += &format!("{quantity:?}");
+        }
         for path in input_files(settings, inputs)? {
             let (file, _) = split_variable(&path);
             let name = absolute(&file).to_string_lossy().into_owned();

@@ -6,7 +6,7 @@ use crate::cluster::Cluster;
 use crate::data::{Context, Dataset, Order, Request, SourceData, Split, read_source};
 use crate::error::{Notes, Result};
 use crate::formats::Selection;
-use crate::network::{Network, Statistics};
+use crate::network::{Mixing, Network, Statistics};
 use crate::problem::Instance;
 use crate::runtime::nodes_of_rank;
 use crate::scenario::Settings;
@@ -48,6 +48,13 @@ struct OptimumKey {
     network: Option<usize>,
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct MixingKey {
+    network: usize,
+    /// As they are spelt, since a method may have its own.
+    weights: String,
+}
+
 pub fn network_key(settings: &Settings) -> Seeded<usize> {
     Seeded { seed: settings.network.value.is_random().then_some(settings.seed.value), rest: settings.network.index }
 }
@@ -68,6 +75,7 @@ fn naming_network(settings: &Settings) -> Option<usize> {
 pub struct Inputs {
     networks: Memo<usize, Network>,
     statistics: Memo<usize, Statistics>,
+    mixings: Memo<MixingKey, Mixing>,
     sources: Memo<SourceKey, SourceData>,
     datasets: Memo<DatasetKey, Dataset>,
     instances: Memo<InstanceKey, Instance>,
@@ -80,6 +88,7 @@ impl Inputs {
     /// Frees what only that seed's runs needed.
     pub fn forget(&self, seed: u64) {
         self.networks.forget(seed);
+        self.mixings.forget(seed);
         self.sources.forget(seed);
         self.datasets.forget(seed);
         self.instances.forget(seed);
@@ -109,6 +118,13 @@ impl Inputs {
     pub fn statistics(&self, settings: &Settings) -> Result<Statistics> {
         let measure = || Ok(Statistics::of(self.network(settings)?.as_ref()));
         Ok(self.statistics.get(network_key(settings), measure)?.as_ref().clone())
+    }
+
+    pub fn mixing(&self, settings: &Settings, network: &Network) -> Result<Arc<Mixing>> {
+        let Seeded { seed, rest } = network_key(settings);
+        let key = Seeded { seed, rest: MixingKey { network: rest, weights: settings.weights.spelling.spelt.clone() } };
+        let make = || self.with_notes(|notes| Mixing::new(&settings.weights.value, network, notes));
+        self.mixings.get(key, make).map_err(|error| settings.weights.blame(error))
     }
 
     fn whole_source(&self, settings: &Settings, context: Context) -> Result<Arc<SourceData>> {

@@ -15,7 +15,8 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn estimate(settings: &Settings, network: &Network, data: &Dataset, shape: &Shape) -> Self {
+    /// Each of an iteration's `steps` has its own mailboxes.
+    pub fn estimate(settings: &Settings, network: &Network, data: &Dataset, shape: &Shape, steps: usize) -> Self {
         let method = settings.definition();
         let structure = shape.objective().structure();
         let nodes = if method.is_central() { 1.0 } else { network.nodes() as f64 };
@@ -35,7 +36,7 @@ impl Memory {
             (true, false) => 25.0,
             (false, _) => 150.0 + 20.0 * vector,
         };
-        let vectors_per_link = if adapts_each_link { 7.0 } else { 3.0 };
+        let vectors_per_link = if adapts_each_link { 7.0 } else { 3.0 * steps as f64 };
         let per_link = vectors_per_link * vector + if is_inline { 2.0 } else { 4.0 };
         let matrices = if method.footprint == Footprint::GramMatrices { nodes + 4.0 } else { 0.0 };
         let all_ranks = nodes * per_node + links * per_link + matrices * (structure.dimension as f64).powi(2);

@@ -1,9 +1,11 @@
 //! From a scenario to its results.
 
+mod briefing;
 mod builder;
 mod events;
 mod fingerprint;
 mod inputs;
+mod measures;
 mod memo;
 mod memory;
 mod options;

@@ -1,5 +1,6 @@
 //! A run whose parts have been gathered and checked.
 
+use super::briefing::Briefing;
 use super::inputs::Inputs;
 use super::memory::Memory;
 use super::reference::KnownOptimum;
@@ -23,6 +24,7 @@ pub struct PreparedRun<'a> {
     pub shape: Shape,
     pub faults: Arc<Faults>,
     pub start: Option<Vec<f64>>,
+    pub briefing: Briefing,
     pub memory: Memory,
 }
 
@@ -68,7 +70,9 @@ impl<'a> PreparedRun<'a> {
             .map_err(|error| settings.links.blame(error))?;
         let start = read_start(&settings.start.value, shape.objective().structure().solution_length());
         let start = cluster.agree(start.map_err(|error| settings.start.blame(error)))?;
-        let memory = Memory::estimate(settings, &network, &instance.data, &shape);
+        let briefing = Briefing::new(settings, inputs, &network, &instance, shape.objective())?;
+        let steps = (settings.definition().steps)(&briefing.constants);
+        let memory = Memory::estimate(settings, &network, &instance.data, &shape, steps);
         let run = Self {
             name,
             settings,
@@ -78,6 +82,7 @@ impl<'a> PreparedRun<'a> {
             shape,
             faults: Arc::new(faults),
             start,
+            briefing,
             memory,
         };
         cluster.agree(run.check_size())?;
@@ -126,7 +131,7 @@ impl<'a> PreparedRun<'a> {
         let method = self.settings.definition();
         if method.needs_strong_convexity && !self.all_costs_are_strongly_convex() {
             return Err(self.settings.method.blame(Error::input(format!(
-                "`{}` needs every node's cost to be strongly convex; add a ridge penalty, give each node more rows, or use `Collector`",
+                "`{}` needs every node's cost to be strongly convex; add a ridge `penalty` and fit no intercept, give each node more rows, or use another method",
                 method.name
             ))));
         }

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::layout::Layout;
 use crate::method::Method;
 use crate::problem::{Loss, Optimum, Problem};
-use crate::runtime::{EveryPart, Status};
+use crate::runtime::{EveryPart, Quantity, Status};
 use crate::units::{Trust, Units};
 
 /// x*, and the objective there.
@@ -48,8 +48,10 @@ pub enum Finding {
 impl PreparedRun<'_> {
     /// Every process must ask at once.
     pub fn best<'a>(&self, optimum: &'a Optimum) -> Best<'a> {
-        let is_own = matches!(self.settings.problem.value, Problem::Own(_));
-        Best { optimum, objective: if is_own { None } else { self.objective().value(&optimum.x).ok() } }
+        // Costs of one's own may be dear to make, so they are not asked without need.
+        let is_needless =
+            matches!(self.settings.problem.value, Problem::Own(_)) && !self.settings.records(Quantity::Gap);
+        Best { optimum, objective: if is_needless { None } else { self.objective().value(&optimum.x).ok() } }
     }
 
     /// Every process must ask at once. Only the leader's are of use.
@@ -88,7 +90,9 @@ impl PreparedRun<'_> {
         let stop = &self.settings.stop.value;
         Ok(match (ended.status, best) {
             (Status::Converged, None) if stop.every_part => self.unverifiable(),
-            (Status::Converged, Some(best)) if !stop.every_part => self.far_off(inputs, best, ended)?,
+            (Status::Converged, Some(best)) if !stop.every_part && stop.gap.is_none() => {
+                self.far_off(inputs, best, ended)?
+            }
             (Status::Converged | Status::Infeasible, _) => None,
             (Status::MaxSteps, _) if !stop.has_tests() => None,
             _ => self.instance.raw_units().map(|raw| Finding::RawUnits(raw.advice)),

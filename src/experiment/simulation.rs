@@ -3,13 +3,14 @@
 use super::inputs::Inputs;
 use super::prepared::PreparedRun;
 use super::reference::KnownOptimum;
-use super::scrutiny::{Ended, Finding};
+use super::scrutiny::{Best, Ended, Finding};
 use crate::data::Split;
 use crate::error::Result;
+use crate::linalg::norm;
 use crate::method::Setup;
 use crate::problem::{Optimum, Problem};
 use crate::results::RunSummary;
-use crate::runtime::{self, Conditions, EveryPart, Iteration, Outcome, ReferenceSolution, Status, Stop};
+use crate::runtime::{self, Conditions, Iteration, Outcome, ReferenceSolution, Status, Stop};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -25,31 +26,44 @@ pub struct EndedRun {
     pub energies: Vec<f64>,
 }
 
+/// Only the leader has the outcome.
+struct Simulated {
+    outcome: Option<Outcome>,
+    seconds: f64,
+}
+
+fn add_finding(outcome: &mut Outcome, finding: Option<Finding>) {
+    match finding {
+        Some(Finding::RawUnits(remark) | Finding::FarOff(remark)) => outcome.remarks.push(remark),
+        Some(Finding::Unverifiable(remark)) => {
+            outcome.status = Status::Failed;
+            outcome.remarks.push(remark);
+        }
+        None => outcome.remarks.extend(outcome.guess.map(String::from)),
+    }
+}
+
 impl PreparedRun<'_> {
     /// `cores` is this run's share of the machine. Every process must call this at once; the leader gets the result.
     pub fn carry_out(&self, inputs: &Inputs, cores: usize, watch: Watch) -> Result<Option<EndedRun>> {
         let optimum = self.optimum(inputs)?;
         let best = optimum.found().map(|optimum| self.best(optimum));
-        let units = self.units_for_stop(inputs, best)?;
-        let every_part = units.as_ref().map(|units| self.test_of_every_part(units, best));
-        let began = Instant::now();
-        let outcome = match optimum.as_ref() {
+        let Simulated { outcome, seconds } = match optimum.as_ref() {
             KnownOptimum::DoesNotExist(why) => self.without_running(Status::Infeasible, why),
-            KnownOptimum::Uncertified(why) if self.settings.stop.value.error.is_some() => {
+            KnownOptimum::Uncertified(why) if self.settings.stop.value.needs_optimum() => {
                 self.without_running(Status::Failed, why)
             }
-            known => self.cluster.agree(self.simulate(known.found(), every_part.as_ref(), cores, watch))?,
+            _ => self.simulate(inputs, best, cores, watch)?,
         };
-        let seconds = began.elapsed().as_secs_f64();
         let solution = self.cluster.broadcast(outcome.as_ref().map_or(Vec::new(), |outcome| outcome.solution.clone()));
-        let objective = (!solution.is_empty()).then(|| self.objective().value(&solution)).transpose();
-        let accuracy = if solution.is_empty() { None } else { self.instance.accuracy(&solution) };
         let status = self.cluster.broadcast(outcome.as_ref().map_or(Status::Failed, |outcome| outcome.status));
-        let ended = Ended { status, solution: &solution, objective: objective.clone().unwrap_or(None) };
-        let finding = self.second_look(inputs, best, &ended)?;
+        let evaluated = (!solution.is_empty()).then(|| self.objective().value(&solution)).transpose();
+        let objective = evaluated.clone().unwrap_or(None);
+        let accuracy = if solution.is_empty() { None } else { self.instance.accuracy(&solution) };
+        let finding = self.second_look(inputs, best, &Ended { status, solution: &solution, objective })?;
         let Some(mut outcome) = outcome else { return Ok(None) };
 
-        if let Err(failure) = &objective {
+        if let Err(failure) = evaluated {
             outcome.status = Status::Failed;
             outcome.remarks.push(failure.to_string());
         }
@@ -58,39 +72,58 @@ impl PreparedRun<'_> {
         {
             outcome.remarks.push(why.clone());
         }
-        match finding {
-            Some(Finding::RawUnits(remark) | Finding::FarOff(remark)) => outcome.remarks.push(remark),
-            Some(Finding::Unverifiable(remark)) => {
-                outcome.status = Status::Failed;
-                outcome.remarks.push(remark);
-            }
-            None => outcome.remarks.extend(outcome.guess.map(String::from)),
-        }
+        add_finding(&mut outcome, finding);
+        outcome.remarks.extend(self.remark_on_gap(&outcome));
         let energies = self.energies(&outcome);
-        let mut summary = RunSummary {
-            run: self.name.into(),
-            settings: self.settings.swept(),
-            status: outcome.status,
-            iterations: outcome.last.iteration,
-            error: outcome.last.error,
-            objective: objective.unwrap_or(None),
+        let optimal_objective = best.and_then(|best| best.objective);
+        let summary = RunSummary {
+            objective,
+            optimal_objective,
+            gap: objective.zip(optimal_objective).map(|(reached, optimal)| reached - optimal),
             seconds,
-            lambda: self.instance.lambda(),
-            accuracy: accuracy.as_ref().map(|accuracy| accuracy.training),
+            accuracy: accuracy.map(|accuracy| accuracy.training),
             test_accuracy: accuracy.and_then(|accuracy| accuracy.held_out),
             energy: self.faults.links.energy.map(|_| energies.iter().sum()),
             worst_node_energy: energies.iter().copied().reduce(f64::max),
-            rank_bytes: self.settings.runtime.value.is_mpi().then_some(outcome.totals.rank_bytes),
-            note: outcome.remarks.join("; "),
             solution,
-            ..RunSummary::default()
+            ..self.summary_of(&outcome)
         };
-        summary.set_counters(outcome.last.counters());
         Ok(Some(EndedRun { summary, outcome, optimum, energies }))
     }
 
-    fn without_running(&self, status: Status, why: &str) -> Option<Outcome> {
-        self.cluster.is_leader().then(|| Outcome { status, remarks: vec![why.into()], ..Outcome::default() })
+    /// As far as the settings and the outcome tell.
+    fn summary_of(&self, outcome: &Outcome) -> RunSummary {
+        let mut summary = RunSummary {
+            run: self.name.into(),
+            settings: self.settings.swept(),
+            label: self.settings.label(),
+            given: self.briefing.given.words(),
+            step_size_used: outcome.totals.step_size.or(self.briefing.step_size),
+            lambda: self.instance.lambda(),
+            status: outcome.status,
+            iterations: outcome.last.iteration,
+            error: outcome.last.error,
+            consensus: outcome.consensus,
+            rank_bytes: self.settings.runtime.value.is_mpi().then_some(outcome.totals.rank_bytes),
+            note: outcome.remarks.join("; "),
+            ..RunSummary::default()
+        };
+        summary.set_counters(outcome.last.counters());
+        summary
+    }
+
+    /// The gap is that of the nodes' mean, which gossip, for one, has right from the start.
+    fn remark_on_gap(&self, outcome: &Outcome) -> Option<String> {
+        let stopped_on_gap = outcome.status == Status::Converged && self.settings.stop.value.gap.is_some();
+        let consensus =
+            outcome.consensus.filter(|&consensus| stopped_on_gap && consensus > 0.1 * norm(&outcome.solution))?;
+        Some(format!("the gap is that of the nodes' mean, from which they are still {consensus:.1e} away"))
+    }
+
+    fn without_running(&self, status: Status, why: &str) -> Simulated {
+        let outcome =
+            self.cluster.is_leader().then(|| Outcome { status, remarks: vec![why.into()], ..Outcome::default() });
+        Simulated { outcome, seconds: 0.0 }
     }
 
     fn energies(&self, outcome: &Outcome) -> Vec<f64> {
@@ -112,12 +145,16 @@ impl PreparedRun<'_> {
             shape: &self.shape,
             network: &self.network,
             rho: settings.rho.value,
-            step_size: settings.step_size.value,
+            step_size: self.briefing.step_size,
+            parameters: self.briefing.parameters,
+            constants: self.briefing.constants,
+            mixing: &self.briefing.mixing,
             relaxation: settings.relaxation.value,
             acceleration: settings.acceleration.value,
             reliable: self.faults.links.are_reliable(),
             lossless: !settings.encoding.value.is_lossy(),
             smooth_regularizer: settings.problem.value.has_smooth_regularizer(),
+            ridge_throughout: self.instance.has_ridge_throughout(),
             start: self.start.as_deref(),
             has_data: (0..self.network.nodes()).map(|node| all_have_data || !data.span(node).is_empty()).collect(),
             in_network: stop.residuals.filter(|_| stop.in_network),
@@ -136,14 +173,13 @@ impl PreparedRun<'_> {
         }
     }
 
-    fn simulate(
-        &self,
-        optimum: Option<&Optimum>,
-        every_part: Option<&EveryPart>,
-        cores: usize,
-        watch: Watch,
-    ) -> Result<Option<Outcome>> {
+    fn simulate(&self, inputs: &Inputs, best: Option<Best>, cores: usize, watch: Watch) -> Result<Simulated> {
         let settings = self.settings;
+        let units = self.units_for_stop(inputs, best)?;
+        let every_part = units.as_ref().map(|units| self.test_of_every_part(units, best));
+        let gauge = self.gauge(inputs, best.and_then(|best| best.objective))?;
+
+        let began = Instant::now();
         let mut stop = settings.stop.value.clone();
         stop.in_network &= !settings.definition().is_central();
         let setup = self.setup(&stop);
@@ -155,11 +191,14 @@ impl PreparedRun<'_> {
             faults: &self.faults,
             encoding: settings.encoding.value,
             stop: &stop,
-            every_part,
-            reference: &self.reference_solution(optimum, plan.data_nodes),
+            every_part: every_part.as_ref(),
+            gauge: gauge.as_ref(),
+            reference: &self.reference_solution(best.map(|best| best.optimum), plan.data_nodes),
         };
-        let Some(mut outcome) = runtime::run(&plan, &conditions, watch)? else { return Ok(None) };
-        outcome.remarks.extend(self.faults.damage(&plan.adjacency, outcome.scheduled_steps));
-        Ok(Some(outcome))
+        let mut outcome = self.cluster.agree(runtime::run(&plan, &conditions, watch))?;
+        if let Some(outcome) = &mut outcome {
+            outcome.remarks.extend(self.faults.damage(&plan.adjacency, outcome.scheduled_steps));
+        }
+        Ok(Simulated { outcome, seconds: began.elapsed().as_secs_f64() })
     }
 }

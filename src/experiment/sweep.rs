@@ -203,6 +203,7 @@ impl Sweep<'_> {
         Ok(Record {
             summary: ended.summary.clone(),
             network: self.inputs.statistics(run.settings)?,
+            is_labelled: run.settings.label.value.is_some(),
             tested: stop.has_tests(),
             tolerance: stop.error,
             certificate: ended.optimum.found().and_then(|optimum| optimum.violation),

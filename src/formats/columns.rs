@@ -52,7 +52,9 @@ pub fn check_width(records: &Records, record: &Record, width: usize) -> Result<(
 }
 
 pub fn cell_error(records: &Records, record: &Record, column: usize, name: Option<&String>, cause: String) -> Error {
-    let name = name.filter(|name| **name != format!("column {}", column + 1)).map_or(String::new(), |name| format!(" (`{}`)", excerpt(name)));
+    let name = name
+        .filter(|name| **name != format!("column {}", column + 1))
+        .map_or(String::new(), |name| format!(" (`{}`)", excerpt(name)));
     records.error(record.line, format!("column {}{name}: {cause}", column + 1))
 }
 

@@ -282,6 +282,7 @@ impl System {
                 break;
             }
             self.iterations_spent += 1.0;
+            crate::work::solver_step();
             update2(product, &self.diagonal, direction, move |_, d, p| d * p);
             for active in active_rows.iter() {
                 let row = self.matrices[active.matrix].row(active.row);

@@ -1,8 +1,9 @@
 //! What a method says of itself, and which runs it therefore refuses. The table in `docs/methods.md` is made from this.
 
+use super::parameters::{Constants, Given, Parameters};
 use super::seat::Setup;
 use crate::data::Split;
-use crate::problem::{Loss, Problem};
+use crate::problem::{Loss, Part, Problem};
 use crate::runtime::Plan;
 
 /// Which links a method uses.
@@ -33,10 +34,16 @@ pub struct Definition {
     /// As a scenario spells it.
     pub name: &'static str,
     pub name_in_literature: &'static str,
+    /// Other names that a scenario may use.
+    pub spellings: &'static [&'static str],
     pub plan: for<'a> fn(&'a Setup<'a>) -> Plan<'a>,
     pub communication: Communication,
     /// The scenario's keys that are parameters of it.
     pub parameters: &'static [&'static str],
+    /// What its nodes are told for free, with these settings.
+    pub given: fn(&Parameters) -> Given,
+    /// The communication steps of an iteration, where they depend on the network.
+    pub steps: fn(&Constants) -> usize,
     /// `split: Columns`, `Exchange` and `Sharing` need this.
     pub works_on_the_dual: bool,
     pub takes_local_variables: bool,
@@ -62,6 +69,31 @@ pub struct Usage<'a> {
 }
 
 impl Usage<'_> {
+    /// Why a method that takes gradients of the loss, or of the whole cost, cannot.
+    pub fn lack_of_gradient(&self, part: Part) -> Option<&'static str> {
+        let problem = self.problem;
+        let has_gradient = matches!(problem, Problem::Own(_) | Problem::Average)
+            || problem.loss().is_some_and(|loss| loss.most_curvature().is_some());
+        if !has_gradient {
+            Some("it needs a loss whose gradient is Lipschitz")
+        } else if part == Part::Whole && !problem.has_smooth_regularizer() {
+            Some("it has no proximal step, so it needs a smooth `penalty` and no constraint")
+        } else {
+            None
+        }
+    }
+
+    /// Why a method that needs L and μ cannot have them, as far as can be told without the data.
+    pub fn lack_of_constants(&self) -> Option<&'static str> {
+        let problem = self.problem;
+        let may_be_convex =
+            matches!(problem, Problem::Average) || problem.loss() == Some(Loss::Squared) || problem.has_ridge();
+        self.lack_of_gradient(Part::Whole).or_else(|| {
+            (!may_be_convex || problem.has_intercept()).then_some(
+                "it needs every node's cost to be strongly convex, with no intercept, as in `Fit(loss: Logistic, penalty: L2(1))`",
+            )
+        })
+    }
     /// Why no method can do this, if none can.
     pub fn refusal(&self) -> Option<&'static str> {
         let problem = self.problem;
@@ -95,7 +127,10 @@ impl Definition {
         Self {
             name,
             name_in_literature,
+            spellings: &[],
             plan,
+            given: |_| Given::NOTHING,
+            steps: |_| 1,
             communication: Communication::Graph,
             parameters: &[],
             works_on_the_dual: false,

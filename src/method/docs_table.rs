@@ -12,7 +12,7 @@ struct Row {
 }
 
 fn taken(problem: &str, change: fn(&mut Usage)) -> Vec<bool> {
-    let problem: Problem = ron::from_str(problem).unwrap();
+    let problem: Problem = ron::from_str(&format!("#![enable(implicit_some)] {problem}")).unwrap();
     let mut usage = Usage {
         problem: &problem,
         split: Split::Rows,
@@ -40,10 +40,6 @@ fn option(title: &str, problem: &str, change: fn(&mut Usage)) -> Row {
     Row { title: title.into(), taken: taken(problem, change) }
 }
 
-fn parameter(key: &str) -> Row {
-    Row { title: format!("`{key}`"), taken: METHODS.iter().map(|method| method.parameters.contains(&key)).collect() }
-}
-
 fn rows() -> Vec<Row> {
     vec![
         problems(&["Average"]),
@@ -58,6 +54,7 @@ fn rows() -> Vec<Row> {
         ]),
         problems(&["Huber(delta: 1)"]),
         problems(&["Logistic(lambda: 1)"]),
+        option("`Logistic` with `l2` alone", "Logistic(l2: 1)", |_| {}),
         problems(&[
             "Lad",
             "Svm(c: 1)",
@@ -69,24 +66,24 @@ fn rows() -> Vec<Row> {
         ]),
         problems(&["CovarianceSelection(lambda: 1)"]),
         problems(&["Exchange", "Sharing(lambda: 1)"]),
-        option("More than two classes", "Fit(loss: Logistic)", |usage| usage.many_classes = true),
+        option("More than two classes", "Fit(loss: Logistic, penalty: L2(1))", |usage| usage.many_classes = true),
         option("`split: Columns`", "LeastSquares", |usage| usage.split = Split::Columns),
         option("`variables: Local`", "LeastSquares", |usage| usage.local_variables = true),
         option("`start`", "LeastSquares", |usage| usage.start = true),
         option("`stop.h_norm`", "LeastSquares", |usage| usage.h_norm = true),
-        parameter("rho"),
-        parameter("step_size"),
-        parameter("relaxation"),
-        parameter("acceleration"),
     ]
 }
 
 fn table() -> String {
     let rows = rows();
     // Methods that are alike in every row share a column.
-    let numbers: Vec<usize> = (0..METHODS.len()).collect();
-    let columns: Vec<&[usize]> =
-        numbers.chunk_by(|&a, &b| rows.iter().all(|row| row.taken[a] == row.taken[b])).collect();
+    let mut columns = Vec::<Vec<usize>>::new();
+    for k in 0..METHODS.len() {
+        match columns.iter_mut().find(|column| rows.iter().all(|row| row.taken[column[0]] == row.taken[k])) {
+            Some(column) => column.push(k),
+            None => columns.push(vec![k]),
+        }
+    }
     let line = |first: &str, cell: &dyn Fn(&[usize]) -> String| {
         format!("| {first} | {} |\n", columns.iter().map(|column| cell(column)).collect::<Vec<_>>().join(" | "))
     };
@@ -94,6 +91,12 @@ fn table() -> String {
     text += &line("---", &|_| ":-:".into());
     for row in &rows {
         text += &line(&row.title, &|column| if row.taken[column[0]] { "✓" } else { "" }.into());
+    }
+    text += "\n| Method | In the literature | Its parameters |\n| --- | --- | --- |\n";
+    for method in METHODS {
+        let names: Vec<String> = [method.name].iter().chain(method.spellings).map(|name| format!("`{name}`")).collect();
+        let parameters: Vec<String> = method.parameters.iter().map(|key| format!("`{key}`")).collect();
+        text += &format!("| {} | {} | {} |\n", names.join(", or "), method.name_in_literature, parameters.join(", "));
     }
     text
 }

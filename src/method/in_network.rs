@@ -157,4 +157,8 @@ impl BuiltInNode for WithTest<Box<dyn BuiltInNode>> {
     fn first_order(&self) -> FirstOrder {
         self.method.first_order()
     }
+
+    fn step_size(&self) -> Option<f64> {
+        self.method.step_size()
+    }
 }

@@ -3,7 +3,7 @@
 use super::definition::Definition;
 use super::own::{self, OwnMethod};
 use super::seat::Setup;
-use super::{central, collector, gradient, graph};
+use super::{central, collector, gossip, gradient, graph};
 use crate::runtime::Plan;
 
 pub static METHODS: &[&Definition] = &[
@@ -12,6 +12,7 @@ pub static METHODS: &[&Definition] = &[
     &graph::synchronous::METHOD,
     &graph::two_phase::METHOD,
     &graph::relaxed::METHOD,
+    &graph::coca::METHOD,
     &collector::consensus::ON_A_STAR,
     &collector::consensus::ON_A_TREE,
     &collector::unwrapped::METHOD,
@@ -23,6 +24,15 @@ pub static METHODS: &[&Definition] = &[
     &gradient::pg_extra::METHOD,
     &gradient::nids::METHOD,
     &gradient::gradient_tracking::METHOD,
+    &gradient::aug_dgm::METHOD,
+    &gradient::dlm::METHOD,
+    &gradient::prox_skip::METHOD,
+    &gradient::choco::METHOD,
+    &gradient::lead::METHOD,
+    &gradient::opapc::METHOD,
+    &gossip::msda::METHOD,
+    &gossip::plain::METHOD,
+    &gossip::accelerated::METHOD,
 ];
 
 #[derive(Clone)]
@@ -34,7 +44,7 @@ pub enum Method {
 
 impl Definition {
     pub fn named(name: &str) -> Option<&'static Self> {
-        METHODS.iter().copied().find(|method| method.name == name)
+        METHODS.iter().copied().find(|method| method.name == name || method.spellings.contains(&name))
     }
 }
 

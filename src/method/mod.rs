@@ -3,20 +3,25 @@
 //! A method is one file, which starts with its update and its [`Definition`], and one line of [`METHODS`].
 
 mod central;
+mod chebyshev;
 mod collector;
 mod definition;
 #[cfg(test)]
 mod docs_table;
+mod gossip;
 mod gradient;
 mod graph;
 mod in_network;
 mod list;
+mod mixer;
 mod outline;
 mod own;
+mod parameters;
 mod seat;
 mod tree_links;
 
 pub use definition::{Communication, Definition, Footprint, Usage};
 pub use list::{METHODS, Method};
 pub use own::{OwnMethod, Step};
+pub use parameters::{Constants, Given, Parameters};
 pub use seat::{Seat, Setup};

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 /// What holds for each of them. Its name and its plan are in the [`OwnMethod`].
 pub static ANY_METHOD: Definition = Definition {
-    parameters: &["rho", "step_size"],
+    parameters: &["rho", "step_size", "weights"],
     ..Definition::new("", "", |_| unreachable!("a method of one's own makes its own plan"))
 };
 

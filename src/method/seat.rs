@@ -1,9 +1,10 @@
 //! What a method is given: the settings of the run, and for each node, what that node may know.
 
+use super::parameters::{Constants, Parameters};
 use crate::admm::Acceleration;
 use crate::error::Failure;
-use crate::network::{Adjacency, Network};
-use crate::problem::{AnyCost, Fit, LocalCost, Objective, Part, Shape, Structure, WithZeroWeights};
+use crate::network::{Adjacency, Mixing, Network};
+use crate::problem::{AnyCost, Counted, Fit, LocalCost, Objective, Part, Shape, Structure, WithZeroWeights};
 use crate::runtime::Tolerances;
 
 pub struct Setup<'a> {
@@ -12,6 +13,9 @@ pub struct Setup<'a> {
     /// `None` is `Auto`.
     pub rho: Option<f64>,
     pub step_size: Option<f64>,
+    pub parameters: Parameters,
+    pub constants: Constants,
+    pub mixing: &'a Mixing,
     pub relaxation: f64,
     pub acceleration: Acceleration,
     /// Whether every message arrives.
@@ -19,6 +23,8 @@ pub struct Setup<'a> {
     /// Whether the encoding keeps every bit.
     pub lossless: bool,
     pub smooth_regularizer: bool,
+    /// Whether the regularizer is strongly convex in every variable.
+    pub ridge_throughout: bool,
     pub start: Option<&'a [f64]>,
     /// Whether each node has any data.
     pub has_data: Vec<bool>,
@@ -85,7 +91,7 @@ impl Seat<'_> {
         self.setup.rho
     }
 
-    /// The run's `step_size`, or `None` for `Auto`.
+    /// The number that the run's `step_size` is or comes to, or `None` for `Auto`.
     pub fn step_size(&self) -> Option<f64> {
         self.setup.step_size
     }
@@ -95,9 +101,14 @@ impl Seat<'_> {
         self.setup.start.map_or_else(|| vec![0.0; self.dimension()], <[f64]>::to_vec)
     }
 
-    /// Its cost, or a part of that.
+    /// Its cost, or a part of that. Gradients and solves of all but the regularizer's are counted as the method's work.
     pub fn cost(&self, part: Part) -> Box<dyn LocalCost> {
-        self.setup.objective().cost(self.node, part)
+        counted(self.setup.objective().cost(self.node, part), part)
+    }
+
+    /// For each link, its entry of the mixing matrix that the run's `weights` name.
+    pub fn weights(&self) -> Vec<f64> {
+        self.setup.mixing.weights_of(self.node)
     }
 
     /// For each link, 1 / (1 + the larger degree of its two ends).
@@ -114,6 +125,11 @@ impl Seat<'_> {
     /// Its cost, for solves in which some t_j may be zero.
     pub(super) fn cost_with_zero_weights(&self, part: Part) -> Result<AnyCost, Failure> {
         let curvature = self.setup.curvature(self.node)?;
-        Ok(Box::new(WithZeroWeights::new(self.cost(part), curvature, &self.setup.structure().tied_groups)))
+        let cost = self.setup.objective().cost(self.node, part);
+        Ok(counted(Box::new(WithZeroWeights::new(cost, curvature, &self.setup.structure().tied_groups)), part))
     }
+}
+
+fn counted(cost: AnyCost, part: Part) -> AnyCost {
+    if part == Part::Penalty { cost } else { Box::new(Counted(cost)) }
 }

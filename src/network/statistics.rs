@@ -1,16 +1,12 @@
-//! What a report says about a network. Large networks get estimates, at a cost proportional to their edges.
+//! What a report says about a network. Large networks get estimates.
 
-use super::adjacency::Adjacency;
 use super::extent::Extent;
 use super::graph::Network;
-use crate::linalg::{add_scaled, dot, norm, symmetric_eigen};
-use crate::random::{Stream, generator, normal};
+use super::spectrum::{EXACT, Spectrum};
 use serde::{Deserialize, Serialize};
 
 /// Larger networks are not drawn.
 pub const DRAWN: usize = 2500;
-/// Links that the estimate of the connectivity may visit.
-const BUDGET: usize = 300_000_000;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -34,7 +30,11 @@ impl Statistics {
         let adjacency = &network.adjacency;
         let degrees = (0..adjacency.nodes()).map(|node| adjacency.degree(node));
         let extent = Extent::of(adjacency);
-        let (connectivity, connectivity_estimated) = connectivity(adjacency, extent.peripheral);
+        let connectivity_estimated = network.nodes() > EXACT;
+        let spectrum = match connectivity_estimated {
+            true => Spectrum::estimate(adjacency, extent.peripheral, &|_, _| 1.0),
+            false => Spectrum::exact(adjacency, &|_, _| 1.0),
+        };
         Self {
             nodes: network.nodes(),
             edges: network.edges(),
@@ -44,7 +44,7 @@ impl Statistics {
             max_degree: degrees.max().unwrap_or(0),
             diameter: extent.diameter,
             diameter_estimated: extent.estimated,
-            connectivity,
+            connectivity: spectrum.second,
             connectivity_estimated,
         }
     }
@@ -52,66 +52,6 @@ impl Statistics {
     pub fn is_drawn(&self) -> bool {
         self.nodes <= DRAWN && self.edges <= 8 * DRAWN
     }
-}
-
-/// The second eigenvalue of the Laplacian, and whether it is an estimate.
-fn connectivity(adjacency: &Adjacency, peripheral: usize) -> (f64, bool) {
-    let n = adjacency.nodes();
-    if n > 600 {
-        return (lanczos(adjacency, peripheral), true);
-    }
-    let mut laplacian = vec![0.0; n * n];
-    for node in 0..n {
-        laplacian[node * n + node] = adjacency.degree(node) as f64;
-    }
-    for (a, b) in adjacency.edges() {
-        laplacian[a * n + b] = -1.0;
-    }
-    (symmetric_eigen(&laplacian, n).values.get(1).copied().unwrap_or(0.0), false)
-}
-
-/// The least Ritz value away from the constant vector. It starts from half a cosine across the network, which is
-/// near the answer on the long thin networks where Lanczos is slow.
-fn lanczos(adjacency: &Adjacency, peripheral: usize) -> f64 {
-    let n = adjacency.nodes();
-    let distances = adjacency.distances(peripheral);
-    let span = distances.iter().max().map_or(1.0, |&most| f64::from(most) + 1.0);
-    let random = &mut generator(0, Stream::Probe, &[]);
-    let wave = |&distance: &u32| {
-        (std::f64::consts::PI * (f64::from(distance) + 0.5) / span).cos() + 0.1 / span * normal(random)
-    };
-    let mut next: Vec<f64> = distances.iter().map(wave).collect();
-    let mut current = vec![0.0; n];
-    let steps = (BUDGET / (adjacency.links() + n)).clamp(30, 300);
-    let mut tridiagonal = vec![0.0; steps * steps];
-    for k in 0..steps {
-        let mean = next.iter().sum::<f64>() / n as f64;
-        for value in next.iter_mut() {
-            *value -= mean;
-        }
-        let length = norm(&next);
-        if length < 1e-9 {
-            // The space is exhausted: the rest of the matrix must add no smaller eigenvalue.
-            for k in k..steps {
-                tridiagonal[k * steps + k] = tridiagonal[0];
-            }
-            break;
-        }
-        if k > 0 {
-            tridiagonal[(k - 1) * steps + k] = length;
-        }
-        for value in next.iter_mut() {
-            *value /= length;
-        }
-        std::mem::swap(&mut next, &mut current);
-        for (node, value) in next.iter_mut().enumerate() {
-            *value = adjacency.neighbours(node).map(|neighbour| current[node] - current[neighbour]).sum::<f64>()
-                - length * *value;
-        }
-        tridiagonal[k * steps + k] = dot(&next, &current);
-        add_scaled(&mut next, -tridiagonal[k * steps + k], &current);
-    }
-    symmetric_eigen(&tridiagonal, steps).values[0]
 }
 
 #[cfg(test)]

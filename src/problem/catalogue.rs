@@ -129,12 +129,15 @@ pub enum Constraint {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Problem {
+    #[serde(alias = "Consensus", alias = "AverageConsensus")]
     Average,
+    #[serde(alias = "LinearRegression")]
     LeastSquares,
     #[serde(alias = "Bpdn")]
     Lasso {
         lambda: Lambda,
     },
+    #[serde(alias = "RidgeRegression")]
     Ridge {
         lambda: Lambda,
     },
@@ -165,8 +168,12 @@ pub enum Problem {
     Huber {
         delta: f64,
     },
+    #[serde(alias = "LogisticRegression")]
     Logistic {
-        lambda: Lambda,
+        #[serde(default, alias = "l1")]
+        lambda: Option<Lambda>,
+        #[serde(default)]
+        l2: Option<Lambda>,
     },
     Svm {
         c: f64,
@@ -178,6 +185,7 @@ pub enum Problem {
         p: Numbers,
         q: Numbers,
     },
+    #[serde(alias = "GraphicalLasso")]
     CovarianceSelection {
         lambda: Lambda,
     },
@@ -228,7 +236,12 @@ impl Problem {
             Self::BasisPursuit => fit(Loss::Equality, Some(Regularizer::L1(Lambda::Value(1.0)))),
             Self::Lad => fit(Loss::Absolute, None),
             Self::Huber { delta } => fit(Loss::Huber { delta }, None),
-            Self::Logistic { lambda } => fit(Loss::Logistic, Some(Regularizer::L1(lambda))),
+            Self::Logistic { lambda: Some(l1), l2: Some(l2) } => {
+                fit(Loss::Logistic, Some(Regularizer::ElasticNet { l1, l2 }))
+            }
+            Self::Logistic { lambda, l2 } => {
+                fit(Loss::Logistic, lambda.map(Regularizer::L1).or(l2.map(Regularizer::L2)))
+            }
             Self::Svm { c } => Formulation { weight: c, ..fit(Loss::Hinge, Some(Regularizer::L2(Lambda::Value(0.5)))) },
             Self::LinearProgram { q } => program(None, q),
             Self::QuadraticProgram { p, q } => program(Some(p), q),

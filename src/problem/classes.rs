@@ -113,6 +113,14 @@ impl Objective for Classes {
         Some(self.each(|fit| fit.loss_on_all_rows().into_cost()))
     }
 
+    fn smoothness(&self, node: usize, part: Part) -> Option<f64> {
+        self.fits[0].smoothness(node, part)
+    }
+
+    fn strong_convexity(&self, node: usize) -> f64 {
+        self.fits[0].strong_convexity(node)
+    }
+
     fn names(&self) -> Vec<String> {
         let names = self.fits[0].names();
         self.labels.iter().flat_map(|label| names.iter().map(move |name| format!("class {label}: {name}"))).collect()

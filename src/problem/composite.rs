@@ -71,6 +71,15 @@ impl Composite {
 
     /// Of the gradient. It is found by the power method, which approaches it from below; hence the margin.
     pub fn lipschitz(&self) -> Option<f64> {
+        self.smoothness_with_margin(1.02)
+    }
+
+    /// The same with no margin, for a method that is told L.
+    pub fn smoothness(&self) -> Option<f64> {
+        self.smoothness_with_margin(1.0)
+    }
+
+    fn smoothness_with_margin(&self, margin: f64) -> Option<f64> {
         let bounds: Vec<f64> =
             self.terms.iter().map(|term| Some(term.weight * term.loss.most_curvature()?)).collect::<Option<_>>()?;
         let random = &mut generator(0, Stream::Probe, &[]);
@@ -85,6 +94,6 @@ impl Composite {
             }
             x = next;
         }
-        Some(1.02 * norm(&x) + 2.0 * self.separable.l2)
+        Some(margin * norm(&x) + 2.0 * self.separable.l2)
     }
 }

@@ -120,6 +120,10 @@ impl Objective for Fit {
         self.model.names(&self.data)
     }
 
+    fn smoothness(&self, node: usize, part: Part) -> Option<f64> {
+        self.shared_cost(node, part).smoothness()
+    }
+
     fn strong_convexity(&self, node: usize) -> f64 {
         let model = &self.model;
         let n = model.dimension;

@@ -133,6 +133,11 @@ impl Instance {
         }
     }
 
+    /// Whether the regularizer is strongly convex in every variable.
+    pub fn has_ridge_throughout(&self) -> bool {
+        matches!(&self.kind, Kind::LossOnRows(model) if model.separable.l2 > 0.0 && !model.intercept)
+    }
+
     /// `None` unless it is a classifier. Every process must ask at once.
     pub fn accuracy(&self, solution: &[f64]) -> Option<Accuracy> {
         match &self.kind {

@@ -65,6 +65,7 @@ impl Scaled {
         let typical_t = self.typical_quadratic();
         let mut sigma = typical_t + share * self.side as f64 / squared_norm(copy).max(share / typical_t);
         for iteration in 0..20_000 {
+            crate::work::solver_step();
             let spectrum = self.smooth_step(|k| sigma * copy[k] - multiplier[k], sigma, y);
             let mut moved = 0.0;
             for k in 0..copy.len() {

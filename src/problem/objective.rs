@@ -83,6 +83,11 @@ pub trait Objective: Send + Sync {
         None
     }
 
+    /// The Lipschitz constant of the gradient of that part of the node's cost, if it is known.
+    fn smoothness(&self, node: usize, part: Part) -> Option<f64> {
+        self.cost(node, part).lipschitz()
+    }
+
     /// A lower bound on the curvature of the node's whole cost.
     fn strong_convexity(&self, _node: usize) -> f64 {
         0.0

@@ -2,7 +2,7 @@
 
 use super::compare::{Cost, Spread, by_settings, group_by, is_auto, median, variant_keys};
 use super::figure::{DASHED, Figure, GREY, Marker, Panel, SOLID, Scale, Series, Style, point};
-use super::words::{has_role, keys_of, label, listed, symbol, varied};
+use super::words::{has_role, is_rare_default, keys_of, label, listed, symbol, varied};
 use crate::results::Record;
 use crate::scenario::Role;
 
@@ -51,6 +51,11 @@ pub fn figure(records: &[&Record], against: &Against) -> Figure {
     }
     let figure = CostPlot::new(&by_settings(records, &conditions)[0], against).figure();
     Figure { title: format!("{}: {}", figure.title, label(records[0], &conditions)), ..figure }
+}
+
+fn is_set(record: &Record, key: &str) -> bool {
+    let value = record.setting(key);
+    !value.is_empty() && !is_rare_default(key, value)
 }
 
 /// The runs of one series.
@@ -108,7 +113,7 @@ impl<'a> CostPlot<'a> {
     /// Such as "ρ Auto" or "best fixed step size".
     fn how_tuned(&self, runs: &[&Record]) -> String {
         let tuned = keys_of(Role::Tuned);
-        let used = tuned.iter().filter(|key| runs.iter().any(|record| !record.setting(key).is_empty()));
+        let used = tuned.iter().filter(|key| runs.iter().any(|record| is_set(record, key)));
         let parameter = used.map(|key| symbol(key)).collect::<Vec<_>>().join(" or ");
         let fixed: Vec<&Record> = self.records.iter().copied().filter(|record| !is_auto(record)).collect();
         let by_method = self.against.key == "method";
@@ -170,7 +175,9 @@ impl<'a> CostPlot<'a> {
             return Panel::new(axis.scale.clone().titled(self.against.title), cost_axis, series);
         }
         let names = self.rows.iter().map(|row| label(row, &[self.against.key]));
-        let names = names.map(|name| if name.is_empty() { "Off".into() } else { name });
+        let names = names
+            .zip(&self.rows)
+            .map(|(name, row)| if name.is_empty() { row.setting(self.against.key).into() } else { name });
         Panel::new(cost_axis, Scale::Categories(names.collect()).titled(""), series)
     }
 

@@ -2,7 +2,7 @@
 
 use super::compare::{Cost, Spread, best_runs, by_settings, variant_keys};
 use super::latex_text::escaped;
-use super::words::{amount, keys_of, setting};
+use super::words::{amount, keys_of, label, setting};
 use crate::results::Record;
 use crate::scenario::Role;
 
@@ -22,20 +22,26 @@ fn median_cost(seeds: &[&Record], cost: Cost) -> String {
 pub fn table(records: &[&Record]) -> String {
     let mut keys = variant_keys(records);
     keys.extend(
-        keys_of(Role::Tuned).into_iter().filter(|key| records.iter().any(|record| !record.setting(key).is_empty())),
+        keys_of(Role::Tuned).into_iter().filter(|key| records.iter().any(|record| !label(record, &[key]).is_empty())),
     );
     let costs = Cost::present(records);
-    let header = line(keys.iter().map(|key| heading(key)).chain(costs.iter().map(|cost| cost.name.into())));
+    let some_are_told = records.iter().any(|record| !record.summary.given.is_empty());
+    let names = costs.iter().map(|cost| cost.name).chain(some_are_told.then_some("given"));
+    let header = line(keys.iter().map(|key| heading(key)).chain(names.map(String::from)));
     let settings = by_settings(records, &keys);
     let mut rows = String::new();
     for best in best_runs(records, Cost::STEPS) {
         let is_best = |record: &&Record| std::ptr::eq(*record, best.typical);
         if let Some(seeds) = settings.iter().find(|seeds| seeds.iter().any(is_best)) {
             let values = keys.iter().map(|key| escaped(&setting(best.typical, key)));
-            rows += &line(values.chain(costs.iter().map(|&cost| median_cost(seeds, cost))));
+            rows += &line(
+                values
+                    .chain(costs.iter().map(|&cost| median_cost(seeds, cost)))
+                    .chain(some_are_told.then(|| escaped(&best.typical.summary.given))),
+            );
         }
     }
-    let alignment = "l".repeat(keys.len()) + &"r".repeat(costs.len());
+    let alignment = "l".repeat(keys.len()) + &"r".repeat(costs.len()) + &"l".repeat(some_are_told.into());
     format!(
         "% Each method at the value that takes the fewest steps. Costs are medians over the seeds; -- did not converge.\n\
          \\begin{{tabular}}{{{alignment}}}\n\\hline\n{header}\\hline\n{rows}\\hline\n\\end{{tabular}}\n"

@@ -4,7 +4,7 @@ use super::compare::{Cost, Spread, group_by, variant_keys, winners};
 use super::figure::Figure;
 use super::sources::Sources;
 use super::tables::Table;
-use super::words::{amount, brief, has_role, keys_of, label, varied};
+use super::words::{amount, brief, given, has_role, keys_of, label, varied};
 use crate::error::{Error, Result};
 use crate::method::Definition;
 use crate::results::Record;
@@ -49,6 +49,8 @@ struct Verdict {
     /// Its tuned values.
     at: String,
     amount: String,
+    /// What it was told for free.
+    given: String,
     /// In how many of the contests, if there were several.
     scope: String,
 }
@@ -68,6 +70,7 @@ fn verdict(records: &[&Record], cost: Cost) -> Option<Verdict> {
         cost: cost.name,
         method: label(wins[0].typical, &keys),
         at: tunings.join(" or "),
+        given: wins.iter().map(|best| given(best.typical)).max_by_key(String::len).unwrap_or_default(),
         amount: if least < most { format!("{} to {}", amount(least), amount(most)) } else { amount(least) },
         scope: if contests.len() > 1 {
             format!("in {} of {} settings", wins.len(), contests.len())

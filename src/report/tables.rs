@@ -2,7 +2,7 @@
 
 use super::compare::{Cost, by_settings, variant_keys, winners};
 use super::words::{
-    amount, brief, connectivity, diameter, grouped, has_role, keys_of, label, percent, setting, varied,
+    amount, brief, connectivity, diameter, given, grouped, has_role, keys_of, label, listed, percent, setting, varied,
 };
 use crate::results::{Record, RunSummary};
 use crate::scenario::Role;
@@ -52,16 +52,21 @@ fn whole(count: f64) -> String {
     grouped(count as u64)
 }
 
-const MEASURES: [Measure; 12] = [
+const MEASURES: [Measure; 17] = [
     Measure { name: "steps", of: |run| Some(run.steps as f64), write: whole },
     Measure { name: "slots", of: |run| Some(run.slots as f64), write: whole },
     Measure { name: "messages", of: |run| Some(run.messages as f64), write: whole },
     Measure { name: "dropped", of: |run| Some(run.dropped as f64), write: whole },
     Measure { name: "bytes", of: |run| Some(run.bytes as f64), write: whole },
+    Measure { name: "gradients", of: |run| Some(run.gradients), write: whole },
+    Measure { name: "solves", of: |run| Some(run.solves as f64), write: whole },
+    Measure { name: "inner steps", of: |run| Some(run.inner_steps as f64), write: whole },
     Measure { name: "network seconds", of: |run| Some(run.network_seconds), write: brief },
     Measure { name: "joules", of: |run| run.energy, write: brief },
     Measure { name: "error", of: |run| run.error, write: brief },
     Measure { name: "objective", of: |run| run.objective, write: |value| format!("{value:.6e}") },
+    Measure { name: "gap", of: |run| run.gap, write: brief },
+    Measure { name: "step size used", of: |run| run.step_size_used, write: brief },
     Measure { name: "accuracy", of: |run| run.accuracy, write: percent },
     Measure { name: "held-out accuracy", of: |run| run.test_accuracy, write: percent },
     Measure { name: "seconds", of: |run| Some(run.seconds), write: brief },
@@ -79,7 +84,11 @@ impl Table {
             let mut row: Vec<Cell> = conditions.iter().map(|key| Cell::text(setting(contest[0], key))).collect();
             for &cost in &costs {
                 row.push(Cell::text(match winners(contest, cost)[0] {
-                    Some(best) => format!("{}: {}", label(best.typical, &others), amount(best.median)),
+                    Some(best) => format!(
+                        "{}: {}",
+                        listed([label(best.typical, &others), given(best.typical)]),
+                        amount(best.median)
+                    ),
                     None => "none converged".into(),
                 }));
             }
@@ -123,10 +132,17 @@ impl Table {
     pub fn of_methods(records: &[&Record]) -> Self {
         let row = |runs: &Vec<&Record>| {
             let known_as = runs[0].definition().map_or("your own", |method| method.name_in_literature);
-            vec![Cell::text(setting(runs[0], "method")), Cell::text(known_as.into())]
+            let told =
+                runs.iter().map(|run| run.summary.given.replace(' ', ", ")).max_by_key(String::len).unwrap_or_default();
+            vec![Cell::text(setting(runs[0], "method")), Cell::text(known_as.into()), Cell::text(told)]
         };
         let rows = by_settings(records, &["method"]).iter().map(row).collect();
-        Self { id: "methods", title: "Methods".into(), header: vec!["method", "in the literature"], rows }
+        Self {
+            id: "methods",
+            title: "Methods".into(),
+            header: vec!["method", "in the literature", "given for free, in some run"],
+            rows,
+        }
     }
 
     pub fn of_networks(records: &[&Record]) -> Self {

@@ -74,6 +74,9 @@ fn with_brief_numbers(text: &str) -> String {
 /// A run's value of a key, with long numbers and paths cut short.
 pub fn setting(record: &Record, key: &str) -> String {
     let spelt = record.setting(key);
+    if key == "method" {
+        return spelt.into();
+    }
     if key == "links" && spelt == "()" {
         return "perfect links".into();
     }
@@ -89,12 +92,24 @@ pub fn symbol(key: &str) -> &'static str {
     Key::named(key).map_or("", |key| key.symbol)
 }
 
+pub fn is_rare_default(key: &str, value: &str) -> bool {
+    Key::named(key).is_some_and(|key| key.is_rare && key.default == Some(value))
+}
+
+/// What the nodes were told for free, as it goes beside a win. Empty if nothing.
+pub fn given(record: &Record) -> String {
+    let given = &record.summary.given;
+    if given.is_empty() { String::new() } else { format!("given {}", given.replace(' ', ", ")) }
+}
+
 /// A run by its values of these keys.
 pub fn label(record: &Record, keys: &[&str]) -> String {
     let part = |key: &&str| {
         let value = setting(record, key);
         match symbol(key) {
-            _ if value.is_empty() || value == "Off" => String::new(),
+            _ if value.is_empty() || value == "Off" || is_rare_default(key, &value) => String::new(),
+            _ if *key == "method" => value,
+            word if value == "true" => word.into(),
             "" => value.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&value).into(),
             letter if letter.chars().count() == 1 && value != "Auto" => format!("{letter} = {value}"),
             words => format!("{words} {value}"),

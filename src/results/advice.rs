@@ -23,8 +23,11 @@ pub fn warnings(record: &Record) -> Vec<String> {
 fn what_to_try(record: &Record) -> &'static str {
     let lost_for_good = record.summary.dropped > 0 && !record.setting("links").contains("resend: true");
     let survives_loss = record.definition().is_some_and(|method| method.converges_under_loss);
-    let compressed = ["TopK", "Quantized"].iter().any(|name| record.setting("encoding").starts_with(name));
+    let compressed =
+        ["TopK", "RandomK", "Quantized", "Stochastic"].iter().any(|name| record.setting("encoding").starts_with(name));
     let fixed_rho = !["", "Auto"].contains(&record.setting("rho"));
+    let has_constant_step =
+        matches!((record.spelt("method"), record.spelt("decay")), ("Dgd" | "Choco", "0") | ("Choco", "Auto"));
     let blames_units = ["`standardize`", "like units"].iter().any(|words| record.summary.note.contains(words));
     match record.summary.status {
         _ if lost_for_good && !survives_loss => "try `method: Relaxed` or `resend: true`",
@@ -32,6 +35,9 @@ fn what_to_try(record: &Record) -> &'static str {
         Status::Diverged if compressed => "try an encoding that keeps more",
         Status::Diverged if !record.setting("step_size").is_empty() => "try a smaller `step_size`",
         Status::Diverged => "try another `rho` or method",
+        _ if has_constant_step => {
+            "with a constant step it settles short of the optimum, so try a `decay` or a smaller `step_size`"
+        }
         _ if blames_units => "the data's units are the likely cause",
         _ if fixed_rho => "try `rho: Auto`, another ρ, or a larger `stop.max_steps`",
         _ => "try a larger `stop.max_steps`, or a looser tolerance",

@@ -45,6 +45,21 @@ with_counters! {
         pub rank_bytes: Option<u64>,
         /// What else there is to say of how it ended.
         pub note: String,
+        /// The objective less `optimal_objective`.
+        #[serde(with = "any_number")]
+        pub gap: Option<f64>,
+        /// The root mean square distance of the nodes' estimates from their mean.
+        #[serde(with = "any_number")]
+        pub consensus: Option<f64>,
+        /// The objective at x*, if that is known.
+        #[serde(with = "any_number")]
+        pub optimal_objective: Option<f64>,
+        /// The method's `label`, or else its name in the literature.
+        pub label: String,
+        /// The number that the step size came to.
+        pub step_size_used: Option<f64>,
+        /// What the nodes were told and did not pay for: any of `spectrum`, `smoothness`, `convexity` and `coin`.
+        pub given: String,
         /// The mean of the nodes' estimates. Empty if there is none.
         #[serde(skip)]
         pub solution: Vec<f64>,
@@ -76,6 +91,8 @@ pub struct Record {
     pub network: Statistics,
     /// Of the settings, the input files and the program.
     pub fingerprint: String,
+    /// Whether the scenario gave its method a `label`.
+    pub is_labelled: bool,
     /// Whether any test could have made it converge.
     pub tested: bool,
     /// On the error.
@@ -106,7 +123,7 @@ pub struct Drawing {
 impl Record {
     /// `None` for a method of one's own.
     pub fn definition(&self) -> Option<&'static Definition> {
-        Definition::named(self.setting("method"))
+        Definition::named(self.spelt("method"))
     }
 
     pub fn has_converged(&self) -> bool {
@@ -121,8 +138,13 @@ impl Record {
         }
     }
 
-    /// Empty for a key that the method has no use for.
+    /// What runs are told apart by: as [`spelt`](Self::spelt), but a method that has a label goes by that.
     pub fn setting(&self, key: &str) -> &str {
+        if key == "method" && self.is_labelled { &self.summary.label } else { self.spelt(key) }
+    }
+
+    /// Empty for a key that the method has no use for.
+    pub fn spelt(&self, key: &str) -> &str {
         self.summary.settings.get(key).map_or("", String::as_str)
     }
 

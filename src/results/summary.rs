@@ -30,7 +30,7 @@ fn row(record: &Record) -> Map<String, Value> {
     }
     cells.shift_remove("settings");
     for key in KEYS.iter().filter(|key| key.takes_lists()) {
-        cells.insert(key.name.into(), setting_as_json(record.setting(key.name)));
+        cells.insert(key.name.into(), setting_as_json(record.spelt(key.name)));
     }
     let mut row: Map<String, Value> =
         FIRST_COLUMNS.split(' ').filter_map(|column| cells.shift_remove_entry(column)).collect();
@@ -43,7 +43,7 @@ pub fn summary_csv(records: &[&Record]) -> Vec<u8> {
     for record in records {
         for (column, value) in row(record) {
             match value {
-                _ if record.summary.settings.contains_key(&column) => rows.text(record.setting(&column)),
+                _ if record.summary.settings.contains_key(&column) => rows.text(record.spelt(&column)),
                 Value::Null => rows.text(""),
                 Value::String(text) => rows.text(&text),
                 other => rows.text(&other.to_string()),

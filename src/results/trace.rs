@@ -29,6 +29,11 @@ fn visit_cells(at: &mut Iteration, mut visit: impl FnMut(&'static str, &mut dyn 
     for (column, cell) in at.counter_cells().skip(FIRST_COUNTERS) {
         visit(column, cell);
     }
+    visit("gap", &mut at.gap);
+    visit("consensus", &mut at.consensus);
+    visit("accuracy", &mut at.accuracy);
+    visit("test_accuracy", &mut at.test_accuracy);
+    visit("seconds", &mut at.seconds);
 }
 
 pub fn trace_header() -> Rows {

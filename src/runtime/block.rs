@@ -71,6 +71,9 @@ pub trait NodeBlock {
     fn estimate(&self, k: usize) -> &[f64];
 
     fn first_order(&self, k: usize) -> FirstOrder;
+
+    /// Of its first node.
+    fn step_size(&self) -> Option<f64>;
 }
 
 #[inline(always)]
@@ -140,6 +143,10 @@ impl<N: BuiltInNode> NodeBlock for Vec<N> {
 
     fn first_order(&self, k: usize) -> FirstOrder {
         self[k].first_order()
+    }
+
+    fn step_size(&self) -> Option<f64> {
+        self.first()?.step_size()
     }
 }
 

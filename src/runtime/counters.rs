@@ -21,6 +21,12 @@ macro_rules! with_counters {
             bytes: u64,
             /// Simulated time on the links.
             network_seconds: f64,
+            /// Gradients that the method evaluated, each of one node's cost.
+            gradients: f64,
+            /// Local solves.
+            solves: u64,
+            /// Iterations inside those. A solve with a closed form has one.
+            inner_steps: u64,
         }
     };
     (@declare [$($attributes:tt)*] $name:ident [$($fields:tt)*] $($(#[$doc:meta])* $counter:ident: $type:ty,)+) => {

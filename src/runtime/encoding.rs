@@ -4,6 +4,8 @@
 //! describe the change from that, so their error shrinks as the run converges.
 
 use crate::error::{Result, require};
+use crate::random::{Generator, Stream, generator};
+use rand::RngExt;
 use serde::Deserialize;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
@@ -19,13 +21,24 @@ pub enum Encoding {
     Quantized { bits: u32 },
     /// The index and value of the entries that changed most.
     TopK { share: f64 },
+    /// The same, of entries drawn at random.
+    RandomK { share: f64 },
+    /// As `Quantized`, but rounded up or down at random, so that the mean is the change itself.
+    Stochastic { bits: u32 },
+}
+
+/// The draws of a random encoding. They are the same on all of a node's links.
+pub fn draws(seed: u64, sender: usize, iteration: usize, phase: usize) -> Generator {
+    generator(seed, Stream::Encoding, &[sender as u64, iteration as u64, phase as u64])
 }
 
 impl Encoding {
     pub fn check(self) -> Result<()> {
         match self {
-            Self::Quantized { bits } => require!((1..=32).contains(&bits), "`bits` must be from 1 to 32, not {bits}"),
-            Self::TopK { share } => {
+            Self::Quantized { bits } | Self::Stochastic { bits } => {
+                require!((1..=32).contains(&bits), "`bits` must be from 1 to 32, not {bits}")
+            }
+            Self::TopK { share } | Self::RandomK { share } => {
                 require!(share > 0.0 && share <= 1.0, "`share` must be above 0 and at most 1, not {share}")
             }
             _ => {}
@@ -37,8 +50,25 @@ impl Encoding {
         !matches!(self, Self::Dense | Self::Sparse)
     }
 
+    /// Roughly how much of a vector's squared length one message gets across.
+    pub fn fidelity(self) -> f64 {
+        match self {
+            Self::Dense | Self::Sparse | Self::F32 => 1.0,
+            Self::TopK { share } | Self::RandomK { share } => share,
+            Self::Quantized { bits: 1 | 2 } | Self::Stochastic { bits: 1 | 2 } => 0.25,
+            Self::Quantized { bits } | Self::Stochastic { bits } => 1.0 - 4.0 / f64::from(bits).exp2(),
+        }
+    }
+
     /// Replaces `bytes` by the message that takes the receiver from `held` to `values`, or near.
-    pub fn encode(self, values: &[f64], held: &[f64], bytes: &mut Vec<u8>, scratch: &mut Vec<usize>) {
+    pub fn encode(
+        self,
+        values: &[f64],
+        held: &[f64],
+        random: &mut Generator,
+        bytes: &mut Vec<u8>,
+        scratch: &mut Vec<usize>,
+    ) {
         bytes.clear();
         let changes = values.iter().zip(held).map(|(value, held)| value - held);
         match self {
@@ -46,6 +76,8 @@ impl Encoding {
             Self::Sparse => encode_sparse(values, bytes, scratch),
             Self::F32 => bytes.extend(changes.flat_map(|change| (change as f32).to_le_bytes())),
             Self::Quantized { bits } => encode_quantized(changes, bits, bytes),
+            Self::Stochastic { bits } => encode_stochastic(changes, bits, random, bytes),
+            Self::RandomK { share } => encode_random_k(values, share, random, bytes, scratch),
             Self::TopK { share } => encode_top_k(values, held, share, bytes, scratch),
         }
     }
@@ -60,8 +92,8 @@ impl Encoding {
                     *held += f64::from(f32::from_le_bytes(change));
                 }
             }
-            Self::Quantized { bits } => decode_quantized(bytes, bits, held),
-            Self::TopK { .. } => decode_indexed(bytes, held),
+            Self::Quantized { bits } | Self::Stochastic { bits } => decode_quantized(bytes, bits, held),
+            Self::TopK { .. } | Self::RandomK { .. } => decode_indexed(bytes, held),
         }
     }
 }
@@ -151,9 +183,24 @@ fn decode_sparse(bytes: &[u8], held: &mut [f64]) {
     }
 }
 
+fn entries_kept(share: f64, n: usize) -> usize {
+    ((share * n as f64 - 1e-9).ceil() as usize).max(1).min(n)
+}
+
+fn encode_random_k(values: &[f64], share: f64, random: &mut Generator, bytes: &mut Vec<u8>, order: &mut Vec<usize>) {
+    let n = values.len();
+    let count = entries_kept(share, n);
+    order.clear();
+    order.extend(0..n);
+    for k in 0..count {
+        order.swap(k, random.random_range(k as u64..n as u64) as usize);
+    }
+    encode_indexed(&order[..count], values, bytes);
+}
+
 fn encode_top_k(values: &[f64], held: &[f64], share: f64, bytes: &mut Vec<u8>, order: &mut Vec<usize>) {
     let n = values.len();
-    let count = ((share * n as f64 - 1e-9).ceil() as usize).max(1).min(n);
+    let count = entries_kept(share, n);
     let change = |j: usize| (values[j] - held[j]).abs();
     order.clear();
     order.extend(0..n);
@@ -174,11 +221,33 @@ fn encode_quantized(changes: impl ExactSizeIterator<Item = f64> + Clone, bits: u
     let sizes = changes.clone().map(f64::abs);
     let scale =
         if bits == 1 { sizes.sum::<f64>() / changes.len().max(1) as f64 } else { sizes.fold(0.0, f64::max) / top };
+    let level = |change: f64| match bits {
+        1 => u64::from(change > 0.0),
+        _ => ((change / scale).round().clamp(-top, top) + top) as u64,
+    };
+    write_levels(scale, changes.map(level), bits, bytes);
+}
+
+/// One bit is a sign, times the largest change.
+fn encode_stochastic(
+    changes: impl Iterator<Item = f64> + Clone,
+    bits: u32,
+    random: &mut Generator,
+    bytes: &mut Vec<u8>,
+) {
+    let top = top_level(bits);
+    let scale = changes.clone().map(f64::abs).fold(0.0, f64::max) / top.max(1.0);
+    let level = |change: f64| match bits {
+        1 => u64::from(random.random::<f64>() < 0.5 * (1.0 + change / scale)),
+        _ => ((change / scale + random.random::<f64>()).floor().clamp(-top, top) + top) as u64,
+    };
+    write_levels(scale, changes.map(level), bits, bytes);
+}
+
+fn write_levels(scale: f64, levels: impl Iterator<Item = u64>, bits: u32, bytes: &mut Vec<u8>) {
     bytes.extend(scale.to_le_bytes());
     let mut queue = BitQueue::default();
-    for change in changes {
-        let level =
-            if bits == 1 { u64::from(change > 0.0) } else { ((change / scale).round().clamp(-top, top) + top) as u64 };
+    for level in levels {
         queue.push(level, bits);
         while queue.length >= 8 {
             bytes.push(queue.pop(8) as u8);
@@ -232,7 +301,7 @@ mod tests {
 
     fn send(encoding: Encoding, values: &[f64], held: &mut [f64]) -> usize {
         let mut bytes = Vec::new();
-        encoding.encode(values, held, &mut bytes, &mut Vec::new());
+        encoding.encode(values, held, &mut draws(0, 0, 0, 0), &mut bytes, &mut Vec::new());
         encoding.decode(&bytes, held);
         bytes.len()
     }
@@ -251,19 +320,44 @@ mod tests {
         }
     }
 
-    proptest! {
-            #![proptest_config(crate::testing::seeded())]
-
-            #[test]
-            fn a_lossy_error_dies_out_and_lengths_are_as_stated(seed: u64, n in 1..40usize, bits in 1..=32u32) {
-                let values = gaussian(seed, n);
-                for (encoding, length) in [(Encoding::F32, 4 * n), (Encoding::Quantized { bits }, 8 + (n * bits as usize).div_ceil(8)), (Encoding::TopK { share: 0.25 }, 9 * n.div_ceil(4))] {
-                    let mut held = vec![0.0; n];
-                    for _ in 0..1500 / bits.pow(2) + 5 {
-    assert_eq!(send(encoding, &values, &mut held), length);
+    #[test]
+    fn random_encodings_have_their_stated_means_and_lengths() {
+        let values = gaussian(1, 10);
+        for (encoding, length, kept) in [
+            (Encoding::Stochastic { bits: 1 }, 10, 1.0),
+            (Encoding::Stochastic { bits: 3 }, 12, 1.0),
+            (Encoding::RandomK { share: 0.3 }, 27, 0.3),
+        ] {
+            let mut mean = [0.0; 10];
+            for iteration in 0..20_000 {
+                let mut bytes = Vec::new();
+                let mut held = [0.0; 10];
+                encoding.encode(&values, &held, &mut draws(0, 0, iteration, 0), &mut bytes, &mut Vec::new());
+                encoding.decode(&bytes, &mut held);
+                assert_eq!(bytes.len(), length);
+                crate::linalg::add_scaled(&mut mean, 1.0 / (20_000.0 * kept), &held);
+            }
+            crate::testing::close(&mean, &values, 0.025);
+        }
     }
-                    prop_assert!(squared_distance(&held, &values) < 1e-20, "{encoding:?}");
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn a_lossy_error_dies_out_and_lengths_are_as_stated(seed: u64, n in 1..40usize, bits in 1..=32u32) {
+            let values = gaussian(seed, n);
+            for (encoding, length) in [
+                (Encoding::F32, 4 * n),
+                (Encoding::Quantized { bits }, 8 + (n * bits as usize).div_ceil(8)),
+                (Encoding::TopK { share: 0.25 }, 9 * n.div_ceil(4)),
+            ] {
+                let mut held = vec![0.0; n];
+                for _ in 0..1500 / bits.pow(2) + 5 {
+                    assert_eq!(send(encoding, &values, &mut held), length);
                 }
+                prop_assert!(squared_distance(&held, &values) < 1e-20, "{encoding:?}");
             }
         }
+    }
 }

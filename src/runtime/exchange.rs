@@ -91,7 +91,7 @@ impl<'a> Exchange<'a> {
         let own_links = self.links.routes.len();
         let count = own_links + self.border.len();
         let keeps_receipts = self.links.transmitter.is_some() || phase.may_be_silent;
-        let sends_changes = self.is_lossy && !phase.is_control;
+        let sends_changes = self.is_lossy && !phase.is_control && !phase.is_encoded_afresh;
         let mut values = vec![0.0; count * size.total()];
         let mut held_by_receivers = vec![0.0; if sends_changes { own_links * size.vector } else { 0 }];
         if let Some(start) = self.start
@@ -110,7 +110,8 @@ impl<'a> Exchange<'a> {
         let mut timetable = std::mem::take(&mut self.timetable);
         for (index, phase) in self.phases.iter().enumerate().filter(|(_, phase)| phase.happens_in(iteration)) {
             let scheduled_step = self.scheduled_steps + 1;
-            self.links.moment = Moment { iteration, phase: index, scheduled_step, is_control: phase.is_control };
+            let Phase { is_control, is_encoded_afresh, .. } = *phase;
+            self.links.moment = Moment { iteration, phase: index, scheduled_step, is_control, is_encoded_afresh };
             for slot in &mut timetable[index] {
                 let traffic = act(&slot.nodes, &phase.turns, &mut self.links);
                 if traffic.messages > 0 {

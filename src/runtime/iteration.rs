@@ -56,5 +56,15 @@ with_counters! {
         pub rho: Option<[f64; 3]>,
         /// Whether the acceleration was restarted.
         pub restarted: bool,
+        /// The whole objective at the mean of the estimates, less that at x*. Only with `record: Gap`, or a stop on it.
+        pub gap: Option<f64>,
+        /// The root mean square distance of the estimates from their mean. Only with `record: Consensus`.
+        pub consensus: Option<f64>,
+        /// That mean's share of training rows right. Only with `record: Accuracy`.
+        pub accuracy: Option<f64>,
+        /// Its share of held-out rows right.
+        pub test_accuracy: Option<f64>,
+        /// Wall time since the run began, without what it took to find the last four.
+        pub seconds: f64,
     }
 }

@@ -2,6 +2,7 @@
 
 use super::channel::Closed;
 use super::every_part::State;
+use super::gauge::{Gauge, Measured, consensus_error};
 use super::iteration::Iteration;
 use super::node::FirstOrder;
 use super::observer::{Ending, Observer, Verdict};
@@ -11,6 +12,7 @@ use super::plan::{Conditions, Plan};
 use super::worker::Worker;
 use crate::error::{Error, Result};
 use crate::layout::Layout;
+use std::time::Instant;
 
 impl From<Closed> for Error {
     fn from(_: Closed) -> Self {
@@ -24,11 +26,19 @@ pub struct Leader<'a> {
     conditions: &'a Conditions<'a>,
     /// Of all the workers together.
     report: Report,
+    /// When the run began, put later by the time that the gauge has taken.
+    began: Instant,
 }
 
 impl<'a> Leader<'a> {
     pub fn new(worker: Worker<'a>, plan: &'a Plan<'a>, conditions: &'a Conditions<'a>) -> Self {
-        Self { worker, observer: Observer::new(plan, conditions), conditions, report: Report::default() }
+        Self {
+            worker,
+            observer: Observer::new(plan, conditions),
+            conditions,
+            report: Report::default(),
+            began: Instant::now(),
+        }
     }
 
     pub fn run(mut self, watch: &mut dyn FnMut(&Iteration) -> Result<()>) -> Result<Outcome> {
@@ -59,13 +69,34 @@ impl<'a> Leader<'a> {
             let Reply::Report(report) = follower.receive()? else { return Err(Closed) };
             self.report.slots.extend(report.slots);
             self.report.chunks.extend(report.chunks);
+            self.report.work.add(report.work);
             self.report.failure = self.report.failure.take().or(report.failure);
         }
         Ok(())
     }
 
+    fn read_gauge(&mut self, gauge: &Gauge) -> Result<(), Closed> {
+        let since = Instant::now();
+        let reference = self.conditions.reference;
+        let totals = self.gather_totals()?;
+        let mean = mean_estimate(&totals, reference);
+        let has_failed = self.report.failure.is_some();
+        let measured = if has_failed { Measured::default() } else { (gauge.at_mean)(&mean) };
+        let latest = &mut self.observer.latest;
+        latest.gap = measured.gap;
+        latest.accuracy = measured.accuracy;
+        latest.test_accuracy = measured.test_accuracy;
+        latest.consensus = (gauge.consensus && !has_failed).then(|| consensus_error(&totals, &mean, reference));
+        self.began += since.elapsed();
+        Ok(())
+    }
+
     /// `None` if the run goes on.
     fn judge(&mut self) -> Result<Option<Ending>, Closed> {
+        self.observer.latest.seconds = self.began.elapsed().as_secs_f64();
+        if let Some(gauge) = self.conditions.gauge {
+            self.read_gauge(gauge)?;
+        }
         let ending = match self.observer.observe(&mut self.report) {
             Verdict::Continue => None,
             Verdict::End(ending) => Some(ending),

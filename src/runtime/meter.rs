@@ -5,6 +5,7 @@ use super::links::Links;
 use super::packet::SlotTraffic;
 use super::phase::Phase;
 use super::plan::Plan;
+use crate::work::Work;
 
 pub struct Meter<'a> {
     pub counters: Counters,
@@ -62,6 +63,12 @@ impl<'a> Meter<'a> {
             self.count_steps(0, &self.plan.initialization, sent);
         }
         self.count_steps(iteration, &self.plan.phases, sent);
+    }
+
+    pub fn count_work(&mut self, work: Work) {
+        self.counters.gradients += work.gradients as f64;
+        self.counters.solves += work.solves;
+        self.counters.inner_steps += work.inner_steps;
     }
 
     /// A slot is repeated as often as its unluckiest link resends, and lasts as long as its largest message takes.

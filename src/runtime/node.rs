@@ -51,6 +51,11 @@ impl FirstOrder {
 pub trait BuiltInNode: Node + 'static {
     /// Empty if the node has nothing to add.
     fn first_order(&self) -> FirstOrder;
+
+    /// The number that it uses, if its method has one.
+    fn step_size(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// A node before its first iteration. It may exchange messages, as to agree on a step size, and then becomes the node.
@@ -86,6 +91,10 @@ impl Node for Box<dyn BuiltInNode> {
 impl BuiltInNode for Box<dyn BuiltInNode> {
     fn first_order(&self) -> FirstOrder {
         (**self).first_order()
+    }
+
+    fn step_size(&self) -> Option<f64> {
+        (**self).step_size()
     }
 }
 

@@ -133,6 +133,7 @@ impl<'a> Observer<'a> {
     pub fn observe(&mut self, report: &mut Report) -> Verdict {
         self.latest.iteration += 1;
         self.meter.count(self.latest.iteration, &mut report.slots);
+        self.meter.count_work(report.work);
         self.latest.set_counters(self.meter.counters);
         if let Some(failure) = report.failure.take() {
             self.latest.error = None;
@@ -181,6 +182,11 @@ impl<'a> Observer<'a> {
         }
         if let (Some(tolerance), Some(error)) = (self.conditions.stop.error, self.latest.error)
             && error <= tolerance
+        {
+            return Verdict::End(Ending::Converged);
+        }
+        if let (Some(tolerance), Some(gap)) = (self.conditions.stop.gap, self.latest.gap)
+            && gap <= tolerance
         {
             return Verdict::End(Ending::Converged);
         }

@@ -1,5 +1,6 @@
 //! What a run leaves when it has ended.
 
+use super::gauge::consensus_error;
 use super::iteration::{Iteration, Status};
 use super::measurements::ReferenceSolution;
 use super::node::FirstOrder;
@@ -19,6 +20,8 @@ pub struct Outcome {
     pub scheduled_steps: usize,
     /// The mean of the nodes' estimates. Empty after a node has failed.
     pub solution: Vec<f64>,
+    /// How far the estimates are from that.
+    pub consensus: Option<f64>,
     /// The mean of the nodes' prices, where those are what they agree on.
     pub prices: Vec<f64>,
     pub totals: Totals,
@@ -41,12 +44,14 @@ impl Outcome {
             is_known.then(|| reference.squared_error(node, estimate).of_node.sqrt() / scale)
         };
         let node_failed = matches!(ending, Ending::NodeFailed { .. });
+        let solution = if node_failed { Vec::new() } else { mean_estimate(&totals, reference) };
         Self {
             status: ending.status(),
             remarks: ending.explanation().into_iter().collect(),
             guess: ending.guess(),
             scheduled_steps: observer.meter.scheduled_steps,
-            solution: if node_failed { Vec::new() } else { mean_estimate(&totals, reference) },
+            consensus: (!node_failed).then(|| consensus_error(&totals, &solution, reference)),
+            solution,
             prices: optimality::combine(prices, &reference.layout).point,
             node_errors: totals.each_estimate().enumerate().map(error).collect(),
             totals,

@@ -5,6 +5,7 @@ use super::counters::Traffic;
 use super::inbox::Receipt;
 use super::measurements::Measurements;
 use super::node::FirstOrder;
+use crate::work::Work;
 use serde::{Deserialize, Serialize};
 
 /// Nodes' messages of one slot, from one worker to another: copies of the mailboxes that stand in for the receivers'.
@@ -43,6 +44,7 @@ pub enum Reply {
 pub struct Report {
     pub slots: Vec<SlotTraffic>,
     pub chunks: Vec<Measurements>,
+    pub work: Work,
     pub failure: Option<NodeFailure>,
 }
 
@@ -69,6 +71,8 @@ pub struct Totals {
     pub estimates: Vec<f64>,
     /// Of nodes' messages that really crossed between processes.
     pub rank_bytes: u64,
+    /// Of the first node, if its method has one.
+    pub step_size: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]

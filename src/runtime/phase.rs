@@ -84,6 +84,8 @@ pub struct Phase {
     pub carries_estimates: bool,
     /// Whether a node may choose not to send, so that arrivals must be recorded even on perfect links.
     pub may_be_silent: bool,
+    /// Whether a lossy encoding is applied to each vector itself, and not to its change from the one before.
+    pub is_encoded_afresh: bool,
 }
 
 impl Phase {
@@ -96,6 +98,7 @@ impl Phase {
             period: 1,
             carries_estimates: false,
             may_be_silent: false,
+            is_encoded_afresh: false,
         }
     }
 
@@ -126,4 +129,5 @@ pub struct Moment {
     /// The step by the timetable, from 1, whether or not anything is sent in it. Failures and sleep go by this.
     pub scheduled_step: usize,
     pub is_control: bool,
+    pub is_encoded_afresh: bool,
 }

@@ -4,6 +4,7 @@ use super::block::{InitializingBlock, NodeFailure};
 use super::encoding::Encoding;
 use super::every_part::EveryPart;
 use super::faults::Faults;
+use super::gauge::Gauge;
 use super::measurements::ReferenceSolution;
 use super::phase::Phase;
 use super::stop::Stop;
@@ -39,6 +40,8 @@ pub struct Conditions<'a> {
     pub stop: &'a Stop,
     /// If the stop asks for that test.
     pub every_part: Option<&'a EveryPart<'a>>,
+    /// `None` if the trace needs nothing of the kind.
+    pub gauge: Option<&'a Gauge<'a>>,
     pub reference: &'a ReferenceSolution,
 }
 

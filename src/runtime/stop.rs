@@ -49,6 +49,7 @@ impl Tolerances {
 pub struct Stop {
     pub error: Option<f64>,
     pub measure: Measure,
+    pub gap: Option<f64>,
     pub residuals: Option<Tolerances>,
     pub h_norm: Option<f64>,
     pub in_network: bool,
@@ -62,6 +63,7 @@ impl Default for Stop {
         Self {
             error: None,
             measure: Measure::default(),
+            gap: None,
             residuals: None,
             h_norm: None,
             in_network: false,
@@ -74,12 +76,14 @@ impl Default for Stop {
 impl Stop {
     pub fn check(&self) -> Result<()> {
         let Tolerances { abs, rel } = self.residuals.unwrap_or_default();
-        for (name, value) in [("error", self.error), ("h_norm", self.h_norm), ("abs", Some(abs)), ("rel", Some(rel))] {
+        for (name, value) in
+            [("error", self.error), ("gap", self.gap), ("h_norm", self.h_norm), ("abs", Some(abs)), ("rel", Some(rel))]
+        {
             non_negative(name, value.unwrap_or(0.0))?;
         }
         require!(self.max_steps > 0, "`max_steps` must be at least 1");
         require!(
-            !self.in_network || (self.error.is_none() && self.h_norm.is_none()),
+            !self.in_network || (self.error.is_none() && self.gap.is_none() && self.h_norm.is_none()),
             "with `in_network`, the nodes can test only `residuals`: they know neither x* nor the H-norm"
         );
         require!(!(self.in_network && self.every_part), "with `in_network`, the nodes cannot test `every_part`");
@@ -87,6 +91,10 @@ impl Stop {
     }
 
     pub fn has_tests(&self) -> bool {
-        self.error.is_some() || self.residuals.is_some() || self.h_norm.is_some()
+        self.needs_optimum() || self.residuals.is_some() || self.h_norm.is_some()
+    }
+
+    pub fn needs_optimum(&self) -> bool {
+        self.error.is_some() || self.gap.is_some()
     }
 }

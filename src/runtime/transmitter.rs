@@ -1,7 +1,7 @@
 //! The way of a message on links that are not plain: it is cut to the common variables, encoded, and perhaps lost.
 
 use super::counters::Traffic;
-use super::encoding::Encoding;
+use super::encoding::{Encoding, draws};
 use super::faults::Faults;
 use super::inbox::Mailboxes;
 use super::phase::Moment;
@@ -132,7 +132,7 @@ impl Transmitter {
 
     /// Whether the message describes the change from what its receiver holds.
     fn sends_change(&self, moment: Moment) -> bool {
-        self.encoding.is_lossy() && !moment.is_control
+        self.encoding.is_lossy() && !moment.is_control && !moment.is_encoded_afresh
     }
 
     /// Sets `encoded` and `decoded`.
@@ -148,12 +148,14 @@ impl Transmitter {
             let held = &mailboxes.held_by_receivers[message.link * mailboxes.size.vector..][..message.vector.len()];
             carried.gather(held, &mut self.decoded);
         } else {
+            self.decoded.clear();
             self.decoded.resize(self.values.len(), 0.0);
-            if encoding.is_lossy() {
+            if encoding.is_lossy() && moment.is_control {
                 encoding = Encoding::Dense;
             }
         }
-        encoding.encode(&self.values, &self.decoded, &mut self.encoded, &mut self.scratch);
+        let random = &mut draws(self.faults.seed, message.sender, moment.iteration, moment.phase);
+        encoding.encode(&self.values, &self.decoded, random, &mut self.encoded, &mut self.scratch);
         encoding.decode(&self.encoded, &mut self.decoded);
     }
 

@@ -10,6 +10,7 @@ use super::packet::{Command, NodeTotals, Reply, Report, Totals};
 use super::placement::Placement;
 use super::plan::{Conditions, Plan};
 use crate::error::catch_panic;
+use crate::work;
 use std::ops::Range;
 
 /// A block of nodes, until one of them fails or panics.
@@ -96,6 +97,8 @@ impl<'a> Worker<'a> {
     pub fn iterate(&mut self, report: &mut Report) -> Result<(), Closed> {
         report.slots.clear();
         report.chunks.clear();
+        // What this thread did before is no part of the iteration.
+        work::take();
         let mut block = match self.block.take() {
             Some(block) => block,
             None => self.initialize(report)?,
@@ -107,6 +110,7 @@ impl<'a> Worker<'a> {
             &mut report.slots,
         )?;
         block.run(|block| block.finish(&self.exchange.links, self.conditions.reference, &mut report.chunks));
+        report.work = work::take();
         report.failure = block.block.as_ref().err().cloned();
         self.block = Some(block);
         Ok(())
@@ -124,6 +128,7 @@ impl<'a> Worker<'a> {
     pub fn totals(&self) -> Totals {
         let links = &self.exchange.links;
         let mut totals = Totals { rank_bytes: self.exchange.rank_bytes, ..Totals::default() };
+        totals.step_size = self.working_block().and_then(NodeBlock::step_size);
         totals.nodes.reserve_exact(links.sent.len());
         for (k, sent) in links.sent.iter().enumerate() {
             let estimate = self.working_block().map_or(&[][..], |block| block.estimate(k));

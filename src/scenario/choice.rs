@@ -2,7 +2,7 @@
 
 use super::given::{GIVEN, Given};
 use super::typed;
-use super::value::{Place, Value};
+use super::value::{NAMES, Place, Value};
 use crate::error::{Error, Result};
 use serde::de::DeserializeOwned;
 use std::any::Any;
@@ -61,12 +61,14 @@ impl<'a> Input<'a> {
     pub fn new(key: &'static str, written: &Value, base: &Path, given: &'a Given) -> Self {
         let mut files = Vec::new();
         let mut value = written.clone();
-        value.visit_paths(&mut |path| {
-            files.push(base.join(&path));
-            *path = base.join(&path).to_string_lossy().into();
-        });
         let mut without_folders = written.clone();
-        without_folders.visit_paths(&mut |path| *path = path.rsplit(['/', '\\']).next().unwrap_or("").into());
+        if !NAMES.contains(&key) {
+            value.visit_paths(&mut |path| {
+                files.push(base.join(&path));
+                *path = base.join(&path).to_string_lossy().into();
+            });
+            without_folders.visit_paths(&mut |path| *path = path.rsplit(['/', '\\']).next().unwrap_or("").into());
+        }
         let spelling = Spelling {
             key,
             spelt: written.spelt(),

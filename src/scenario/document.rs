@@ -21,6 +21,9 @@ pub struct Document {
 }
 
 fn known_key(key: &str, value: &Value) -> Result<&'static str> {
+    if key == "label" {
+        return Err(value.error("a `label` belongs to one method, as in `method: DAdmm(label: \"ours\")`"));
+    }
     let names: Vec<&str> = KEYS.iter().map(|known| known.name).collect();
     let found = names.iter().copied().find(|name| *name == key);
     found.ok_or_else(|| value.error(format!("`{}` is not a key of a scenario; {}", excerpt(key), suggest(key, &names))))
@@ -107,6 +110,9 @@ impl Document {
     pub fn to_ron(&self, base: &Path) -> String {
         let mut text = String::from("Scenario(\n");
         for Entry { key, mut value } in self.entries.iter().cloned() {
+            if value.place == Place::Default && KEYS.iter().any(|known| known.name == key && known.is_rare) {
+                continue;
+            }
             value.visit_paths(&mut |path| *path = absolute(&base.join(&path)).to_string_lossy().into());
             text += &format!("    {key}: {},\n", value.spelt());
         }

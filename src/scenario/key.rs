@@ -52,6 +52,10 @@ pub struct Key {
     pub users: Users,
     /// Whether it is an error, and not only a note, to set it when none of the methods has a use for it.
     pub must_be_used: bool,
+    /// Whether few methods have it. It is then left out of labels, and of the stored scenario, unless it was set.
+    pub is_rare: bool,
+    /// Whether its one value is a list.
+    pub is_list: bool,
     /// What a legend calls it, if the value does not speak for itself.
     pub symbol: &'static str,
     pub plot: Plot,
@@ -63,7 +67,18 @@ impl Key {
     pub(super) const fn new(role: Role, default: Option<&'static str>) -> Self {
         let plot = if matches!(role, Role::Condition | Role::Variant) { Plot::ByName } else { Plot::None };
         let read = |_: Input, _| unreachable!("the table gives each key its reader");
-        Self { name: "", default, role, users: Users::All, must_be_used: false, symbol: "", plot, read }
+        Self {
+            name: "",
+            default,
+            role,
+            users: Users::All,
+            must_be_used: false,
+            is_rare: false,
+            is_list: false,
+            symbol: "",
+            plot,
+            read,
+        }
     }
 
     pub(super) const fn on_networks(self) -> Self {
@@ -76,6 +91,14 @@ impl Key {
 
     pub(super) const fn must_be_used(self) -> Self {
         Self { must_be_used: true, ..self }
+    }
+
+    pub(super) const fn rare(self) -> Self {
+        Self { is_rare: true, ..self }
+    }
+
+    pub(super) const fn list(self) -> Self {
+        Self { is_list: true, ..self }
     }
 
     pub(super) const fn shown(self, symbol: &'static str, plot: Plot) -> Self {
@@ -92,6 +115,11 @@ impl Key {
             Users::OnNetworks => !method.is_central(),
             Users::AsParameter => method.parameters.contains(&self.name),
         }
+    }
+
+    /// Whether one method may have a value of its own. The others say what all are compared on.
+    pub fn may_be_set_in_a_method(&self) -> bool {
+        matches!(self.role, Role::Variant | Role::Tuned) || ["label", "links", "start"].contains(&self.name)
     }
 
     /// Whether it has the very text of the default.

@@ -7,6 +7,7 @@ use super::parser::parse_default;
 use super::sweep::spread;
 use super::value::{Kind, Value};
 use crate::error::Result;
+use crate::method::Definition;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
@@ -23,11 +24,24 @@ impl<'a> Listed<'a> {
         Self { base, given, choices: HashMap::new() }
     }
 
-    /// A value that is listed twice counts once.
     pub fn read(&mut self, key: &'static Key, written: &Value) -> Result<()> {
+        self.choices.insert(key.name, self.choices(key, written)?);
+        Ok(())
+    }
+
+    /// The name under which a method's runs go, which has other spellings.
+    pub fn name_of_method<'n>(&self, spelt: &'n str) -> &'n str {
+        let is_own = self.given.methods.iter().any(|own| own.name == spelt);
+        Definition::named(spelt).filter(|_| !is_own).map_or(spelt, |method| method.name)
+    }
+
+    /// Those that were written for a key. A value that is listed twice counts once.
+    pub fn choices(&self, key: &'static Key, written: &Value) -> Result<Vec<AnyChoice>> {
         let values = match written.kind {
             _ if key.takes_lists() => spread(key.name, written)?,
+            Kind::List(_) if key.is_list => vec![written.clone()],
             Kind::List(_) => return Err(written.error(format!("`{}` takes one value, not a list", key.name))),
+            _ if key.is_list => vec![Value::list(vec![written.clone()], &written.place)],
             _ => vec![written.clone()],
         };
         let mut seen = HashSet::new();
@@ -38,8 +52,7 @@ impl<'a> Listed<'a> {
                 choices.push((key.read)(input, choices.len())?);
             }
         }
-        self.choices.insert(key.name, choices);
-        Ok(())
+        Ok(choices)
     }
 
     /// The key must have been read.

@@ -4,8 +4,10 @@
 //! single values, each is read as its key's type, and every combination of those is the [`Settings`] of one run.
 
 mod choice;
+mod contestants;
 mod document;
 mod given;
+mod hints;
 mod key;
 mod listed;
 mod name;
@@ -25,5 +27,5 @@ pub use key::{Key, Plot, Role};
 pub use name::digest;
 pub use planned::Scenario;
 pub use runs::PlannedRun;
-pub use settings::{KEYS, Settings, Start, Variables};
+pub use settings::{KEYS, Settings, Start, StepSize, Variables};
 pub use value::{Place, Value};

@@ -8,7 +8,7 @@ use super::settings::{KEYS, Settings};
 use super::stop::{self, Optima};
 use crate::error::{Error, Notes, Result};
 use crate::problem::Problem;
-use crate::runtime::Stop;
+use crate::runtime::{Quantity, Stop};
 use std::path::Path;
 
 pub struct Scenario {
@@ -28,7 +28,10 @@ impl Scenario {
             if key.name == "stop" {
                 document.put("stop", stop::fitted(document.require("stop")?, known_optima(&listed)));
             }
-            listed.read(key, document.require(key.name)?)?;
+            // Its entries have settings of their own, and are read with the runs.
+            if key.name != "method" {
+                listed.read(key, document.require(key.name)?)?;
+            }
         }
         let stop = &listed.typed::<Stop>("stop")[0];
         if stop.value.error.is_some() && known_optima(&listed) == Optima::None {
@@ -36,6 +39,12 @@ impl Scenario {
                 "`error` is the distance to x*, which is not known with `reference: Skip`, your own costs or the 0-1 loss; \
                  stop on `residuals` or `max_steps`",
             )));
+        }
+        let records_gap = listed.typed::<Vec<Quantity>>("record")[0].value.contains(&Quantity::Gap);
+        if (stop.value.gap.is_some() || records_gap) && known_optima(&listed) != Optima::All {
+            let cause = "the gap is measured from the objective at x*, which is not known with `reference: Skip`, \
+                         your own costs or the 0-1 loss";
+            return Err(document.require(if records_gap { "record" } else { "stop" })?.error(cause));
         }
         let mut notes = Notes::new();
         let runs = runs::list(&listed, &document, &mut notes)?;

@@ -1,13 +1,14 @@
 //! Every combination that a scenario lists.
 
-use super::choice::{AnyChoice, downcast};
+use super::choice::AnyChoice;
+use super::contestants::Contestant;
 use super::document::Document;
 use super::key::{Key, Role};
 use super::listed::Listed;
 use super::settings::{KEYS, Settings};
 use crate::error::{Notes, Result};
 use crate::limits;
-use crate::method::{Definition, METHODS, Method};
+use crate::method::{Definition, METHODS};
 use std::collections::HashMap;
 
 pub struct PlannedRun {
@@ -26,12 +27,16 @@ struct Pick {
 struct Grid(Vec<Vec<Pick>>);
 
 impl Grid {
-    fn new(method: Pick, listed: &Listed) -> Result<Self> {
-        let definition = downcast::<Method>(&method.choice).value.definition();
+    /// `position` is the contestant's among those that the scenario lists.
+    fn new(position: usize, contestant: &Contestant, listed: &Listed) -> Result<Self> {
+        let definition = contestant.definition();
         let mut picks = Vec::new();
         for key in KEYS {
             picks.push(if key.role == Role::Method {
-                vec![method.clone()]
+                vec![Pick { position, choice: contestant.method.clone() }]
+            } else if let Some(own) = contestant.own.get(key.name) {
+                // One place for all of them keeps a method's own runs together.
+                own.iter().cloned().map(|choice| Pick { position: 0, choice }).collect()
             } else if key.is_used_by(definition) {
                 picks_of(listed.of(key.name))
             } else {
@@ -62,11 +67,12 @@ fn picks_of(choices: &[AnyChoice]) -> Vec<Pick> {
 
 /// The key written first changes slowest.
 pub fn list(listed: &Listed, document: &Document, notes: &mut Notes) -> Result<Vec<PlannedRun>> {
-    let methods = picks_of(listed.of("method"));
-    let grids: Vec<Grid> = methods.into_iter().map(|method| Grid::new(method, listed)).collect::<Result<_>>()?;
+    let contestants = Contestant::read_all(document.require("method")?, listed)?;
+    let grid = |(position, contestant)| Grid::new(position, contestant, listed);
+    let grids: Vec<Grid> = contestants.iter().enumerate().map(grid).collect::<Result<_>>()?;
     limits::check("runs", grids.iter().map(Grid::size).sum(), limits::RUNS)
         .map_err(|error| error.within(&document.origin))?;
-    check_for_unused_keys(listed, document, notes)?;
+    check_for_unused_keys(&contestants, document, notes)?;
 
     let mut combinations = Vec::new();
     for grid in &grids {
@@ -81,7 +87,7 @@ pub fn list(listed: &Listed, document: &Document, notes: &mut Notes) -> Result<V
     for picks in combinations {
         let settings = Settings::new(&picks.iter().map(|pick| &pick.choice).collect::<Vec<_>>());
         settings.check()?;
-        // Files of one name in different folders are all that can make two names alike.
+        // Files of one name in different folders can make two names alike, and so can methods' own settings.
         let name = settings.run_name();
         let count = times_used.entry(name.clone()).or_default();
         *count += 1;
@@ -90,9 +96,8 @@ pub fn list(listed: &Listed, document: &Document, notes: &mut Notes) -> Result<V
     Ok(runs)
 }
 
-fn check_for_unused_keys(listed: &Listed, document: &Document, notes: &mut Notes) -> Result<()> {
-    let methods: Vec<&Definition> =
-        listed.typed::<Method>("method").iter().map(|method| method.value.definition()).collect();
+fn check_for_unused_keys(contestants: &[Contestant], document: &Document, notes: &mut Notes) -> Result<()> {
+    let methods: Vec<&Definition> = contestants.iter().map(Contestant::definition).collect();
     let is_unused = |key: &&Key| !methods.iter().any(|method| key.is_used_by(method));
     for key in KEYS.iter().filter(is_unused) {
         let value = document.require(key.name)?;

@@ -4,16 +4,17 @@
 
 use super::choice::{AnyChoice, Choice, Input, Spelling, downcast};
 use super::given::Reference;
+use super::hints::hint;
 use super::key::Role::{Condition, Execution, Seed, Single, Tuned, Variant};
 use super::key::{Key, Plot, Role, keys};
 use super::typed::unknown;
 use crate::admm::Acceleration;
 use crate::data::{Deal, Source, Split};
-use crate::error::{Result, excerpt, positive, require};
+use crate::error::{Result, excerpt, non_negative, positive, require};
 use crate::method::{Definition, METHODS, Method};
-use crate::network::Topology;
+use crate::network::{Topology, Weights};
 use crate::problem::Problem;
-use crate::runtime::{Encoding, Links, Runtime, Stop};
+use crate::runtime::{Encoding, Links, Quantity, Runtime, Stop};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -41,9 +42,8 @@ keys! {
         read: Input::read, check: between_0_and_2;
     acceleration: Acceleration = Key::new(Variant, Some("Off")).parameter().must_be_used(),
         read: Input::read, check: any;
-    /// `None` is `Auto`.
-    step_size: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().shown("step size", Plot::Log("the step size")),
-        read: positive_or_auto, check: any;
+    step_size: StepSize = Key::new(Tuned, Some("Auto")).parameter().shown("step size", Plot::Log("the step size")),
+        read: step_size, check: any;
     encoding: Encoding = Key::new(Variant, Some("Dense")).on_networks(),
         read: Input::read, check: |encoding| encoding.check();
     links: Links = Key::new(Condition, Some("()")).on_networks(),
@@ -62,6 +62,25 @@ keys! {
         read: Input::read, check: Stop::check;
     start: Option<Start> = Key::new(Single, Some("None")),
         read: Input::read, check: any;
+    weights: Weights = Key::new(Variant, Some("Metropolis")).parameter().rare().must_be_used(),
+        read: Input::read, check: any;
+    /// In this and the next four, `None` is `Auto`.
+    decay: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("decay", Plot::Linear("the decay")),
+        read: number_or_auto, check: from_0_to_1;
+    threshold: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("threshold", Plot::Linear("the threshold")),
+        read: number_or_auto, check: |threshold| non_negative("threshold", threshold.unwrap_or(0.0));
+    p: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("p", Plot::Log("the chance p")),
+        read: positive_or_auto, check: from_0_to_1;
+    gamma: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("γ", Plot::Log("γ")),
+        read: positive_or_auto, check: any;
+    alpha: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("alpha", Plot::Log("alpha")),
+        read: positive_or_auto, check: any;
+    tight: bool = Key::new(Variant, Some("false")).parameter().rare().must_be_used().shown("tight", Plot::ByName),
+        read: Input::read, check: any;
+    label: Option<String> = Key::new(Single, Some("None")).rare(),
+        read: Input::read, check: some_text;
+    record: Vec<Quantity> = Key::new(Execution, Some("[]")).rare().list(),
+        read: Input::read, check: any;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -73,6 +92,15 @@ pub enum Variables {
 #[derive(Debug, Clone, Deserialize)]
 pub enum Start {
     File(PathBuf),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+pub enum StepSize {
+    Auto,
+    /// c/L, for the largest L of a node.
+    OverL(f64),
+    #[serde(skip)]
+    Number(f64),
 }
 
 fn any<T>(_: &T) -> Result<()> {
@@ -89,10 +117,37 @@ fn share_of_rows(share: &f64) -> Result<()> {
     Ok(())
 }
 
+fn from_0_to_1(value: &Option<f64>) -> Result<()> {
+    let value = value.unwrap_or(0.0);
+    require!((0.0..=1.0).contains(&value), "it must lie between 0 and 1, not {value}");
+    Ok(())
+}
+
+fn some_text(label: &Option<String>) -> Result<()> {
+    require!(label.as_ref().is_none_or(|label| !label.trim().is_empty()), "it must not be empty");
+    Ok(())
+}
+
+fn step_size(input: &Input) -> Result<StepSize> {
+    if input.value.head() != "OverL" {
+        return Ok(positive_or_auto(input)?.map_or(StepSize::Auto, StepSize::Number));
+    }
+    let step_size = input.read()?;
+    if let StepSize::OverL(multiple) = step_size {
+        positive("OverL", multiple).map_err(|error| error.within(&input.value.place))?;
+    }
+    Ok(step_size)
+}
+
 fn positive_or_auto(input: &Input) -> Result<Option<f64>> {
+    let number = number_or_auto(input)?;
+    positive(input.spelling.key, number.unwrap_or(1.0)).map_err(|error| error.within(&input.value.place))?;
+    Ok(number)
+}
+
+fn number_or_auto(input: &Input) -> Result<Option<f64>> {
     let Input { value, spelling: Spelling { key, spelt, .. }, .. } = input;
     if let Some(number) = value.number() {
-        positive(key, number).map_err(|error| error.within(&value.place))?;
         Ok(Some(number))
     } else if value.head() == "Auto" {
         Ok(None)
@@ -110,9 +165,10 @@ fn method(input: &Input) -> Result<Method> {
         return Ok(Method::Own(own.clone()));
     }
     let names: Vec<&str> = METHODS.iter().map(|method| method.name).collect();
-    Definition::named(name)
-        .map(Method::BuiltIn)
-        .ok_or_else(|| input.value.error(format!("`method`: {}", unknown(name, &names))))
+    Definition::named(name).map(Method::BuiltIn).ok_or_else(|| {
+        let hint = hint("method", name).map_or(String::new(), |hint| format!(" ({hint})"));
+        input.value.error(format!("`method`: {}{hint}", unknown(name, &names)))
+    })
 }
 
 impl Key {
@@ -124,6 +180,20 @@ impl Key {
 impl Settings {
     pub fn definition(&self) -> &'static Definition {
         self.method.value.definition()
+    }
+
+    /// The method's `label`, or else its name in the literature.
+    pub fn label(&self) -> String {
+        let name = match &self.method.value {
+            Method::BuiltIn(definition) => definition.name_in_literature,
+            Method::Own(method) => &method.name,
+        };
+        self.label.value.as_deref().unwrap_or(name).into()
+    }
+
+    /// Whether the trace is to have it.
+    pub fn records(&self, quantity: Quantity) -> bool {
+        self.record.value.contains(&quantity) || (quantity == Quantity::Gap && self.stop.value.gap.is_some())
     }
 
     /// Of the keys that can change this run's result.

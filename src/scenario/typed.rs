@@ -1,5 +1,6 @@
 //! From the outline of a value to its type, through `ron`, with errors that point at the scenario's own lines.
 
+use super::hints::hint;
 use super::value::{Value, Writer};
 use crate::error::{Error, Result, excerpt, suggest};
 use ron::error::{Error as Cause, SpannedError};
@@ -28,6 +29,10 @@ fn explain(error: SpannedError, key: &str, value: &Value, written: &Writer) -> E
     let line = error.span.end.line - 1;
     let mut place = written.lines.as_ref().and_then(|lines| lines.get(line)).unwrap_or(&value.place);
     let at = excerpt(written.text.lines().nth(line).unwrap_or("").trim_end_matches([',', ' ']));
+    let hint = match &error.code {
+        Cause::NoSuchEnumVariant { found, .. } | Cause::NoSuchStructField { found, .. } => hint(key, found),
+        _ => None,
+    };
     let cause = match error.code {
         Cause::NoSuchEnumVariant { expected, found, .. } => unknown(&found, expected),
         Cause::NoSuchStructField { expected, found, .. } => {
@@ -48,5 +53,6 @@ fn explain(error: SpannedError, key: &str, value: &Value, written: &Writer) -> E
         }
         other => format!("at `{at}`: {other}"),
     };
-    Error::input(format!("`{key}`: {cause}")).within(place)
+    let hint = hint.map_or(String::new(), |hint| format!(" ({hint})"));
+    Error::input(format!("`{key}`: {cause}{hint}")).within(place)
 }

@@ -5,7 +5,8 @@ use super::value::Place;
 use crate::data::{Order, Source, Split};
 use crate::error::{Error, Result, excerpt, require};
 use crate::method::{METHODS, Usage};
-use crate::problem::Loss;
+use crate::problem::{Loss, Problem};
+use crate::runtime::Quantity;
 
 impl Settings {
     /// As far as can be told without the data.
@@ -33,6 +34,15 @@ impl Settings {
         require!(
             classifies || self.holdout.value == 0.0,
             "`holdout` measures a classifier's accuracy, and this is no classifier"
+        );
+        require!(
+            classifies || !self.records(Quantity::Accuracy),
+            "`record: Accuracy` is for a classifier, and this is none"
+        );
+        let has_equations = problem.loss() == Some(Loss::Equality) || matches!(problem, Problem::Exchange);
+        require!(
+            !has_equations || self.stop.value.gap.is_none(),
+            "a point that breaks its equations can have a small gap, so stop on `error` or `residuals`"
         );
         require!(
             deal.column.is_none() || (matches!(data, Source::Table { .. }) && deal.sizes.is_empty()),

@@ -24,6 +24,9 @@ def main() -> None:
             smooth, 0.7, 0.6, num_iter=10
         )[0],
         "method: PgExtra, step_size: 0.1": distributed_solvers.pg_extra(lasso, 0.1, num_iter=10),
+        "method: Dgd(decay: 0), step_size: 0.1": distributed_solvers.dpgm(lasso, 0.1, num_iter=10),
+        # An iteration of Aug-DGM has two steps.
+        "method: AugDgm, problem: LeastSquares, step_size: 0.1": distributed_solvers.aug_dgm(smooth, 0.1, num_iter=5),
         # The first iteration of NIDS sends nothing.
         "method: Nids, step_size: 0.1": distributed_solvers.nids(lasso, 0.1, num_iter=11),
     }

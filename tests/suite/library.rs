@@ -33,6 +33,14 @@ fn a_run_that_falls_short_has_its_warning() {
     assert!(results.runs[0].warnings[0].contains("max_steps"), "{:?}", results.runs[0].warnings);
 }
 
+fn without_seconds(trace: &[dadmm::Iteration]) -> String {
+    let mut trace = trace.to_vec();
+    for row in &mut trace {
+        row.seconds = 0.0;
+    }
+    format!("{trace:?}")
+}
+
 #[test]
 fn stored_results_load_as_they_were_given() {
     let desk = Desk::new("");
@@ -44,7 +52,7 @@ fn stored_results_load_as_they_were_given() {
     assert_eq!(loaded.runs.len(), 2);
     for (loaded, given) in loaded.runs.iter().zip(&in_memory.runs) {
         assert_eq!(fingerprint(&loaded.summary), fingerprint(&given.summary));
-        assert_eq!(format!("{:?}", loaded.trace), format!("{:?}", given.trace));
+        assert_eq!(without_seconds(&loaded.trace), without_seconds(&given.trace));
         assert_eq!(loaded.estimates, given.estimates);
         assert_eq!((&loaded.optimum, &loaded.names), (&given.optimum, &given.names));
     }

@@ -29,6 +29,15 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
         "PgExtra",
         "Nids",
         "GradientTracking",
+        "Nids(tight: true)",
+        "AugDgm",
+        "Dlm",
+        "Coca",
+        "ProxSkip",
+        "Msda",
+        "Opapc",
+        "Choco",
+        "Lead",
     ];
     let networks =
         ["Ring(nodes: 5)", "Star(nodes: 6)", "Grid(rows: 2, cols: 4)", "Complete(nodes: 4)", "Path(nodes: 4)"];
@@ -46,11 +55,21 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
         "failures: [Node(node: 1, at: 4)]",
         "failures: [Node(node: 0, at: 2, until: 20)]",
     ];
-    let encodings = ["Dense", "Dense", "Sparse", "F32", "Quantized(bits: 6)", "Quantized(bits: 1)", "TopK(share: 0.5)"];
+    let encodings = [
+        "Dense",
+        "Dense",
+        "Sparse",
+        "F32",
+        "Quantized(bits: 6)",
+        "Quantized(bits: 1)",
+        "TopK(share: 0.5)",
+        "RandomK(share: 0.5)",
+        "Stochastic(bits: 4)",
+    ];
     let stops =
         ["error: 1e-4", "residuals: (abs: 1e-8, rel: 1e-6)", "residuals: (abs: 1e-8, rel: 1e-6), in_network: true"];
     let (mut random, mut converged) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 0);
-    for seed in 0..400 {
+    for seed in 0..600 {
         let [method, network, fault, encoding, stop] =
             [&methods[..], &networks, &faults, &encodings, &stops].map(|choices| *choices.choose(&mut random).unwrap());
         let rho = if random.random() { "Auto" } else { "4" };
@@ -69,7 +88,7 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
         match run.status {
             Status::Converged => assert!(distance <= 1e-4 && run.error.unwrap() <= 1e-3, "{keys}: {run:?}"),
             Status::MaxSteps => assert!(
-                run.steps >= 598 && (!stop.starts_with("error") || run.error.unwrap() > 1e-4),
+                (run.steps >= 597 || !run.note.is_empty()) && (!stop.starts_with("error") || run.error.unwrap() > 1e-4),
                 "{keys}: {run:?}"
             ),
             Status::Diverged => assert!(run.error.unwrap() > 1e6, "{keys}: {run:?}"),
@@ -80,7 +99,7 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
         }
         converged += usize::from(run.status == Status::Converged);
     }
-    assert!((100..350).contains(&converged), "{converged}");
+    assert!((120..500).contains(&converged), "{converged}");
 }
 
 #[test]

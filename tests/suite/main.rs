@@ -3,6 +3,7 @@
 mod auto;
 mod command;
 mod common;
+mod comparison;
 mod extension;
 mod folders;
 mod imports;
@@ -17,6 +18,7 @@ mod own_methods;
 mod plain;
 mod problems;
 mod report;
+mod rivals;
 mod scenarios;
 mod seeds;
 mod sequential;

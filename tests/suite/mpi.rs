@@ -74,6 +74,7 @@ fn any_number_of_ranks_gives_the_same_bits() {
         format!("{signal}, problem: [Sharing(lambda: 0.1), BasisPursuit, Huber(delta: 1)], deal: (order: Sorted), encoding: Quantized(bits: 8)"),
         "network: Grid(rows: 3, cols: 3), data: SensorGrid(rows: 3, cols: 3, readings: 5), problem: LeastSquares, variables: Local, method: [DAdmm, Collector], stop: (in_network: true)".into(),
         "network: Ring(nodes: 4), data: Samples(rows: 40, variables: 3), problem: CovarianceSelection(lambda: OfMax(0.2))".into(),
+        format!("{signal}, problem: Ridge(lambda: 1), method: [AugDgm, Dlm, Coca, ProxSkip, Msda, Opapc, Choco, Lead], encoding: [Dense, RandomK(share: 0.5)], record: [Gap, Consensus]"),
         "network: Grid(rows: 110, cols: 110), data: Readings, problem: Average, stop: (max_steps: 5)".into(),
     ] {
         same_as_alone(&Desk::new(&keys), &[(3, 1)]);

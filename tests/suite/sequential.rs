@@ -188,7 +188,7 @@ fn the_iterates_are_those_of_tvopt() {
     );
     let plain = Plain { a, b, lambda: 0.6, rho: 0.7, iterations: 0 };
     let recorded: Vec<&str> = include_str!("../data/tvopt.txt").lines().collect();
-    assert_eq!(recorded.len(), 3);
+    assert_eq!(recorded.len(), 5);
     for line in recorded {
         let (keys, numbers) = line.split_once(" | ").unwrap();
         let expected: Vec<f64> = numbers.split(' ').map(|number| number.parse().unwrap()).collect();

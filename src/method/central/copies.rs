@@ -59,7 +59,7 @@ impl Copies {
 impl Blocks for Copies {
     fn minimize_x(&mut self, centre: &[f64], rho: f64, x: &mut [f64], left: &mut [f64]) -> Result<(), Failure> {
         self.set_terms(centre, rho);
-        self.loss.solve(&self.linear, &self.quadratic, x)?;
+        crate::work::count_solve(|| self.loss.solve(&self.linear, &self.quadratic, x))?;
         update3(&mut self.subgradient, &self.linear, &self.quadratic, x, move |_, w, t, x| w - t * x);
         set_product(left, &self.scales, x);
         Ok(())

@@ -73,7 +73,7 @@ impl Blocks for Filter {
         loss.matrix.add_transposed(residual, x_change);
         f.add_transposed(scratch, x_change);
         update(&mut system.weights[1], scales, move |_, scale| rho * scale * scale);
-        system.solve(x_change, 1e-10);
+        crate::work::count_solve(|| system.solve(x_change, 1e-10));
         add_scaled(x, 1.0, x_change);
         f.apply(x, scratch);
         set_product(left, scales, scratch);

@@ -134,4 +134,8 @@ impl BuiltInNode for DualAscent {
     fn first_order(&self) -> FirstOrder {
         FirstOrder::at(self.x.clone(), self.subgradient.clone())
     }
+
+    fn step_size(&self) -> Option<f64> {
+        Some(self.step_size)
+    }
 }

@@ -4,6 +4,7 @@ use super::z_update::CentralBlock;
 use crate::error::Failure;
 use crate::linalg::{Matrix, add_gram, square_root};
 use crate::problem::{LocalCost, Loss, Model, Term, WithZeroWeights};
+use crate::work;
 use std::sync::Arc;
 
 /// The entries in the upper triangle of an n × n matrix.
@@ -59,7 +60,7 @@ impl CentralBlock for GramProblem {
             self.cost = None;
         }
         let cost = self.cost.take().unwrap_or_else(|| self.new_cost());
-        self.cost.insert(cost).solve(sum, &self.zeros, z)?;
+        work::count_solve(|| self.cost.insert(cost).solve(sum, &self.zeros, z))?;
         Ok(self.model.separable.value(z) + self.model.coupled.as_ref().map_or(0.0, |term| term.value(z)))
     }
 

@@ -127,9 +127,8 @@ struct RowLosses {
 impl LocalBlock for RowLosses {
     fn minimize(&mut self, centre: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
         let Term { loss, weight, ref targets, .. } = self.term;
-        update2(x, centre, targets, move |_, centre, target| {
-            centre - loss.envelope(centre, target, weight, rho).slope / rho
-        });
+        let prox = move |_, centre: f64, target| centre - loss.envelope(centre, target, weight, rho).slope / rho;
+        crate::work::count_solve(|| update2(x, centre, targets, prox));
         Ok(weight * x.iter().zip(targets).map(|(&x, &target)| loss.value(x, target)).sum::<f64>())
     }
 

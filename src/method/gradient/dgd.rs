@@ -1,36 +1,43 @@
-//! Decentralized gradient descent (Nedić and Ozdaglar, 2009), with a proximal step and diminishing step sizes.
+//! Decentralized gradient descent (Nedić and Ozdaglar, 2009), with a proximal step. At iteration k,
 //!
 //! ```text
-//! x ← prox of α_k g at Wx − α_k ∇f(x),    α_k = α / √k          send x
+//! x ← prox of α_k g at Wx − α_k ∇f(x),    α_k = α / k^decay          send x
 //! ```
+//!
+//! With `decay: 0` the step is constant, and the nodes settle at a distance from the optimum in proportion to α.
 
-use super::family::{GradientMethod, gradient_method};
+use super::family::{Bounds, GradientMethod, gradient_method};
 use super::iterate::Iterate;
 use crate::error::Failure;
 use crate::linalg::update2;
 use crate::method::definition::Definition;
-use crate::runtime::Received;
+use crate::problem::Part;
+use crate::runtime::Inbox;
 
-pub static METHOD: Definition = gradient_method::<Dgd>("Dgd", "DGD");
+pub static METHOD: Definition =
+    Definition { parameters: &["step_size", "decay", "weights"], ..gradient_method::<Dgd>("Dgd", "DGD") };
 
 struct Dgd {
     point: Vec<f64>,
 }
 
 impl GradientMethod for Dgd {
+    const SMOOTH: Part = Part::Loss;
+
     /// W − αL is above −I where α L_p < 2 w_pp at every node, by Gershgorin's theorem.
-    fn safe_step(lipschitz: f64, own_weight: f64) -> f64 {
-        1.9 * own_weight / lipschitz
+    fn safe_step(node: Bounds) -> f64 {
+        1.9 * node.margin / node.lipschitz
     }
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
         Ok(Self { point: iterate.x.clone() })
     }
 
-    fn update(&mut self, iterate: &mut Iterate, received: &Received, iteration: usize) -> Result<(), Failure> {
-        let step = iterate.step_size / (iteration as f64).sqrt();
+    fn update(&mut self, iterate: &mut Iterate, _: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let k = inbox.iteration() as f64;
+        let step = iterate.step_size / iterate.parameters.decay.map_or(k.sqrt(), |decay| k.powf(decay));
         update2(&mut self.point, &iterate.x, &iterate.gradient, move |_, x, gradient| x - step * gradient);
-        iterate.add_mixing(received, &iterate.x, 1.0, &mut self.point);
+        iterate.mixer.add_received(&mut self.point, 1.0, &iterate.x, &inbox.received(0));
         iterate.move_to_prox(&self.point, step)
     }
 }

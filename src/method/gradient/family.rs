@@ -2,76 +2,97 @@
 
 use super::iterate::Iterate;
 use crate::error::Failure;
-use crate::linalg::{squared_distance, squared_norm};
-use crate::method::definition::{Definition, Usage};
+use crate::linalg::squared_norm;
+use crate::method::definition::Definition;
+use crate::method::mixer::Disagreement;
 use crate::method::outline::Outline;
 use crate::method::seat::Setup;
 use crate::method::tree_links::StepSizeAgreement;
-use crate::problem::{Part, Problem};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Received, Residuals, Turns};
+use crate::problem::Part;
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
+
+/// What one node knows, from which it proposes a step size.
+pub struct Bounds {
+    /// Of its gradient.
+    pub lipschitz: f64,
+    /// Its entry of a diagonal matrix below (I + W)/2: in most cases its weight on itself.
+    pub margin: f64,
+    /// ρ times its degree, if the run has a number for ρ.
+    pub penalty: Option<f64>,
+}
 
 pub trait GradientMethod: Sized + Send + 'static {
     /// The part of the node's cost that gives the gradient.
-    const SMOOTH: Part = Part::Loss;
-    /// In a message.
-    const VECTORS: usize = 1;
+    const SMOOTH: Part = Part::Whole;
 
-    /// The largest step that is safe for a node with this Lipschitz constant and this weight on itself.
-    /// `step_size: Auto` takes the least over the network.
-    fn safe_step(lipschitz: f64, own_weight: f64) -> f64;
+    /// The steps of an iteration. `step` has room for one estimate.
+    fn phases(_setup: &Setup, step: Phase) -> Vec<Phase> {
+        vec![step]
+    }
+
+    /// The step size, if the nodes need not agree on one.
+    fn known_step(setup: &Setup) -> Option<f64> {
+        setup.step_size
+    }
+
+    /// The largest step that is safe for this node. `step_size: Auto` takes the least over the network.
+    fn safe_step(node: Bounds) -> f64;
 
     /// Once the step size is known, and the gradient at the start.
     fn new(iterate: &mut Iterate) -> Result<Self, Failure>;
 
-    /// Before the node sends.
-    fn update(&mut self, _iterate: &mut Iterate, _received: &Received, _iteration: usize) -> Result<(), Failure> {
+    /// Before the node sends in this step.
+    fn update(&mut self, _iterate: &mut Iterate, _step: usize, _inbox: &Inbox) -> Result<(), Failure> {
         Ok(())
     }
 
-    fn message<'a>(&'a self, iterate: &'a Iterate) -> &'a [f64] {
+    /// `None` is silence.
+    fn message<'a>(&'a self, iterate: &'a Iterate) -> Option<&'a [f64]> {
+        Some(&iterate.x)
+    }
+
+    /// Once the neighbours' messages are in, and even if the node slept. Gives the primal residual.
+    fn receive(&mut self, iterate: &Iterate, inbox: &Inbox) -> Disagreement {
+        let sent = self.message(iterate).unwrap_or(&iterate.x);
+        Disagreement::of_first_step(&sent[..iterate.x.len()], inbox)
+    }
+
+    /// After that, unless it slept through the iteration.
+    fn finish(&mut self, _iterate: &mut Iterate, _inbox: &Inbox) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    fn estimate<'a>(&'a self, iterate: &'a Iterate) -> &'a [f64] {
         &iterate.x
-    }
-
-    /// Once the neighbours' messages are in.
-    fn finish(&mut self, _iterate: &mut Iterate, _received: &Received) -> Result<(), Failure> {
-        Ok(())
     }
 }
 
 pub const fn gradient_method<M: GradientMethod>(name: &'static str, name_in_literature: &'static str) -> Definition {
     Definition {
-        parameters: &["step_size"],
-        unmet_need: unmet_need::<M>,
+        parameters: &["step_size", "weights"],
+        unmet_need: |usage| usage.lack_of_gradient(M::SMOOTH),
         ..Definition::new(name, name_in_literature, plan::<M>)
     }
 }
 
-fn unmet_need<M: GradientMethod>(usage: &Usage) -> Option<&'static str> {
-    let problem = usage.problem;
-    let has_gradient = matches!(problem, Problem::Own(_) | Problem::Average)
-        || problem.loss().is_some_and(|loss| loss.most_curvature().is_some());
-    if !has_gradient {
-        Some("it needs a loss whose gradient is Lipschitz")
-    } else if M::SMOOTH == Part::Whole && !problem.has_smooth_regularizer() {
-        Some("it has no proximal step, so it needs a smooth `penalty` and no constraint")
-    } else {
-        None
-    }
-}
-
 fn plan<'a, M: GradientMethod>(setup: &'a Setup<'a>) -> Plan<'a> {
-    let tree = setup.step_size.is_none().then(|| setup.network.tree());
+    let known_step = M::known_step(setup);
+    let tree = known_step.is_none().then(|| setup.network.tree());
     let outline = Outline {
         tree: None,
         initialization: StepSizeAgreement::phases(tree.as_ref()),
-        phases: vec![Phase::of_estimates(Turns::Together, M::VECTORS * setup.structure().dimension)],
+        phases: M::phases(setup, Phase::of_estimates(Turns::Together, setup.structure().dimension)),
     };
     outline.plan(setup, move |seat| {
         let iterate = Iterate::new(seat, M::SMOOTH);
-        let proposal = match setup.step_size {
+        let safe_step = |lipschitz: f64| {
+            let penalty = setup.rho.map(|rho| rho * seat.degree() as f64);
+            M::safe_step(Bounds { lipschitz, margin: setup.mixing.margin(seat.node), penalty })
+        };
+        let proposal = match known_step {
             Some(step_size) => step_size,
             // A cost that does not know its constant proposes zero, which every node then refuses.
-            None => iterate.lipschitz()?.map_or(0.0, |lipschitz| M::safe_step(lipschitz, iterate.own_weight())),
+            None => iterate.lipschitz()?.map_or(0.0, safe_step),
         };
         Ok(StepSizeAgreement::new(
             seat,
@@ -103,49 +124,38 @@ struct GradientNode<M> {
 impl<M: GradientMethod> Node for GradientNode<M> {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         self.was_awake = true;
-        self.method.update(&mut self.iterate, &inbox.received(step), inbox.iteration())
+        self.method.update(&mut self.iterate, step, inbox)
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        outbox.broadcast(self.method.message(&self.iterate));
+        if let Some(message) = self.method.message(&self.iterate) {
+            outbox.broadcast(message);
+        }
     }
 
-    /// The primal residual is between the messages, and each end of a link counts half of it. The dual residual is
-    /// Δx/α: over the network that sums to minus the gradient.
+    /// The dual residual is Δx/α: over the network that sums to minus the gradient.
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
-        let n = self.iterate.x.len();
-        let sent = &self.method.message(&self.iterate)[..n];
-        let mut primal = 0.0;
-        let mut disagreement = 0.0f64;
-        for theirs in inbox.messages(0) {
-            let square = squared_distance(sent, theirs);
-            primal += 0.5 * square;
-            disagreement = disagreement.max(square);
+        let disagreement = self.method.receive(&self.iterate, inbox);
+        if std::mem::take(&mut self.was_awake) {
+            self.method.finish(&mut self.iterate, inbox)?;
         }
-        if self.was_awake {
-            self.method.finish(&mut self.iterate, &inbox.received(0))?;
-        }
-        self.was_awake = false;
-
-        let constraints = 0.5 * inbox.degree() as f64;
-        let residuals = Residuals {
-            primal,
-            dual: self.iterate.squared_speed,
-            primal_scale: constraints * squared_norm(&self.iterate.x),
-            dual_scale: squared_norm(&self.iterate.gradient),
-            primal_entries: constraints * n as f64,
-            dual_entries: n as f64,
-        };
-        Ok(Progress::new(residuals, self.iterate.objective(), disagreement))
+        let mut residuals = disagreement.residuals(&self.iterate.x);
+        residuals.dual = self.iterate.squared_speed;
+        residuals.dual_scale = squared_norm(&self.iterate.gradient);
+        Ok(Progress::new(residuals, self.iterate.objective(), disagreement.largest))
     }
 
     fn estimate(&self) -> &[f64] {
-        &self.iterate.x
+        self.method.estimate(&self.iterate)
     }
 }
 
 impl<M: GradientMethod> BuiltInNode for GradientNode<M> {
     fn first_order(&self) -> FirstOrder {
         self.iterate.first_order()
+    }
+
+    fn step_size(&self) -> Option<f64> {
+        Some(self.iterate.step_size)
     }
 }

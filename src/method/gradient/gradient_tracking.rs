@@ -6,15 +6,16 @@
 //! y⁺ = Wy + ∇f(x⁺) − ∇f(x)
 //! ```
 
-use super::family::{GradientMethod, gradient_method};
+use super::family::{Bounds, GradientMethod, gradient_method};
 use super::iterate::Iterate;
 use crate::error::Failure;
 use crate::linalg::add_scaled;
 use crate::method::definition::Definition;
-use crate::problem::Part;
-use crate::runtime::Received;
+use crate::method::seat::Setup;
+use crate::runtime::{Inbox, Phase};
 
-pub static METHOD: Definition = gradient_method::<GradientTracking>("GradientTracking", "DIGing");
+pub static METHOD: Definition =
+    Definition { spellings: &["Diging"], ..gradient_method::<GradientTracking>("GradientTracking", "DIGing") };
 
 struct GradientTracking {
     /// x and then y.
@@ -23,12 +24,13 @@ struct GradientTracking {
 }
 
 impl GradientMethod for GradientTracking {
-    const SMOOTH: Part = Part::Whole;
-    const VECTORS: usize = 2;
+    fn phases(_: &Setup, step: Phase) -> Vec<Phase> {
+        vec![Phase::of_estimates(step.turns, 2 * step.size.vector)]
+    }
 
     /// With equal Hessians the limit is (1 + λ)²/(2L), for the least eigenvalue λ ≥ 2w − 1 of W. This is half of it.
-    fn safe_step(lipschitz: f64, own_weight: f64) -> f64 {
-        own_weight * own_weight / lipschitz
+    fn safe_step(node: Bounds) -> f64 {
+        node.margin * node.margin / node.lipschitz
     }
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
@@ -36,18 +38,18 @@ impl GradientMethod for GradientTracking {
         Ok(Self { next: both.clone(), both })
     }
 
-    fn message<'a>(&'a self, _: &'a Iterate) -> &'a [f64] {
-        &self.both
+    fn message<'a>(&'a self, _: &'a Iterate) -> Option<&'a [f64]> {
+        Some(&self.both)
     }
 
-    fn finish(&mut self, iterate: &mut Iterate, received: &Received) -> Result<(), Failure> {
+    fn finish(&mut self, iterate: &mut Iterate, inbox: &Inbox) -> Result<(), Failure> {
         let n = iterate.x.len();
         self.next.copy_from_slice(&self.both);
-        iterate.add_mixing(received, &self.both, 1.0, &mut self.next);
+        iterate.mixer.add_received(&mut self.next, 1.0, &self.both, &inbox.received(0));
         let (x, y) = self.next.split_at_mut(n);
         add_scaled(x, -iterate.step_size, &self.both[n..]);
         add_scaled(y, -1.0, &iterate.gradient);
-        iterate.move_to_prox(x, iterate.step_size)?;
+        iterate.move_to(x)?;
         add_scaled(y, 1.0, &iterate.gradient);
         std::mem::swap(&mut self.both, &mut self.next);
         Ok(())

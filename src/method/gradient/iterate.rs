@@ -2,9 +2,11 @@
 
 use crate::error::Failure;
 use crate::linalg::{squared_distance, update, update2};
+use crate::method::mixer::Mixer;
+use crate::method::parameters::{Constants, Parameters};
 use crate::method::seat::Seat;
 use crate::problem::{AnyCost, LocalCost, Part};
-use crate::runtime::{FirstOrder, Received};
+use crate::runtime::FirstOrder;
 
 pub struct Iterate {
     /// α.
@@ -14,6 +16,12 @@ pub struct Iterate {
     pub gradient: Vec<f64>,
     /// ‖Δx‖²/α² of the last move.
     pub squared_speed: f64,
+    pub mixer: Mixer,
+    /// The node's number, and what it was told.
+    pub node: usize,
+    pub rho: Option<f64>,
+    pub parameters: Parameters,
+    pub constants: Constants,
     /// f.
     smooth: AnyCost,
     /// f(x).
@@ -22,7 +30,6 @@ pub struct Iterate {
     regularizer: Option<AnyCost>,
     /// Of g at x.
     subgradient: Vec<f64>,
-    weights: Vec<f64>,
     x_before: Vec<f64>,
     quadratic: Vec<f64>,
 }
@@ -40,7 +47,11 @@ impl Iterate {
             smooth_value: 0.0,
             regularizer: (smooth == Part::Loss).then(|| seat.cost(Part::Penalty)),
             subgradient: zeros.clone(),
-            weights: seat.metropolis_weights(),
+            mixer: Mixer { weights: seat.weights() },
+            node: seat.node,
+            rho: seat.rho(),
+            parameters: seat.setup.parameters,
+            constants: seat.setup.constants,
             x_before: zeros.clone(),
             quadratic: zeros,
         }
@@ -50,11 +61,6 @@ impl Iterate {
     pub fn lipschitz(&self) -> Result<Option<f64>, Failure> {
         let lipschitz = self.smooth.lipschitz();
         self.smooth.check().map(|()| lipschitz)
-    }
-
-    /// The node's mixing weight on itself.
-    pub fn own_weight(&self) -> f64 {
-        1.0 - self.weights.iter().sum::<f64>()
     }
 
     pub fn start(&mut self, step_size: f64) -> Result<(), Failure> {
@@ -67,13 +73,15 @@ impl Iterate {
         self.smooth.check()
     }
 
-    /// out ← out + scale · (Wv − v), where v is what this node `sent`.
-    pub fn add_mixing(&self, received: &Received, sent: &[f64], scale: f64, out: &mut [f64]) {
-        for (j, &weight) in self.weights.iter().enumerate() {
-            update2(out, received.vector(j), received.as_decoded(j, sent), move |out, v_j, v| {
-                out + scale * weight * (v_j - v)
-            });
-        }
+    /// out ← x − α∇f(x).
+    pub fn set_to_descent(&self, out: &mut [f64]) {
+        let step = self.step_size;
+        update2(out, &self.x, &self.gradient, move |_, x, gradient| x - step * gradient);
+    }
+
+    /// x ← `point`, with the gradient there. It is for a method that has no g.
+    pub fn move_to(&mut self, point: &[f64]) -> Result<(), Failure> {
+        self.move_to_prox(point, self.step_size)
     }
 
     /// x ← prox of step · g at `point`, with the gradient there.

@@ -1,14 +1,22 @@
-//! First-order methods. Mixing with the Metropolis weights w_j is written (Wv)_p = v + Σ_j w_j (v_j − v).
+//! First-order methods. W is the [mixing matrix](super::mixer), and α the step size.
 //!
-//! f is the node's loss and g its share of the regularizer; α is the step size.
+//! Where a method has a proximal step, f is the node's loss and g its share of the regularizer. Otherwise f is its
+//! whole cost.
 //!
 //! Without a message, a node mixes with the latest that it has from that link. `Dgd` recovers from that. The others
 //! keep sums that a stale message puts out of balance, and no longer settle at the optimum.
 
+pub mod aug_dgm;
+pub mod choco;
 pub mod dgd;
+pub mod dlm;
 pub mod gradient_tracking;
+pub mod lead;
 pub mod nids;
+pub mod opapc;
 pub mod pg_extra;
+pub mod prox_skip;
 
+mod compressed;
 mod family;
 mod iterate;

@@ -1,4 +1,4 @@
-//! NIDS (Li, Shi and Yan, 2019), with W̃ = (I + W)/2. Its step size does not depend on the network.
+//! NIDS (Li, Shi and Yan, 2019). Its step size does not depend on the network.
 //!
 //! It starts, with no message, from z = x − α∇f(x) and x = prox of αg at z. Then, with x⁻ the iterate before,
 //!
@@ -7,52 +7,66 @@
 //! z ← z − x + W̃v
 //! x ← prox of αg at z
 //! ```
+//!
+//! W̃ = (I + W)/2. With `tight: true` it is I − (I − W)/h, for the largest eigenvalue h of I − W.
 
-use super::family::{GradientMethod, gradient_method};
+use super::family::{Bounds, GradientMethod, gradient_method};
 use super::iterate::Iterate;
 use crate::error::Failure;
 use crate::linalg::{update2, update3};
 use crate::method::definition::Definition;
-use crate::runtime::Received;
+use crate::method::parameters::Given;
+use crate::problem::Part;
+use crate::runtime::Inbox;
 
-pub static METHOD: Definition = gradient_method::<Nids>("Nids", "NIDS");
+pub static METHOD: Definition = Definition {
+    spellings: &["ExactDiffusion"],
+    parameters: &["step_size", "tight", "weights"],
+    given: |parameters| Given { spectrum: parameters.tight, ..Given::NOTHING },
+    ..gradient_method::<Nids>("Nids", "NIDS")
+};
 
 struct Nids {
     z: Vec<f64>,
     /// x⁻ − α∇f(x⁻).
     before: Vec<f64>,
     v: Vec<f64>,
+    /// W̃ − I over W − I.
+    share: f64,
 }
 
 impl GradientMethod for Nids {
+    const SMOOTH: Part = Part::Loss;
+
     /// The paper needs α < 2/L.
-    fn safe_step(lipschitz: f64, _: f64) -> f64 {
-        1.8 / lipschitz
+    fn safe_step(node: Bounds) -> f64 {
+        1.8 / node.lipschitz
     }
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
-        let z: Vec<f64> =
-            iterate.x.iter().zip(&iterate.gradient).map(|(x, gradient)| x - iterate.step_size * gradient).collect();
+        let mut z = iterate.x.clone();
+        iterate.set_to_descent(&mut z);
         iterate.move_to_prox(&z, iterate.step_size)?;
-        Ok(Self { before: z.clone(), v: z.clone(), z })
+        let share = if iterate.parameters.tight { 1.0 / iterate.constants.spectrum.largest } else { 0.5 };
+        Ok(Self { before: z.clone(), v: z.clone(), z, share })
     }
 
-    fn update(&mut self, iterate: &mut Iterate, _: &Received, _: usize) -> Result<(), Failure> {
+    fn update(&mut self, iterate: &mut Iterate, _: usize, _: &Inbox) -> Result<(), Failure> {
         let step = iterate.step_size;
         update3(&mut self.v, &iterate.x, &iterate.gradient, &self.before, move |_, x, gradient, before| {
             2.0 * x - step * gradient - before
         });
-        update2(&mut self.before, &iterate.x, &iterate.gradient, move |_, x, gradient| x - step * gradient);
+        iterate.set_to_descent(&mut self.before);
         Ok(())
     }
 
-    fn message<'a>(&'a self, _: &'a Iterate) -> &'a [f64] {
-        &self.v
+    fn message<'a>(&'a self, _: &'a Iterate) -> Option<&'a [f64]> {
+        Some(&self.v)
     }
 
-    fn finish(&mut self, iterate: &mut Iterate, received: &Received) -> Result<(), Failure> {
+    fn finish(&mut self, iterate: &mut Iterate, inbox: &Inbox) -> Result<(), Failure> {
         update2(&mut self.z, &iterate.x, &self.v, move |z, x, v| z - x + v);
-        iterate.add_mixing(received, &self.v, 0.5, &mut self.z);
+        iterate.mixer.add_received(&mut self.z, self.share, &self.v, &inbox.received(0));
         iterate.move_to_prox(&self.z, iterate.step_size)
     }
 }

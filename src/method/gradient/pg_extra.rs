@@ -7,14 +7,16 @@
 //! q⁺ = q + (Wx − x)/2
 //! ```
 
-use super::family::{GradientMethod, gradient_method};
+use super::family::{Bounds, GradientMethod, gradient_method};
 use super::iterate::Iterate;
 use crate::error::Failure;
 use crate::linalg::update3;
 use crate::method::definition::Definition;
-use crate::runtime::Received;
+use crate::problem::Part;
+use crate::runtime::Inbox;
 
-pub static METHOD: Definition = gradient_method::<PgExtra>("PgExtra", "PG-EXTRA");
+pub static METHOD: Definition =
+    Definition { spellings: &["Extra"], ..gradient_method::<PgExtra>("PgExtra", "PG-EXTRA") };
 
 struct PgExtra {
     correction: Vec<f64>,
@@ -22,22 +24,25 @@ struct PgExtra {
 }
 
 impl GradientMethod for PgExtra {
-    /// The paper needs αL < I + W, which holds where α L_p < 2 w_pp at every node.
-    fn safe_step(lipschitz: f64, own_weight: f64) -> f64 {
-        1.9 * own_weight / lipschitz
+    const SMOOTH: Part = Part::Loss;
+
+    /// Then α diag(L_p) < I + W. That is the paper's α max L_p < λ_min(I + W) with each node's own constant.
+    fn safe_step(node: Bounds) -> f64 {
+        1.9 * node.margin / node.lipschitz
     }
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
         Ok(Self { correction: vec![0.0; iterate.x.len()], point: iterate.x.clone() })
     }
 
-    fn update(&mut self, iterate: &mut Iterate, received: &Received, _: usize) -> Result<(), Failure> {
+    fn update(&mut self, iterate: &mut Iterate, _: usize, inbox: &Inbox) -> Result<(), Failure> {
         let step = iterate.step_size;
         update3(&mut self.point, &iterate.x, &iterate.gradient, &self.correction, move |_, x, gradient, q| {
             x - step * gradient + q
         });
-        iterate.add_mixing(received, &iterate.x, 1.0, &mut self.point);
-        iterate.add_mixing(received, &iterate.x, 0.5, &mut self.correction);
+        let received = inbox.received(0);
+        iterate.mixer.add_received(&mut self.point, 1.0, &iterate.x, &received);
+        iterate.mixer.add_received(&mut self.correction, 0.5, &iterate.x, &received);
         iterate.move_to_prox(&self.point, step)
     }
 }

@@ -7,7 +7,7 @@ use crate::error::Failure;
 use crate::method::definition::{Definition, Footprint};
 use crate::method::outline::Outline;
 use crate::method::seat::{Seat, Setup};
-use crate::problem::{AnyCost, Part, Reading, Shape};
+use crate::problem::{AnyCost, Counted, Part, Reading, Shape};
 use crate::runtime::{BuiltInNode, Inbox, Initializer, Outbox, Phase, Plan, Turns};
 
 pub const fn admm_on_the_graph(
@@ -42,15 +42,16 @@ impl Scheme {
     pub fn plan<'a, S: BuiltInNode, N: BuiltInNode>(
         &'static self,
         setup: &'a Setup<'a>,
-        new_scalar: New<Reading, S>,
+        new_scalar: New<Counted<Reading>, S>,
         new: New<AnyCost, N>,
     ) -> Plan<'a> {
         let alone = setup.network.nodes() == 1;
         if let Shape::ScalarAverage(average) = setup.shape
             && !alone
         {
-            return self
-                .plan_with(setup, move |seat, penalties| Ok(new_scalar(seat, average.reading(seat.node), penalties)));
+            return self.plan_with(setup, move |seat, penalties| {
+                Ok(new_scalar(seat, Counted(average.reading(seat.node)), penalties))
+            });
         }
         // Without a link that carries it, a coordinate has no penalty.
         let has_zero_weights = alone || setup.structure().layout.held().is_some();

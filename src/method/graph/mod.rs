@@ -4,6 +4,7 @@
 //! multipliers then stop being opposite, and the run no longer settles at the optimum.
 
 pub mod closed_form;
+pub mod coca;
 pub mod d_admm;
 pub mod relaxed;
 pub mod synchronous;

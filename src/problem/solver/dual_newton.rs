@@ -14,6 +14,7 @@ use crate::linalg::{
 };
 use crate::problem::loss::Derivatives;
 use crate::problem::separable::Separable;
+use crate::work;
 
 /// Up to this many rows, long rows and a Hessian made afresh are faster than working by columns.
 const FEW_ROWS: usize = 12;
@@ -223,6 +224,7 @@ impl Solver for DualNewton {
             if error <= TOLERANCE || !error.is_finite() || stalls > 2 {
                 return Ok(());
             }
+            work::solver_step();
             self.find_direction(x, (0.1 * TOLERANCE / error).max(error.sqrt().min(0.1) * 0.1));
             let first_slope = self.slope_along_direction();
             let before = error;

@@ -121,6 +121,7 @@ impl Filter {
             return false;
         }
         for _ in 0..MOST_GUESSES {
+            crate::work::solver_step();
             update(&mut self.y, &self.bounds, move |y, sign| if sign == 0.0 { y } else { sign * lambda });
             update(
                 &mut self.system.diagonal,
@@ -163,6 +164,7 @@ impl Filter {
         });
         let Self { system, dy, differences, y, .. } = self;
         for _ in 0..100 {
+            crate::work::solver_step();
             let gap = sides.iter().map(|side| dot(&side.slack, &side.multiplier)).sum::<f64>() / (2 * m) as f64;
             if gap <= 1e-21 * lambda * typical || gap.is_nan() {
                 break;

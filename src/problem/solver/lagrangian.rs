@@ -13,6 +13,7 @@ use crate::linalg::{
 };
 use crate::problem::composite::Composite;
 use crate::problem::loss::{Derivatives, Term};
+use crate::work;
 
 /// The steepest parabola, relative to the rest of the cost.
 const STIFFEST: f64 = 1e12;
@@ -164,6 +165,7 @@ impl Lagrangian {
         let floor = TOLERANCE * TOLERANCE * self.size();
         let mut last_decrement = f64::INFINITY;
         for newton_steps in 1..=MOST_STEPS {
+            work::solver_step();
             set_scaled(&mut self.direction, -1.0, &self.gradient);
             let direct = self.system.solve(&mut self.direction, 1e-4);
             let decrement = -dot(&self.gradient, &self.direction);

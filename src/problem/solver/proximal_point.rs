@@ -43,6 +43,7 @@ impl ProximalPoint {
         }
         let mut moved_before = f64::INFINITY;
         for round in 1..=200 {
+            crate::work::solver_step();
             self.last.copy_from_slice(x);
             update3(
                 &mut self.linear,

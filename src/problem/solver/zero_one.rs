@@ -42,6 +42,7 @@ impl Solver for ZeroOne {
         }
         self.separable.threshold(v, step, x);
         for _ in 0..SWEEPS {
+            crate::work::solver_step();
             let mut moved = 0.0f64;
             for ((row, &label), slope) in term.matrix.iter().zip(&term.targets).zip(&mut self.slopes) {
                 let reach: f64 = row.entries().map(|(j, a)| a * a * step[j]).sum();

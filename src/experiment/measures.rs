@@ -1,0 +1,34 @@
+//! The gap and the accuracy in each iteration. The leader finds them from all the data.
+
+use super::inputs::Inputs;
+use super::prepared::PreparedRun;
+use crate::cluster::Cluster;
+use crate::error::Result;
+use crate::problem::Holding;
+use crate::runtime::{Gauge, Measured, Quantity};
+
+impl PreparedRun<'_> {
+    /// `None` unless the scenario asks for a measure, and on every process but the leader. All must ask at once.
+    pub fn gauge(&self, inputs: &Inputs, optimal_objective: Option<f64>) -> Result<Option<Gauge<'static>>> {
+        let settings = self.settings;
+        let consensus = settings.records(Quantity::Consensus);
+        let wants_accuracy = settings.records(Quantity::Accuracy);
+        let optimal_objective = optimal_objective.filter(|_| settings.records(Quantity::Gap));
+        if !wants_accuracy && optimal_objective.is_none() {
+            return Ok(consensus.then(|| Gauge { consensus, at_mean: Box::new(|_| Measured::default()) }));
+        }
+        self.cluster.on_leader(|| {
+            let whole = inputs.instance(settings, &self.network, &Cluster::alone())?;
+            let shape = whole.lay_out(Holding::All);
+            let at_mean = move |mean: &[f64]| {
+                let accuracy = wants_accuracy.then(|| whole.accuracy(mean)).flatten();
+                Measured {
+                    gap: optimal_objective.and_then(|optimal| Some(shape.objective().value(mean).ok()? - optimal)),
+                    accuracy: accuracy.map(|accuracy| accuracy.training),
+                    test_accuracy: accuracy.and_then(|accuracy| accuracy.held_out),
+                }
+            };
+            Ok(Gauge { consensus, at_mean: Box::new(at_mean) })
+        })
+    }
+}

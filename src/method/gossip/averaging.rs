@@ -1,0 +1,88 @@
+//! What the methods for `Average` alone have in common. A node starts at its reading θ, and mixing keeps the mean.
+
+use crate::error::Failure;
+use crate::linalg::squared_distance;
+use crate::method::definition::Definition;
+use crate::method::mixer::{Disagreement, Mixer};
+use crate::method::outline::Outline;
+use crate::method::seat::Setup;
+use crate::problem::{Part, Problem};
+use crate::runtime::{
+    BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Received, Turns,
+};
+
+pub trait Averaging: Send + 'static {
+    fn new(setup: &Setup, reading: &[f64]) -> Self;
+
+    /// The estimate, which is also the message.
+    fn x(&self) -> &[f64];
+
+    /// Once the neighbours' messages are in.
+    fn mix(&mut self, mixer: &Mixer, received: &Received);
+}
+
+pub const fn averaging<M: Averaging>(name: &'static str, name_in_literature: &'static str) -> Definition {
+    Definition {
+        parameters: &["weights"],
+        takes_start: false,
+        unmet_need: |usage| (!matches!(usage.problem, Problem::Average)).then_some("it can only average"),
+        ..Definition::new(name, name_in_literature, plan::<M>)
+    }
+}
+
+fn plan<'a, M: Averaging>(setup: &'a Setup<'a>) -> Plan<'a> {
+    let n = setup.structure().dimension;
+    let phases = vec![Phase::new(Turns::Together, MessageSize::vector(n))];
+    Outline { tree: None, initialization: Vec::new(), phases }.plan(setup, move |seat| {
+        // The reading is where the node's own cost is least.
+        let zeros = vec![0.0; n];
+        let mut reading = zeros.clone();
+        setup.objective().cost(seat.node, Part::Whole).solve(&zeros, &zeros, &mut reading)?;
+        let method = M::new(setup, &reading);
+        let node: Box<dyn BuiltInNode> =
+            Box::new(AveragingNode { method, mixer: Mixer { weights: seat.weights() }, reading, was_awake: false });
+        Ok(node)
+    })
+}
+
+struct AveragingNode<M> {
+    method: M,
+    mixer: Mixer,
+    reading: Vec<f64>,
+    /// In this iteration.
+    was_awake: bool,
+}
+
+impl<M: Averaging> Node for AveragingNode<M> {
+    fn update(&mut self, _: usize, _: &Inbox) -> Result<(), Failure> {
+        self.was_awake = true;
+        Ok(())
+    }
+
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        outbox.broadcast(self.method.x());
+    }
+
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let disagreement = Disagreement::of_first_step(self.method.x(), inbox);
+        if std::mem::take(&mut self.was_awake) {
+            self.method.mix(&self.mixer, &inbox.received(0));
+        }
+        let x = self.method.x();
+        let mut residuals = disagreement.residuals(x);
+        // There is no dual residual, but the observer judges the subgradients' sum against this.
+        residuals.dual_scale = 4.0 * squared_distance(x, &self.reading);
+        Ok(Progress::new(residuals, squared_distance(x, &self.reading), disagreement.largest))
+    }
+
+    fn estimate(&self) -> &[f64] {
+        self.method.x()
+    }
+}
+
+impl<M: Averaging> BuiltInNode for AveragingNode<M> {
+    fn first_order(&self) -> FirstOrder {
+        let x = self.method.x();
+        FirstOrder::at(x.to_vec(), x.iter().zip(&self.reading).map(|(x, reading)| 2.0 * (x - reading)).collect())
+    }
+}

@@ -1,0 +1,73 @@
+//! CHOCO-SGD (Koloskova, Stich and Jaggi, 2019), with whole gradients. Q is the run's encoding, and s a node's
+//! [public copy](super::compressed). At iteration k,
+//!
+//! ```text
+//! z = x − α_k ∇f(x),    α_k = α / k^decay
+//! send Q(z − s);   s += Q(z − s)
+//! x = z + γ(Ws − s)
+//! ```
+//!
+//! Like DGD, with a constant step it settles at a distance from the optimum. That is its default.
+
+use super::compressed::{Copies, compressed_step};
+use super::family::{Bounds, GradientMethod, gradient_method};
+use super::iterate::Iterate;
+use crate::error::Failure;
+use crate::linalg::update2;
+use crate::method::definition::Definition;
+use crate::method::mixer::Disagreement;
+use crate::method::seat::Setup;
+use crate::runtime::{Inbox, Phase};
+
+pub static METHOD: Definition = Definition {
+    parameters: &["step_size", "gamma", "decay", "weights"],
+    ..gradient_method::<Choco>("Choco", "CHOCO")
+};
+
+struct Choco {
+    gamma: f64,
+    /// α_k.
+    step: f64,
+    z: Vec<f64>,
+    s: Copies,
+}
+
+impl GradientMethod for Choco {
+    fn phases(_: &Setup, step: Phase) -> Vec<Phase> {
+        vec![compressed_step(step)]
+    }
+
+    fn safe_step(node: Bounds) -> f64 {
+        1.0 / node.lipschitz
+    }
+
+    fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
+        let encoding = iterate.parameters.encoding;
+        let gamma =
+            iterate.parameters.gamma.unwrap_or(if encoding.is_lossy() { 0.5 * encoding.fidelity() } else { 1.0 });
+        Ok(Self { gamma, step: iterate.step_size, z: iterate.x.clone(), s: Copies::new(iterate) })
+    }
+
+    fn update(&mut self, iterate: &mut Iterate, _: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let step = iterate.step_size / (inbox.iteration() as f64).powf(iterate.parameters.decay.unwrap_or(0.0));
+        update2(&mut self.z, &iterate.x, &iterate.gradient, move |_, x, gradient| x - step * gradient);
+        self.step = step;
+        self.s.compress(&self.z, iterate, inbox.iteration());
+        Ok(())
+    }
+
+    fn message<'a>(&'a self, _: &'a Iterate) -> Option<&'a [f64]> {
+        Some(&self.s.difference)
+    }
+
+    fn receive(&mut self, _: &Iterate, inbox: &Inbox) -> Disagreement {
+        self.s.add_messages(1.0, inbox);
+        self.s.forget_message();
+        self.s.disagreement(&self.z)
+    }
+
+    fn finish(&mut self, iterate: &mut Iterate, _: &Inbox) -> Result<(), Failure> {
+        self.s.add_mixing(&iterate.mixer, &mut self.z, self.gamma);
+        iterate.move_to_prox(&self.z, self.step)
+    }
+}

@@ -1,0 +1,56 @@
+//! DLM, decentralized linearized ADMM (Ling, Shi, Wu and Ribeiro, 2015). D is the network's Laplacian.
+//!
+//! ```text
+//! x⁺ = x − α(∇f(x) + ρDx + u)          send x⁺
+//! u⁺ = u + ρDx⁺
+//! ```
+//!
+//! Under `rho: Auto`, ρD is (I − W)/(2α) for the Metropolis weights W, which each node knows for itself.
+
+use super::family::{Bounds, GradientMethod, gradient_method};
+use super::iterate::Iterate;
+use crate::error::Failure;
+use crate::linalg::update3;
+use crate::method::definition::Definition;
+use crate::method::mixer::Mixer;
+use crate::runtime::Inbox;
+
+pub static METHOD: Definition =
+    Definition { parameters: &["step_size", "rho"], ..gradient_method::<Dlm>("Dlm", "DLM") };
+
+struct Dlm {
+    u: Vec<f64>,
+    point: Vec<f64>,
+    /// Its weights are the links' ρ, so that it adds −ρDx.
+    penalties: Mixer,
+}
+
+impl GradientMethod for Dlm {
+    /// It is EXTRA with W̃ = I − αρD, whose condition holds where α(L_p + 4ρ · degree) < 2 at every node.
+    fn safe_step(node: Bounds) -> f64 {
+        match node.penalty {
+            Some(penalty) => 1.9 / (node.lipschitz + 4.0 * penalty),
+            None => 1.9 * node.margin / node.lipschitz,
+        }
+    }
+
+    fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
+        let penalty = |weight: &f64| iterate.rho.unwrap_or(weight / (2.0 * iterate.step_size));
+        let penalties = Mixer { weights: iterate.mixer.weights.iter().map(penalty).collect() };
+        Ok(Self { u: vec![0.0; iterate.x.len()], point: iterate.x.clone(), penalties })
+    }
+
+    fn update(&mut self, iterate: &mut Iterate, _: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let alpha = iterate.step_size;
+        update3(&mut self.point, &iterate.x, &iterate.gradient, &self.u, move |_, x, gradient, u| {
+            x - alpha * (gradient + u)
+        });
+        self.penalties.add_received(&mut self.point, alpha, &iterate.x, &inbox.received(0));
+        iterate.move_to(&self.point)
+    }
+
+    fn finish(&mut self, iterate: &mut Iterate, inbox: &Inbox) -> Result<(), Failure> {
+        self.penalties.add_received(&mut self.u, -1.0, &iterate.x, &inbox.received(0));
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! COCA, communication-censored ADMM (Liu, Xu, Wu, Tian and Ling, 2019): [`synchronous`](super::synchronous) ADMM in
+//! which a node keeps quiet unless it has moved far enough. x̂ is what a node last sent, and k the iteration.
+//!
+//! ```text
+//! x ← argmin f(x) − wᵀx + (t/2)‖x‖²,  with  w = Σ_j ρ_j (x̂ + x̂_j) − u  and  t = 2 Σ_j ρ_j
+//! if ‖x − x̂‖ ≥ threshold · decayᵏ:   x̂ ← x;   send x̂
+//! u ← u + Σ_j ρ_j (x̂ − x̂_j)
+//! ```
+//!
+//! Under `rho: Auto` it keeps the first penalties, since `Auto` reads the messages that this method holds back.
+
+use super::auto::Tuning;
+use super::family::{Scheme, admm_on_the_graph};
+use super::penalties::Penalties;
+use super::subproblem::{Subproblem, Violations};
+use crate::error::Failure;
+use crate::linalg::{set_scaled, squared_distance, update2};
+use crate::method::definition::Definition;
+use crate::method::seat::Seat;
+use crate::problem::{Cost, Part, Vector};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+
+pub static METHOD: Definition = Definition {
+    parameters: &["rho", "threshold", "decay"],
+    ..admm_on_the_graph("Coca", "COCA", |setup| SCHEME.plan(setup, Coca::new, Coca::new))
+};
+
+static SCHEME: Scheme = Scheme {
+    by_colour: false,
+    steps: 1,
+    solves: Part::Whole,
+    auto: Tuning { start: 0.5, gain: 0.0, bias: 1.0, dual_step: 1.0 },
+};
+
+/// The default threshold, as a share of the length of the node's first move; and the default decay.
+const SHARE_OF_FIRST_MOVE: f64 = 0.3;
+const DECAY: f64 = 0.9;
+
+struct Coca<C: Cost> {
+    local: Subproblem<C>,
+    u: C::Vector,
+    /// x̂.
+    sent: C::Vector,
+    rho: Penalties,
+    /// By default it is not known until the node has moved.
+    threshold: Option<f64>,
+    decay: f64,
+    /// In this iteration.
+    sends: bool,
+}
+
+impl<C: Cost> Coca<C> {
+    fn new(seat: &Seat, cost: C, rho: Penalties) -> Self {
+        let local = Subproblem::new(seat, cost);
+        let parameters = seat.setup.parameters;
+        Self {
+            sent: local.x.clone(),
+            local,
+            u: C::Vector::zeros(seat.dimension()),
+            rho,
+            threshold: parameters.threshold,
+            decay: parameters.decay.unwrap_or(DECAY),
+            sends: false,
+        }
+    }
+}
+
+impl<C: Cost> Node for Coca<C> {
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
+        set_scaled(w, -1.0, &self.u);
+        for (j, sent_by_j) in inbox.messages(step).enumerate() {
+            self.rho.add_product(j, w, sent_by_j);
+        }
+        self.rho.set_to_sum(t, inbox.degree());
+        update2(w, t, &self.sent, move |w, rho_sum, sent| w + rho_sum * sent);
+        for t in t.iter_mut() {
+            *t *= 2.0;
+        }
+        self.local.solve()?;
+
+        let moved = squared_distance(&self.local.x, &self.sent).sqrt();
+        let threshold = *self.threshold.get_or_insert(SHARE_OF_FIRST_MOVE * moved);
+        self.sends = moved >= threshold * self.decay.powf(inbox.iteration() as f64);
+        if self.sends {
+            self.sent.copy_from_slice(&self.local.x);
+        }
+        Ok(())
+    }
+
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        if self.sends {
+            outbox.broadcast(&self.sent);
+        }
+    }
+
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        self.rho.ascend(&mut self.u, &self.sent, inbox);
+        let mut violations = Violations::of_consensus(&self.sent, &self.rho, inbox);
+        violations.add(squared_distance(&self.local.x, &self.sent));
+        self.local.progress(&self.u, violations, &self.rho)
+    }
+
+    fn estimate(&self) -> &[f64] {
+        self.local.estimate(&self.local.x)
+    }
+}
+
+impl<C: Cost> BuiltInNode for Coca<C> {
+    fn first_order(&self) -> FirstOrder {
+        self.local.first_order()
+    }
+}
