@@ -14,11 +14,16 @@ pub struct Cost {
 
 impl Cost {
     pub const STEPS: Self = Self { name: "steps", of: |record| record.summary.steps as f64 };
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::STEPS,
         Self { name: "slots", of: |record| record.summary.slots as f64 },
         Self { name: "messages", of: |record| record.summary.messages as f64 },
         Self { name: "bytes", of: |record| record.summary.bytes as f64 },
+        // As one cost, since on either alone the methods that do the other would win with none.
+        Self {
+            name: "gradients and inner steps",
+            of: |record| record.summary.gradients + record.summary.inner_steps as f64,
+        },
         Self { name: "network seconds", of: |record| record.summary.network_seconds },
         Self { name: "joules", of: |record| record.summary.energy.unwrap_or(0.0) },
         Self { name: "joules at the worst node", of: |record| record.summary.worst_node_energy.unwrap_or(0.0) },
@@ -120,8 +125,11 @@ pub fn best_runs<'a>(records: &[&'a Record], cost: Cost) -> Vec<Spread<'a>> {
     by_settings(records, &variant_keys(records)).iter().map(|group| Spread::best(group, cost)).collect()
 }
 
+/// Whether the method has something to tune, and the scenario left all of it alone.
 pub fn is_auto(record: &Record) -> bool {
-    keys_of(Role::Tuned).iter().any(|key| record.setting(key) == "Auto")
+    let tuned = keys_of(Role::Tuned);
+    let mut values = tuned.iter().map(|key| record.setting(key)).filter(|value| !value.is_empty()).peekable();
+    values.peek().is_some() && values.all(|value| value == "Auto")
 }
 
 /// For each network and problem, the method with the least cost, if any converged. A central method takes part only
@@ -136,19 +144,21 @@ pub fn winners<'a>(records: &[&'a Record], cost: Cost) -> Vec<Option<Spread<'a>>
     by_role(if sending.is_empty() { records } else { &sending }, Role::Condition).iter().map(winner).collect()
 }
 
-/// As many curves as one plot can show.
+/// As many curves as one plot shows well.
 const MOST_CURVES: usize = 12;
+/// A plot takes this many sooner than leave a method out.
+const MOST_METHODS: usize = 32;
 
 /// Each method at `Auto` and at its best fixed value. If those are too many, then on the first network and problem
 /// alone, and then without `Auto` apart.
-fn best_of_each<'a>(variants: &[Vec<&'a Record>]) -> Vec<&'a Record> {
+fn best_of_each<'a>(variants: &[Vec<&'a Record>], most: usize) -> Vec<&'a Record> {
     let bests = |auto_apart: bool| -> Vec<&Record> {
         let groups = variants.iter().flat_map(|variant| group_by(variant, |record| auto_apart && is_auto(record)));
         groups.map(|group| Spread::best(&group, Cost::STEPS).typical).collect()
     };
     let under_first_conditions = |bests: Vec<&'a Record>| by_role(&bests, Role::Condition).swap_remove(0);
     let candidates = [bests(true), under_first_conditions(bests(true)), under_first_conditions(bests(false))];
-    candidates.into_iter().find(|runs| (2..=MOST_CURVES).contains(&runs.len())).unwrap_or_else(|| bests(true))
+    candidates.into_iter().find(|runs| (2..=most).contains(&runs.len())).unwrap_or_else(|| bests(true))
 }
 
 /// All the runs, or as many of the best as one plot can show.
@@ -158,7 +168,8 @@ pub fn representatives(runs: &[Stored]) -> Vec<&Stored> {
     }
     let records: Vec<&Record> = runs.iter().map(|run| &run.record).collect();
     let variants = by_settings(&records, &variant_keys(&records));
-    let mut chosen = best_of_each(&variants);
+    let most = by_settings(&records, &["method"]).len().clamp(MOST_CURVES, MOST_METHODS);
+    let mut chosen = best_of_each(&variants, most);
     // One method at many values shows a spread of those.
     if chosen.len() <= 2 {
         for seeds in by_role(&variants[0], Role::Tuned).iter().step_by(variants[0].len().div_ceil(6)) {
@@ -173,7 +184,7 @@ pub fn representatives(runs: &[Stored]) -> Vec<&Stored> {
         run.setting("seed") == records[0].setting("seed") && chosen.iter().any(stands_for)
     };
     let shown: Vec<&Stored> = runs.iter().filter(|run| is_shown(&run.record)).collect();
-    shown.iter().copied().step_by(shown.len().div_ceil(MOST_CURVES).max(1)).collect()
+    shown.iter().copied().step_by(shown.len().div_ceil(most).max(1)).collect()
 }
 
 #[cfg(test)]

@@ -22,7 +22,10 @@ pub fn figures(records: &[&Record]) -> Vec<Figure> {
     } else if swept.contains(&"method") {
         figures.push(by_name(records, "method"));
     }
-    for key in KEYS.iter().filter(|key| key.name != "network" && swept.contains(&key.name)) {
+    // Methods can differ in a setting of their own without any of them sweeping it.
+    let swept_by_a_method: Vec<&str> =
+        by_settings(records, &["method"]).iter().flat_map(|runs| varied(runs, &[])).collect();
+    for key in KEYS.iter().filter(|key| key.name != "network" && swept_by_a_method.contains(&key.name)) {
         let users: Vec<&Record> =
             records.iter().copied().filter(|record| !record.setting(key.name).is_empty()).collect();
         let figure = match key.plot {
@@ -50,7 +53,10 @@ fn by_name(records: &[&Record], key: &str) -> Figure {
 }
 
 fn against_number(records: &[&Record], key: &Key, title: &str, scale: Scale) -> Option<Figure> {
-    let place = |record: &Record| record.setting(key.name).parse().ok();
+    let place = |record: &Record| match record.setting(key.name) {
+        value if value.starts_with("OverL") => record.summary.step_size_used,
+        value => value.parse().ok(),
+    };
     let axis = NumberAxis { scale, place: &place, family: Some(&|_| String::new()) };
     let against = Against { name: &key.name.replace('_', "-"), key: key.name, title, axis: Some(axis) };
     (distinct_places(records, &place) > 1).then(|| costs::figure(records, &against))
