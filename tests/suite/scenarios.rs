@@ -20,6 +20,8 @@ fn expected_status(scenario: &str, run: &HashMap<String, String>) -> &'static [&
         ("all-methods", "Nids") if step_size > 6.0 => &["diverged"],
         ("drops", "DAdmm") if run["dropped"] != "0" && run["links"].contains("resend: false") => &["max_steps"],
         ("acceleration", _) if run["relaxation"] == "1.6" && run["acceleration"] == "Fast" => &["diverged"],
+        // Cut short here; `the_table_of_rivals_is_what_the_scenario_gives` runs it whole.
+        ("rivals", _) => &["max_steps"],
         _ => &["converged"],
     }
 }
@@ -39,6 +41,7 @@ fn every_shipped_scenario_runs_and_draws_its_plots() {
                 &["--set", "data=SparseSignal(rows: 200, cols: 400, nonzeros: 15, noise: 0.01)"]
             }
             "digits" => &["--set", "stop.error=0.05"],
+            "rivals" => &["--set", "stop.max_steps=4"],
             "topologies" | "drops" => &["--seed", "1"],
             _ => &[],
         };
@@ -50,5 +53,28 @@ fn every_shipped_scenario_runs_and_draws_its_plots() {
         }
         assert!(desk.path(&format!("results/{name}/plots/error-steps.png")).exists(), "{name}");
         assert!(documented.contains(&format!("`{name}`")), "docs/scenarios.md does not list {name}");
+    }
+}
+
+/// Each row of the table in `docs/rivals.md` has a label, and that method's least count of each kind.
+#[test]
+#[ignore = "takes a minute"]
+fn the_table_of_rivals_is_what_the_scenario_gives() {
+    let desk = Desk::new("");
+    desk.run(&[in_repository("scenarios/rivals.ron").to_str().unwrap(), "--quiet", "--no-plots"]);
+    let runs = desk.rows("results/rivals/summary.csv");
+    let page = std::fs::read_to_string(in_repository("docs/rivals.md")).unwrap();
+    for label in runs.iter().map(|run| &run["label"]) {
+        let row = page.lines().find(|line| line.starts_with(&format!("| {label} |")));
+        let converged = || runs.iter().filter(|run| run["label"] == *label && run["status"] == "converged");
+        assert_eq!(row.is_some(), converged().count() > 0, "{label}");
+        let Some(row) = row else { continue };
+        let columns = [("steps", 1.0), ("slots", 1.0), ("bytes", 1e6), ("gradients", 1.0), ("inner_steps", 1.0)];
+        for ((column, unit), cell) in columns.into_iter().zip(row.split('|').skip(2)) {
+            let least = converged().map(|run| run[column].parse::<f64>().unwrap()).fold(f64::INFINITY, f64::min);
+            let printed: f64 = cell.trim().replace(['*', ','], "").parse().unwrap_or(0.0);
+            // Another processor may round differently.
+            assert!((least / unit - printed).abs() <= 0.03 * printed, "{label}, {column}: {least}");
+        }
     }
 }
