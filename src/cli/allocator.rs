@@ -1,7 +1,7 @@
 //! The system's allocator, with vectors on cache lines and large matrices on huge pages.
 //!
-//! A 64-byte load that straddles two lines costs twice as much, and a pass over a large matrix on small pages spends
-//! half its time on address translation. No result depends on either.
+//! A load that straddles two lines costs more, and so does a pass over a large matrix on small pages.
+//! `docs/performance.md` has the gain. No result depends on either.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
