@@ -91,10 +91,14 @@ pub fn sum4(a: &[f64], b: &[f64], c: &[f64], d: &[f64], term: impl Fn(f64, f64, 
     if len >= LANES {
         return Arch::new().dispatch(Sum { vectors: [a, b, c, d], term });
     }
-    let b = &b[..len];
-    let c = &c[..len];
-    let d = &d[..len];
-    (0..len).map(|k| term(a[k], b[k], c[k], d[k])).reduce(|total, term| total + term).unwrap_or(0.0)
+    if len == 0 {
+        return 0.0;
+    }
+    let mut total = term(a[0], b[0], c[0], d[0]);
+    for k in 1..len {
+        total += term(a[k], b[k], c[k], d[k]);
+    }
+    total
 }
 
 /// Σ term(a_i, b_i, c_i) over the length of `a`.

@@ -78,7 +78,10 @@ impl Review {
 
     /// Changes `rho`. Returns the link's activity: the sum of its squared residuals, in the units of `first_rho`.
     pub fn apply(self, rho: &mut [f64], first_rho: &[f64], estimates: Estimates, tied_groups: &[usize]) -> f64 {
-        let residuals = estimates.residuals(|a, b| weighted_squared_distance(rho, a, b));
+        let residuals = estimates.residuals(
+            #[inline(always)]
+            |a, b| weighted_squared_distance(rho, a, b),
+        );
         if residuals.primal + residuals.dual == 0.0 {
             return 0.0;
         }
