@@ -70,7 +70,7 @@ impl<'a> PointCollection<'a, BackendCoord> for &'a Sample {
 impl Drawable<Canvas<'_>> for Sample {
     fn draw<I: Iterator<Item = BackendCoord>>(&self, starts: I, canvas: &mut Canvas, _: (u32, u32)) -> Painted {
         for (x, y) in starts {
-            let along = |share: f64| point(f64::from(x) + share * SAMPLE_LENGTH, f64::from(y) + 3.0);
+            let along = |share: f64| point(f64::from(x) + share * SAMPLE_LENGTH, f64::from(y) - 3.0);
             canvas.line(&[along(0.0), along(1.0)], self.style);
             if let Some(marker) = self.style.marker {
                 canvas.marker(along(0.5), marker, self.style.colour, 9.0);
