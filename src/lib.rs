@@ -76,6 +76,7 @@ pub use error::{Error, Failure, Result};
 pub use experiment::Experiment;
 pub use method::{Seat, Step};
 pub use problem::{LocalCost, Part};
+pub use random::Random;
 pub use results::{Results, Run, RunSummary};
 pub use runtime::{Inbox, Iteration, Node, Outbox, Progress, Status};
 pub use {nalgebra, petgraph};

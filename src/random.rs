@@ -1,6 +1,6 @@
 //! Seeded randomness. Each use has a stream of its own, so changing the network never changes the data.
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, StandardNormal};
 
 /// A named algorithm, unlike `StdRng`, so that a seed means the same in every release.
@@ -19,6 +19,11 @@ pub enum Stream {
     Probe = 8,
     Encoding = 9,
     Coin = 10,
+    Schedule = 11,
+    Batch = 12,
+    Clients = 13,
+    Shares = 14,
+    Node = 15,
 }
 
 /// The generator for one place (a row, a link at a step) in a stream. It does not depend on what was drawn before.
@@ -29,6 +34,40 @@ pub fn generator(seed: u64, stream: Stream, place: &[u64]) -> Generator {
 
 pub fn normal(generator: &mut Generator) -> f64 {
     StandardNormal.sample(generator)
+}
+
+/// Moves `count` of the `items`, drawn without replacement, to the front.
+pub fn draw_to_front<T>(items: &mut [T], count: usize, generator: &mut Generator) {
+    for k in 0..count {
+        items.swap(k, generator.random_range(k as u64..items.len() as u64) as usize);
+    }
+}
+
+/// One node's own random numbers, from [`Seat::random`](crate::Seat::random). They follow from the run's `seed` and the
+/// node's number, so they are the same on every runtime.
+#[derive(Debug, Clone)]
+pub struct Random(pub(crate) Generator);
+
+impl Random {
+    /// 64 random bits, which can also seed a generator of your choice.
+    pub fn bits(&mut self) -> u64 {
+        self.0.random()
+    }
+
+    /// Uniform from 0 to below 1.
+    pub fn uniform(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    /// Standard normal.
+    pub fn normal(&mut self) -> f64 {
+        normal(&mut self.0)
+    }
+
+    /// A whole number below `count`, each as likely. It is 0 if `count` is.
+    pub fn below(&mut self, count: usize) -> usize {
+        self.0.random_range(0..count.max(1) as u64) as usize
+    }
 }
 
 /// The output function of SplitMix64.

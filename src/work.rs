@@ -3,10 +3,13 @@
 use serde::{Deserialize, Serialize};
 use std::cell::Cell;
 
+/// Gradients are counted in whole parts, so that the shares of batches add up alike in any order. This many make one,
+/// and most numbers of rows divide it.
+const PARTS_OF_A_GRADIENT: u128 = 720_720_000_000;
+
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Work {
-    /// Of one node's whole cost, or of its loss.
-    pub gradients: u64,
+    gradient_parts: u128,
     pub solves: u64,
     /// At least one for each solve.
     pub inner_steps: u64,
@@ -14,33 +17,39 @@ pub struct Work {
 
 impl Work {
     pub fn add(&mut self, other: Self) {
-        self.gradients += other.gradients;
+        self.gradient_parts += other.gradient_parts;
         self.solves += other.solves;
         self.inner_steps += other.inner_steps;
+    }
+
+    /// In units of one node's gradient on all its rows.
+    pub fn gradients(self) -> f64 {
+        let whole = self.gradient_parts / PARTS_OF_A_GRADIENT;
+        whole as f64 + (self.gradient_parts % PARTS_OF_A_GRADIENT) as f64 / PARTS_OF_A_GRADIENT as f64
     }
 }
 
 thread_local! {
-    static DONE: Cell<Work> = const { Cell::new(Work { gradients: 0, solves: 0, inner_steps: 0 }) };
+    static GRADIENT_PARTS: Cell<u128> = const { Cell::new(0) };
+    static SOLVES: Cell<u64> = const { Cell::new(0) };
+    static INNER_STEPS: Cell<u64> = const { Cell::new(0) };
     /// Iterations of every solver on this thread, whether or not a method asked for the solve.
     static SOLVER_STEPS: Cell<u64> = const { Cell::new(0) };
 }
 
 /// What this thread has done since it was last asked.
 pub fn take() -> Work {
-    DONE.take()
-}
-
-#[inline]
-fn count(work: Work) {
-    let mut done = DONE.get();
-    done.add(work);
-    DONE.set(done);
+    Work { gradient_parts: GRADIENT_PARTS.take(), solves: SOLVES.take(), inner_steps: INNER_STEPS.take() }
 }
 
 #[inline]
 pub fn count_gradient() {
-    count(Work { gradients: 1, ..Work::default() });
+    GRADIENT_PARTS.set(GRADIENT_PARTS.get() + PARTS_OF_A_GRADIENT);
+}
+
+/// A gradient on `batch` of a node's `rows`.
+pub fn count_batch(batch: usize, rows: usize) {
+    GRADIENT_PARTS.set(GRADIENT_PARTS.get() + PARTS_OF_A_GRADIENT * batch as u128 / rows as u128);
 }
 
 /// A solver calls this in each of its iterations.
@@ -54,6 +63,7 @@ pub fn solver_step() {
 pub fn count_solve<T>(solve: impl FnOnce() -> T) -> T {
     let before = SOLVER_STEPS.get();
     let answer = solve();
-    count(Work { gradients: 0, solves: 1, inner_steps: (SOLVER_STEPS.get() - before).max(1) });
+    SOLVES.set(SOLVES.get() + 1);
+    INNER_STEPS.set(INNER_STEPS.get() + (SOLVER_STEPS.get() - before).max(1));
     answer
 }

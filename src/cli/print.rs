@@ -62,7 +62,7 @@ pub fn table(all: &[&Record]) -> String {
     let header = keys.iter().copied().chain(["status"]).chain(columns.iter().map(|column| column.name));
     let mut rows = vec![header.map(String::from).collect()];
     for record in shown {
-        let mut row: Vec<String> = keys.iter().map(|key| shorten(&setting(record, key), 44)).collect();
+        let mut row: Vec<String> = keys.iter().map(|key| without_middle(&setting(record, key), 44)).collect();
         row.push(record.summary.status.to_string());
         row.extend(columns.iter().map(|column| (column.cell)(&record.summary).unwrap_or_default()));
         rows.push(row);
@@ -107,4 +107,15 @@ pub fn forecast(forecast: &Forecast) -> String {
     let count = if forecast.runs.len() == 1 { "1 run".into() } else { format!("{} runs", forecast.runs.len()) };
     let memory = in_bytes(forecast.memory);
     format!("The scenario is valid: {count}.\n{runs}\n{networks}\nMemory needed: about {memory} for the largest run.\n")
+}
+
+/// Values that differ often do so in their last field.
+fn without_middle(text: &str, most: usize) -> String {
+    const KEPT_AT_THE_END: usize = 12;
+    let length = text.chars().count();
+    if length <= most {
+        return shorten(text, most);
+    }
+    let end: String = text.chars().skip(length - KEPT_AT_THE_END).collect();
+    shorten(text, most - KEPT_AT_THE_END) + &shorten(&end, most)
 }

@@ -1,6 +1,6 @@
 //! The data as dealt: the part of A that this process's nodes hold, and who holds what.
 
-use super::deal::{Deal, Order, Split};
+use super::deal::{Deal, Split};
 use super::read::read_source;
 use super::source::{Context, Source, SourceData};
 use crate::cluster::Cluster;
@@ -100,7 +100,7 @@ impl Dataset {
         let outline = match whole {
             Some(data) => data,
             None => {
-                let context = Context { all_targets: deal.order == Order::Sorted, ..context };
+                let context = Context { all_targets: deal.goes_by_target(), ..context };
                 &read_source(source, context, &Selection::nothing(), notes)?
             }
         };

@@ -1,8 +1,9 @@
 //! Dealing rows or columns to nodes.
 
+use super::dirichlet;
 use super::source::SourceData;
 use crate::cluster::even_part;
-use crate::error::{Error, Result, excerpt, require};
+use crate::error::{Error, Result, excerpt, positive, require};
 use crate::network::Network;
 use crate::random::{Stream, generator};
 use rand::seq::SliceRandom;
@@ -32,6 +33,8 @@ pub struct Deal {
     pub sizes: Vec<usize>,
     /// The column of a table that names each row's node.
     pub column: Option<String>,
+    /// The α of the Dirichlet distribution from which the nodes' shares of each class are drawn.
+    pub dirichlet: Option<f64>,
 }
 
 /// Which rows go where, by their numbers in the source.
@@ -44,9 +47,26 @@ pub struct Assignment {
 }
 
 impl Deal {
+    pub fn check(&self) -> Result<()> {
+        let Some(alpha) = self.dirichlet else { return Ok(()) };
+        require!(
+            self.sizes.is_empty() && self.column.is_none() && self.order != Order::Sorted,
+            "`dirichlet` settles which node has which rows, so `sizes`, `column` and `Sorted` do not apply"
+        );
+        positive("dirichlet", alpha)
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.order == Order::Shuffled || self.dirichlet.is_some()
+    }
+
+    /// Whether a row's place depends on its target.
+    pub fn goes_by_target(&self) -> bool {
+        self.order == Order::Sorted || self.dirichlet.is_some()
+    }
     pub fn assignment(&self, data: &SourceData, holdout: f64, seed: u64, network: &Network) -> Result<Assignment> {
         let rows = data.a.rows;
-        let plain = self.order == Order::AsGiven && holdout == 0.0 && self.column.is_none();
+        let plain = self.order == Order::AsGiven && holdout == 0.0 && self.column.is_none() && self.dirichlet.is_none();
         require!(
             data.sizes.is_empty() || (plain && self.sizes.is_empty()),
             "`PerNode` files settle which node has which rows, so `deal` and `holdout` do not apply"
@@ -60,9 +80,12 @@ impl Deal {
             Order::Shuffled => order.shuffle(&mut generator(seed, Stream::Shuffle, &[])),
             Order::Sorted => order.sort_by(|&i, &j| data.b[i].total_cmp(&data.b[j])),
         }
+        let owners = match self.dirichlet {
+            Some(alpha) => Some(dirichlet::owners(&data.b, &order, alpha, network.nodes(), seed)?),
+            None => self.column.is_some().then(|| owners(&data.owners, network)).transpose()?,
+        };
         let mut sizes = Vec::new();
-        if self.column.is_some() {
-            let owners = owners(&data.owners, network)?;
+        if let Some(owners) = owners {
             order.sort_by_key(|&i| owners[i]);
             sizes.resize(network.nodes(), 0);
             for &i in order.iter() {

@@ -2,6 +2,7 @@
 
 mod dataset;
 mod deal;
+mod dirichlet;
 mod generate;
 mod read;
 mod source;

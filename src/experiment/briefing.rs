@@ -4,7 +4,8 @@ use super::inputs::Inputs;
 use crate::error::{Error, Result};
 use crate::method::{Constants, Given, Parameters};
 use crate::network::{Mixing, Network, Weights};
-use crate::problem::{Instance, Objective, Part};
+use crate::problem::{Instance, Objective, Part, SampledGradient};
+use crate::random::{Stream, generator};
 use crate::scenario::{Settings, StepSize};
 use std::sync::Arc;
 
@@ -25,6 +26,10 @@ fn parameters(settings: &Settings) -> Parameters {
         p: settings.p.value,
         gamma: settings.gamma.value,
         alpha: settings.alpha.value,
+        batch: settings.batch.value,
+        clients: settings.clients.value,
+        local_steps: settings.local_steps.value,
+        step_size_is_auto: settings.step_size.value == StepSize::Auto,
         encoding: settings.encoding.value,
         seed: settings.seed.value,
     }
@@ -40,6 +45,14 @@ fn given(settings: &Settings, parameters: &Parameters, mixing: &Mixing) -> Given
     given.spectrum |=
         mixing.margin_needs_spectrum() && step_size == StepSize::Auto && method.parameters.contains(&"step_size");
     given
+}
+
+fn smoothness(objective: &dyn Objective, node: usize, part: Part, batch: Option<usize>) -> Option<f64> {
+    let of_all_rows = objective.smoothness(node, part)?;
+    match batch.and_then(|batch| SampledGradient::new(objective, node, part, batch, generator(0, Stream::Probe, &[]))) {
+        Some(sampled) => sampled.expected_smoothness(of_all_rows),
+        None => Some(of_all_rows),
+    }
 }
 
 impl Briefing {
@@ -67,7 +80,9 @@ impl Briefing {
         }
         if given.smoothness {
             let part = if settings.problem.value.has_smooth_regularizer() { Part::Whole } else { Part::Loss };
-            let all = of_nodes(&|node| objective.smoothness(node, part).unwrap_or(f64::INFINITY));
+            // A step size that the scenario gives as a multiple of 1/L is of the L on all the rows.
+            let batch = parameters.batch.filter(|_| parameters.step_size_is_auto);
+            let all = of_nodes(&|node| smoothness(objective, node, part, batch).unwrap_or(f64::INFINITY));
             constants.smoothness = all.into_iter().fold(0.0, f64::max);
         }
         let step_size = match settings.step_size.value {

@@ -3,7 +3,7 @@
 use super::memo::{Memo, Seeded};
 use super::reference::{self, KnownOptimum};
 use crate::cluster::Cluster;
-use crate::data::{Context, Dataset, Order, Request, SourceData, Split, read_source};
+use crate::data::{Context, Dataset, Request, SourceData, Split, read_source};
 use crate::error::{Notes, Result};
 use crate::formats::Selection;
 use crate::network::{Mixing, Network, Statistics};
@@ -13,7 +13,7 @@ use crate::scenario::Settings;
 use crate::threads::lock;
 use std::sync::{Arc, Mutex};
 
-// In these keys, `network`, `data` and `problem` are places among the scenario's values. A field is `None` where the
+// In these keys, `network`, `data`, `deal` and `problem` are places among the scenario's values. A field is `None` where the
 // thing does not depend on it.
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -29,6 +29,7 @@ struct DatasetKey {
     samples: bool,
     nodes: usize,
     network: Option<usize>,
+    deal: usize,
     by_columns: bool,
     groups: Vec<usize>,
     ranks: usize,
@@ -44,6 +45,7 @@ struct InstanceKey {
 struct OptimumKey {
     data: usize,
     problem: usize,
+    deal: usize,
     nodes: Option<usize>,
     network: Option<usize>,
 }
@@ -61,8 +63,7 @@ pub fn network_key(settings: &Settings) -> Seeded<usize> {
 
 /// The seed, if the data as dealt depends on it.
 fn data_seed(settings: &Settings) -> Option<u64> {
-    let is_random =
-        settings.data.value.is_random() || settings.deal.value.order == Order::Shuffled || settings.holdout.value > 0.0;
+    let is_random = settings.data.value.is_random() || settings.deal.value.is_random() || settings.holdout.value > 0.0;
     is_random.then_some(settings.seed.value)
 }
 
@@ -176,6 +177,7 @@ impl Inputs {
             samples: problem.takes_samples(),
             nodes: network.nodes(),
             network: naming_network(settings),
+            deal: settings.deal.index,
             by_columns,
             groups: if by_columns { problem.groups() } else { Vec::new() },
             ranks: cluster.size,
@@ -199,10 +201,14 @@ impl Inputs {
         length: usize,
     ) -> Result<Arc<KnownOptimum>> {
         let problem = &settings.problem.value;
-        let depends_on_nodes = problem.is_market() || problem.takes_samples() || settings.data.value.depends_on_nodes();
+        let depends_on_nodes = problem.is_market()
+            || problem.takes_samples()
+            || settings.data.value.depends_on_nodes()
+            || settings.deal.value.dirichlet.is_some();
         let rest = OptimumKey {
             data: settings.data.index,
             problem: settings.problem.index,
+            deal: settings.deal.index,
             nodes: depends_on_nodes.then_some(network.nodes()),
             network: naming_network(settings),
         };

@@ -60,7 +60,7 @@ impl<'a> PreparedRun<'a> {
     fn new(PlannedRun { name, settings }: &'a PlannedRun, inputs: &Inputs, cluster: &Cluster) -> Result<Self> {
         let network = cluster.agree(inputs.network(settings))?;
         let instance = inputs.instance(settings, &network, cluster)?;
-        settings.check_method(instance.has_many_classes())?;
+        settings.check_with(&network, instance.has_many_classes())?;
         let shape = instance.lay_out(match settings.variables.value {
             Variables::Shared => Holding::All,
             Variables::Local if settings.definition().has_collector() => Holding::Local { relays: None },

@@ -151,7 +151,8 @@ impl PreparedRun<'_> {
             mixing: &self.briefing.mixing,
             relaxation: settings.relaxation.value,
             acceleration: settings.acceleration.value,
-            reliable: self.faults.links.are_reliable(),
+            reliable: self.faults.links.are_reliable()
+                && (settings.definition().has_collector() || !self.network.wiring.changes()),
             lossless: !settings.encoding.value.is_lossy(),
             smooth_regularizer: settings.problem.value.has_smooth_regularizer(),
             ridge_throughout: self.instance.has_ridge_throughout(),
@@ -184,7 +185,8 @@ impl PreparedRun<'_> {
         stop.in_network &= !settings.definition().is_central();
         let setup = self.setup(&stop);
         let plan = settings.method.value.plan(&setup);
-        let work = plan.adjacency.links() * setup.structure().longest_vector() + self.instance.data.a.stored() / 4;
+        let work =
+            plan.wiring.outgoing.links() * setup.structure().longest_vector() + self.instance.data.a.stored() / 4;
         let conditions = Conditions {
             cluster: &self.cluster,
             threads: settings.runtime.value.threads(work, cores),
@@ -197,7 +199,7 @@ impl PreparedRun<'_> {
         };
         let mut outcome = self.cluster.agree(runtime::run(&plan, &conditions, watch))?;
         if let Some(outcome) = &mut outcome {
-            outcome.remarks.extend(self.faults.damage(&plan.adjacency, outcome.scheduled_steps));
+            outcome.remarks.extend(self.faults.damage(&plan.wiring.outgoing, outcome.scheduled_steps));
         }
         Ok(Simulated { outcome, seconds: began.elapsed().as_secs_f64() })
     }

@@ -158,6 +158,7 @@ impl RunWriter<'_> {
         let network = &self.run.network;
         let drawing = Drawing {
             edges: network.adjacency.edges().collect(),
+            arcs: if network.wiring.is_directed { network.wiring.outgoing.arcs().collect() } else { Vec::new() },
             colours: network.colours.to_vec(),
             names: network.names.clone(),
             positions: network.positions.clone(),

@@ -12,7 +12,7 @@ use crate::runtime::Node;
 use crate::scenario::{GIVEN, Place, Reference, Value};
 use nalgebra::{DMatrix, DVector};
 use petgraph::EdgeType;
-use petgraph::graph::{Graph, IndexType};
+use petgraph::graph::{DiGraph, Graph, IndexType};
 use std::sync::Arc;
 
 const UNSOUND_DATA: &str = "the data must be finite and not empty, with one target for each row";
@@ -43,11 +43,25 @@ impl Experiment {
     }
 
     /// The network. Node p is the node with index p; weights and directions are ignored.
-    pub fn with_graph<N, E, Ty: EdgeType, Ix: IndexType>(mut self, graph: &Graph<N, E, Ty, Ix>) -> Self {
+    pub fn with_graph<N, E, Ty: EdgeType, Ix: IndexType>(self, graph: &Graph<N, E, Ty, Ix>) -> Self {
+        self.with_network("with_graph", graph, false)
+    }
+
+    /// A network of one-way links, each from an edge's source to its target. Node p is the node with index p.
+    pub fn with_directed_graph<N, E, Ix: IndexType>(self, graph: &DiGraph<N, E, Ix>) -> Self {
+        self.with_network("with_directed_graph", graph, true)
+    }
+
+    fn with_network<N, E, Ty: EdgeType, Ix: IndexType>(
+        mut self,
+        call: &str,
+        graph: &Graph<N, E, Ty, Ix>,
+        directed: bool,
+    ) -> Self {
         let edges =
             graph.raw_edges().iter().map(|edge| (edge.source().index() as u32, edge.target().index() as u32)).collect();
-        self.given.network = Some(Topology::Given { nodes: graph.node_count(), edges });
-        self.mark_as_given("network", "with_graph");
+        self.given.network = Some(Topology::Given { nodes: graph.node_count(), edges, directed });
+        self.mark_as_given("network", call);
         self
     }
 
@@ -188,6 +202,9 @@ impl Experiment {
         let is_a_name = name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
         if steps.is_empty() || !is_a_name {
             self.refuse("with_method", "a method needs a step, and a name of letters and digits");
+        }
+        if steps.iter().any(|step| step.has_collector() != steps[0].has_collector()) {
+            self.refuse("with_method", "a method's steps either all go to and from a collector, or none does");
         }
         self.given.methods.push(OwnMethod {
             name: name.into(),

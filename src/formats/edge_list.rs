@@ -70,6 +70,11 @@ impl List {
         Some(header.record.width() + self.unnamed_columns())
     }
 
+    fn looks_like_a_matrix(&self) -> bool {
+        let has_short_header = self.header.as_ref().is_some_and(|header| header.record.cell(0).len() < 3);
+        (self.named_width().is_none() || self.width > 5 || has_short_header) && edge_columns::is_matrix(&self.records)
+    }
+
     fn check_line(&self, record: &Record, ends: Ends, named_width: Option<usize>) -> Result<()> {
         let width = record.width();
         if let Some(column) = [ends.from, ends.to].into_iter().find(|&k| record.cell(k).is_empty()) {
@@ -202,14 +207,20 @@ fn settle_counts(graph: &mut NamedEdges, line: usize) -> Option<String> {
     Some(format!("{looks}, and was not taken as an edge"))
 }
 
+/// A matrix with a bad cell counts too, so that the error is about that cell.
+pub fn looks_like_a_matrix(path: &Path) -> bool {
+    let Ok(list) = List::open(path) else { return false };
+    let is_mostly_zeros = |record: &Record| {
+        let zeros = (0..record.width()).filter(|&k| record.cell(k).parse() == Ok(0.0)).count();
+        record.width() > 5 && 2 * zeros > record.width()
+    };
+    list.looks_like_a_matrix() || (list.named_width().is_none() && list.records.sample.iter().any(is_mostly_zeros))
+}
+
 pub fn read(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     let list = List::open(path)?;
     let line = list.first_line();
-    if list
-        .named_width()
-        .is_none_or(|_| list.width > 5 || list.header.as_ref().is_some_and(|header| header.record.cell(0).len() < 3))
-        && edge_columns::is_matrix(&list.records)
-    {
+    if list.looks_like_a_matrix() {
         return Err(list
             .records
             .error(line, "this looks like a matrix, not a list of edges; `Adjacency(\"file\")` reads it"));

@@ -1,6 +1,6 @@
 //! GML: nested `key value` lists, of which `node [ id … label … ]` and `edge [ source … target … ]` are used.
 
-use super::named_edges::NamedEdges;
+use super::named_edges::{Directions, NamedEdges};
 use super::names::composed;
 use super::text::read_markup;
 use crate::error::{Error, Result, excerpt};
@@ -50,6 +50,7 @@ struct Edge<'a> {
 struct Lists<'a> {
     nodes: Vec<Node<'a>>,
     edges: Vec<Edge<'a>>,
+    is_directed: bool,
 }
 
 fn parse<'a>(text: &'a str, path: &Path) -> Result<Lists<'a>> {
@@ -86,6 +87,7 @@ fn parse<'a>(text: &'a str, path: &Path) -> Result<Lists<'a>> {
             Some(value) if open.len() == 2 => {
                 fields.insert(key, value.trim_matches('"'));
             }
+            Some(value) if open == ["graph"] && key == "directed" => lists.is_directed = value.trim_matches('"') != "0",
             Some(_) => {}
         }
     }
@@ -98,11 +100,12 @@ fn parse<'a>(text: &'a str, path: &Path) -> Result<Lists<'a>> {
 /// Nodes are named by their labels, as NetworkX does, if all have one and no two are alike, and otherwise by their ids.
 pub fn read(path: &Path) -> Result<NamedEdges> {
     let text = read_markup(path)?;
-    let Lists { nodes, edges } = parse(&text, path)?;
+    let Lists { nodes, edges, is_directed } = parse(&text, path)?;
     // GML is ASCII, and writes other letters as HTML does.
     let decoded = |text: &str| composed(&html_escape::decode_html_entities(text)).into_owned();
     let by_label = nodes.iter().filter_map(|node| node.label).map(decoded).collect::<HashSet<_>>().len() == nodes.len();
     let mut graph = NamedEdges::default();
+    graph.directions = if is_directed { Directions::OneWay } else { Directions::TwoWay };
     let mut names = HashMap::new();
     for Node { id, label } in nodes {
         let name = decoded(label.filter(|_| by_label).unwrap_or(id));

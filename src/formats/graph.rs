@@ -1,9 +1,9 @@
 //! A network from a file of any supported format.
 
-use super::array::read_array;
+use super::array::{read_array, split_variable};
 use super::delimited::Shape;
 use super::input::has_extension;
-use super::named_edges::NamedEdges;
+use super::named_edges::{Directions, NamedEdges};
 use super::names::{composed, nearly_alike};
 use super::selection::Selection;
 use super::text::Lines;
@@ -41,6 +41,14 @@ pub fn read_graph(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
         notes.push(format!("{}: `{first}` and `{second}` are taken as two different nodes", path.display()));
     }
     Ok(graph)
+}
+
+/// As [`read_graph`], or else an adjacency matrix in any format of arrays.
+pub fn read_graph_or_adjacency(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
+    let (file, _) = split_variable(path);
+    let is_binary = ["npy", "npz", "mat"].iter().any(|extension| has_extension(&file, extension));
+    let is_matrix = is_binary || (!mtx::is_banner(&first_words(path)?) && edge_list::looks_like_a_matrix(path));
+    if is_matrix { read_adjacency(path, notes) } else { read_graph(path, notes) }
 }
 
 /// The start of the file on one line, without comments.
@@ -84,7 +92,7 @@ fn other_format(start: &str) -> Option<&'static str> {
     })
 }
 
-/// A square matrix in which any non-zero entry is an edge.
+/// A square matrix in which any non-zero entry is an edge, from its row to its column.
 pub fn read_adjacency(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     read_matrix(path, 0, notes)
 }
@@ -101,15 +109,18 @@ fn read_matrix(path: &Path, first_name: usize, notes: &mut Notes) -> Result<Name
     for (i, row) in array.kept.iter().enumerate() {
         limits::make_room("the network", &mut edges, row.values.len(), 30.0)
             .map_err(|error| error.within(path.display()))?;
-        edges.extend(row.support().map(|j| (i.min(j) as u32, i.max(j) as u32)));
+        edges.extend(row.support().map(|j| (i as u32, j as u32)));
     }
-    edges.sort_unstable();
-    edges.dedup();
     let mut names: Vec<String> = array.names.iter().map(|name| composed(name).into()).collect();
     if names.is_empty() {
         names.extend((first_name..first_name + array.rows).map(|number| number.to_string()));
     }
-    Ok(NamedEdges::new(names, edges))
+    let mut graph = NamedEdges::new(names, edges);
+    match graph.count_unreturned() {
+        (0, _) => graph.drop_directions(),
+        _ => graph.directions = Directions::OneWay,
+    }
+    Ok(graph)
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
-//! GraphML: the `id` of each node and the `source` and `target` of each edge.
+//! GraphML: the `id` of each node and the `source`, `target` and direction of each edge.
 
-use super::named_edges::NamedEdges;
+use super::named_edges::{Directions, NamedEdges};
 use super::text::read_markup;
 use crate::error::{Error, Result, excerpt};
 use quick_xml::events::{BytesStart, Event};
@@ -18,6 +18,7 @@ fn attribute(tag: &BytesStart, name: &str) -> Result<String, String> {
 struct Edge {
     source: String,
     target: String,
+    is_directed: bool,
     /// In bytes from the start of the text.
     at: u64,
 }
@@ -31,6 +32,7 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
     let mut graph = NamedEdges::default();
     let mut edges = Vec::new();
     let mut depth = 0;
+    let mut directed_by_default = false;
     loop {
         let at = reader.buffer_position();
         let event = reader.read_event().map_err(|cause| bad(reader.error_position(), cause.to_string()))?;
@@ -42,7 +44,12 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
                     "node" => {
                         graph.add_node(&value("id")?).map_err(|error| bad(at, error.to_string()))?;
                     }
-                    "edge" => edges.push(Edge { source: value("source")?, target: value("target")?, at }),
+                    "graph" => directed_by_default = value("edgedefault").is_ok_and(|default| default == "directed"),
+                    "edge" => {
+                        let is_directed =
+                            value("directed").map_or(directed_by_default, |flag| flag == "true" || flag == "1");
+                        edges.push(Edge { source: value("source")?, target: value("target")?, is_directed, at });
+                    }
                     "hyperedge" => return Err(bad(at, "hyperedges are not supported".into())),
                     _ => {}
                 }
@@ -52,11 +59,16 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
             _ => {}
         }
     }
-    for Edge { source, target, at } in edges {
+    let any_is_directed = edges.iter().any(|edge| edge.is_directed);
+    graph.directions = if any_is_directed { Directions::OneWay } else { Directions::TwoWay };
+    for Edge { source, target, is_directed, at } in edges {
         if let Some(unknown) = [&source, &target].into_iter().find(|name| graph.find(name).is_none()) {
             return Err(bad(at, format!("no node has the id `{}`", excerpt(unknown))));
         }
         graph.add_edge(&source, &target).map_err(|error| bad(at, error.to_string()))?;
+        if any_is_directed && !is_directed {
+            graph.add_edge(&target, &source).map_err(|error| bad(at, error.to_string()))?;
+        }
     }
     Ok(graph)
 }

@@ -5,21 +5,32 @@ use crate::error::Result;
 use crate::limits;
 use std::collections::HashMap;
 
+/// What a file says of its edges.
+#[derive(Default, Debug, Clone, Copy, PartialEq)]
+pub enum Directions {
+    /// A plain list says nothing.
+    #[default]
+    Unsaid,
+    TwoWay,
+    OneWay,
+}
+
 /// Edges as a file lists them, repeats and self-loops included.
 #[derive(Default, Debug)]
 pub struct NamedEdges {
     pub names: Vec<String>,
     pub edges: Vec<(u32, u32)>,
+    pub directions: Directions,
     numbers: HashMap<String, u32>,
 }
 
 impl NamedEdges {
     pub fn new(names: Vec<String>, edges: Vec<(u32, u32)>) -> Self {
-        Self { names, edges, numbers: HashMap::new() }
+        Self { names, edges, ..Self::default() }
     }
 
     /// The number of the node with this name, which is new if need be.
-    pub(super) fn add_node(&mut self, name: &str) -> Result<u32> {
+    pub fn add_node(&mut self, name: &str) -> Result<u32> {
         if let Some(number) = self.find(name) {
             return Ok(number);
         }
@@ -54,7 +65,7 @@ impl NamedEdges {
             *from = places[*from as usize];
             *to = places[*to as usize];
         }
-        Self::new(names, self.edges)
+        Self { names, numbers: HashMap::new(), ..self }
     }
 
     fn values(&self) -> Option<Vec<i128>> {
@@ -62,8 +73,8 @@ impl NamedEdges {
     }
 
     /// Of nodes that were declared: integer names in order of value, each as it was spelt; others as they came.
-    pub(super) fn ordered(self) -> Self {
-        let Some(values) = self.values() else { return Self::new(self.names, self.edges) };
+    pub fn ordered(self) -> Self {
+        let Some(values) = self.values() else { return Self { numbers: HashMap::new(), ..self } };
         let mut order: Vec<usize> = (0..values.len()).collect();
         order.sort_by_key(|&node| values[node]);
         let mut places = vec![0; order.len()];
@@ -76,7 +87,7 @@ impl NamedEdges {
 
     /// Of nodes that only edges name: as [`ordered`](Self::ordered), but `1` and `1.0` are one node.
     pub(super) fn ordered_by_value(self) -> Self {
-        let Some(values) = self.values() else { return Self::new(self.names, self.edges) };
+        let Some(values) = self.values() else { return Self { numbers: HashMap::new(), ..self } };
         let mut sorted = values.clone();
         sorted.sort_unstable();
         sorted.dedup();
@@ -85,12 +96,31 @@ impl NamedEdges {
         self.renumbered(&places, sorted.iter().map(i128::to_string).collect())
     }
 
-    /// For each node, the number of its connected part. Two nodes are joined by a path if those are equal.
+    /// For each node, a number that it shares with the others of its connected part, whatever the directions.
     pub fn parts(&self) -> Vec<u32> {
         let mut joined = petgraph::unionfind::UnionFind::<u32>::new(self.names.len());
         for &(from, to) in &self.edges {
             joined.union(from, to);
         }
         joined.into_labeling()
+    }
+
+    /// Of the different edges between two nodes: how many are listed one way only, and how many there are.
+    pub fn count_unreturned(&self) -> (usize, usize) {
+        let mut arcs: Vec<(u32, u32)> = self.edges.iter().copied().filter(|(from, to)| from != to).collect();
+        arcs.sort_unstable();
+        arcs.dedup();
+        let unreturned = arcs.iter().filter(|&&(from, to)| arcs.binary_search(&(to, from)).is_err()).count();
+        (unreturned, (arcs.len() + unreturned) / 2)
+    }
+
+    /// Lists each edge once, lower end first.
+    pub fn drop_directions(&mut self) {
+        for edge in &mut self.edges {
+            *edge = (edge.0.min(edge.1), edge.0.max(edge.1));
+        }
+        self.edges.sort_unstable();
+        self.edges.dedup();
+        self.directions = Directions::TwoWay;
     }
 }

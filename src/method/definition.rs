@@ -48,6 +48,8 @@ pub struct Definition {
     pub works_on_the_dual: bool,
     pub takes_local_variables: bool,
     pub takes_start: bool,
+    /// On the graph. A collector has links of its own.
+    pub takes_one_way_links: bool,
     pub has_h_norm: bool,
     pub converges_under_loss: bool,
     /// Checked once the data is known.
@@ -55,6 +57,13 @@ pub struct Definition {
     /// Why else it cannot run a problem, if it cannot.
     pub unmet_need: fn(&Usage) -> Option<&'static str>,
     pub footprint: Footprint,
+}
+
+/// What a network's links are like. The default is two-way and fixed.
+#[derive(Clone, Copy, Default)]
+pub struct NetworkKind {
+    pub directed: bool,
+    pub changing: bool,
 }
 
 /// What a run asks of its method.
@@ -66,6 +75,8 @@ pub struct Usage<'a> {
     pub many_classes: bool,
     pub h_norm: bool,
     pub start: bool,
+    pub in_network: bool,
+    pub network: NetworkKind,
 }
 
 impl Usage<'_> {
@@ -136,6 +147,7 @@ impl Definition {
             works_on_the_dual: false,
             takes_local_variables: false,
             takes_start: true,
+            takes_one_way_links: false,
             has_h_norm: false,
             converges_under_loss: false,
             needs_strong_convexity: false,
@@ -155,7 +167,15 @@ impl Definition {
     /// Why this method cannot do that, if it cannot.
     pub fn refusal(&self, usage: &Usage) -> Option<&'static str> {
         let on_the_dual = usage.split == Split::Columns || usage.problem.is_market();
-        Some(if on_the_dual && !self.works_on_the_dual {
+        let NetworkKind { directed, changing } = usage.network;
+        let uses_network = matches!(self.communication, Communication::Graph | Communication::SpanningTree);
+        Some(if directed && uses_network && !self.takes_one_way_links {
+            "it needs links that go both ways, and the network is directed"
+        } else if changing && self.communication == Communication::SpanningTree {
+            "it needs a spanning tree that stays, and the network's links come and go"
+        } else if usage.in_network && uses_network && (directed || changing) {
+            "the stop `in_network` needs a spanning tree of two-way links that stay on"
+        } else if on_the_dual && !self.works_on_the_dual {
             "it cannot work on the dual, as `split: Columns`, `Exchange` and `Sharing` need"
         } else if usage.local_variables && !self.takes_local_variables {
             "it needs every node to hold every variable"

@@ -1,6 +1,6 @@
 //! Keeps the table in `docs/methods.md` true.
 
-use super::definition::Usage;
+use super::definition::{NetworkKind, Usage};
 use super::list::METHODS;
 use crate::data::Split;
 use crate::problem::Problem;
@@ -20,6 +20,8 @@ fn taken(problem: &str, change: fn(&mut Usage)) -> Vec<bool> {
         many_classes: false,
         h_norm: false,
         start: false,
+        in_network: false,
+        network: NetworkKind::default(),
     };
     change(&mut usage);
     METHODS.iter().map(|method| usage.refusal().or(method.refusal(&usage)).is_none()).collect()
@@ -69,6 +71,8 @@ fn rows() -> Vec<Row> {
         option("More than two classes", "Fit(loss: Logistic, penalty: L2(1))", |usage| usage.many_classes = true),
         option("`split: Columns`", "LeastSquares", |usage| usage.split = Split::Columns),
         option("`variables: Local`", "LeastSquares", |usage| usage.local_variables = true),
+        option("A directed network", "Average", |usage| usage.network.directed = true),
+        option("A changing network", "Average", |usage| usage.network.changing = true),
         option("`start`", "LeastSquares", |usage| usage.start = true),
         option("`stop.h_norm`", "LeastSquares", |usage| usage.h_norm = true),
     ]

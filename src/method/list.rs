@@ -1,9 +1,9 @@
 //! The methods that a scenario can name.
 
 use super::definition::Definition;
-use super::own::{self, OwnMethod};
+use super::own::OwnMethod;
 use super::seat::Setup;
-use super::{central, collector, gossip, gradient, graph};
+use super::{central, collector, federated, gossip, gradient, graph};
 use crate::runtime::Plan;
 
 pub static METHODS: &[&Definition] = &[
@@ -18,12 +18,15 @@ pub static METHODS: &[&Definition] = &[
     &collector::unwrapped::METHOD,
     &collector::transpose_reduction::METHOD,
     &collector::dual_decomposition::METHOD,
+    &federated::fed_avg::METHOD,
+    &federated::scaffold::METHOD,
     &central::admm::METHOD,
     &central::multipliers::METHOD,
     &gradient::dgd::METHOD,
     &gradient::pg_extra::METHOD,
     &gradient::nids::METHOD,
     &gradient::gradient_tracking::METHOD,
+    &gradient::gt_saga::METHOD,
     &gradient::aug_dgm::METHOD,
     &gradient::dlm::METHOD,
     &gradient::prox_skip::METHOD,
@@ -33,6 +36,9 @@ pub static METHODS: &[&Definition] = &[
     &gossip::msda::METHOD,
     &gossip::plain::METHOD,
     &gossip::accelerated::METHOD,
+    &gossip::push_sum::METHOD,
+    &gradient::push_diging::METHOD,
+    &gradient::push_pull::METHOD,
 ];
 
 #[derive(Clone)]
@@ -52,7 +58,7 @@ impl Method {
     pub fn definition(&self) -> &'static Definition {
         match self {
             Self::BuiltIn(definition) => definition,
-            Self::Own(_) => &own::ANY_METHOD,
+            Self::Own(method) => method.definition(),
         }
     }
 

@@ -15,9 +15,16 @@ pub struct Pair<'a> {
 }
 
 impl Mixer {
+    /// Takes the weights of this iteration, for the messages that were sent in it.
+    pub fn follow_links(&mut self, inbox: &Inbox) {
+        if inbox.links_change() {
+            self.weights.clear();
+            self.weights.extend(inbox.weights());
+        }
+    }
     /// out ← out + scale · (Wv − v), with v from `pair(j)` for each link j.
     pub fn add<'a>(&self, out: &mut [f64], scale: f64, pair: impl Fn(usize) -> Pair<'a>) {
-        for (j, &weight) in self.weights.iter().enumerate() {
+        for (j, &weight) in self.weights.iter().enumerate().filter(|&(_, &weight)| weight != 0.0) {
             let Pair { own, theirs } = pair(j);
             update2(out, theirs, own, move |out, v_j, v| out + scale * weight * (v_j - v));
         }

@@ -8,6 +8,7 @@ mod collector;
 mod definition;
 #[cfg(test)]
 mod docs_table;
+mod federated;
 mod gossip;
 mod gradient;
 mod graph;
@@ -17,10 +18,12 @@ mod mixer;
 mod outline;
 mod own;
 mod parameters;
+mod push;
 mod seat;
+mod smooth;
 mod tree_links;
 
-pub use definition::{Communication, Definition, Footprint, Usage};
+pub use definition::{Communication, Definition, Footprint, NetworkKind, Usage};
 pub use list::{METHODS, Method};
 pub use own::{OwnMethod, Step};
 pub use parameters::{Constants, Given, Parameters};

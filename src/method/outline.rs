@@ -3,8 +3,8 @@
 use super::in_network::StoppingTest;
 use super::seat::{Seat, Setup};
 use crate::error::Failure;
-use crate::network::{Adjacency, Tree};
-use crate::runtime::{BlockMaker, Initializer, InitializingBlock, NodeFailure, Phase, Plan};
+use crate::network::{Tree, Wiring};
+use crate::runtime::{BlockMaker, Initializer, InitializingBlock, NodeFailure, Phase, Plan, Schedule};
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
@@ -34,7 +34,7 @@ fn make_block<'a, I: Initializer + 'a>(
 
 struct Blocks<'a, F, I> {
     setup: &'a Setup<'a>,
-    adjacency: Arc<Adjacency>,
+    wiring: Wiring,
     test: Option<StoppingTest>,
     make_node: F,
     made: PhantomData<fn() -> I>,
@@ -42,7 +42,7 @@ struct Blocks<'a, F, I> {
 
 impl<F: Fn(&Seat) -> Result<I, Failure> + Sync, I: Initializer> BlockMaker for Blocks<'_, F, I> {
     fn make(&self, nodes: Range<usize>) -> Result<Box<dyn InitializingBlock + '_>, NodeFailure> {
-        let seat = |node: usize| Seat { setup: self.setup, adjacency: &self.adjacency, node };
+        let seat = |node: usize| Seat { setup: self.setup, wiring: &self.wiring, node };
         let make = |node: usize| (self.make_node)(&seat(node));
         match &self.test {
             None => make_block(nodes, make),
@@ -57,25 +57,29 @@ impl Outline {
         setup: &'a Setup<'a>,
         make_node: impl Fn(&Seat) -> Result<I, Failure> + Sync + 'a,
     ) -> Plan<'a> {
-        let adjacency = self.adjacency(setup);
+        let wiring = self.wiring(setup);
         let test = self.add_stopping_test(setup);
         for phase in &mut self.initialization {
             phase.is_control = true;
         }
         Plan {
-            data_nodes: setup.network.nodes().min(adjacency.nodes()),
-            adjacency: adjacency.clone(),
+            data_nodes: setup.network.nodes().min(wiring.nodes()),
+            wiring: wiring.clone(),
+            schedule: Schedule::new(wiring.clone(), setup.parameters.seed),
+            mixing: setup.has_edges_of(&wiring).then(|| setup.mixing.clone()),
+            collector_has_the_estimate: false,
+            residuals_can_mislead: wiring.changes() || setup.parameters.batch.is_some(),
             initialization: self.initialization,
             phases: self.phases,
             start: setup.start,
-            blocks: Box::new(Blocks { setup, adjacency, test, make_node, made: PhantomData }),
+            blocks: Box::new(Blocks { setup, wiring, test, make_node, made: PhantomData }),
         }
     }
 
-    fn adjacency(&self, setup: &Setup) -> Arc<Adjacency> {
+    fn wiring(&self, setup: &Setup) -> Wiring {
         match &self.tree {
-            Some(tree) => Arc::new(tree.adjacency()),
-            None => setup.network.adjacency.clone(),
+            Some(tree) => Wiring::fixed(Arc::new(tree.adjacency())),
+            None => setup.network.wiring.clone(),
         }
     }
 

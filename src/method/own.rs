@@ -1,34 +1,65 @@
 //! Methods that the calling program supplies.
 
-use super::definition::Definition;
-use super::outline::Outline;
+use super::definition::{Communication, Definition};
+use super::outline::{Outline, star};
 use super::seat::{Seat, Setup};
 use crate::error::Failure;
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
 use std::sync::Arc;
 
 /// What holds for each of them. Its name and its plan are in the [`OwnMethod`].
-pub static ANY_METHOD: Definition = Definition {
-    parameters: &["rho", "step_size", "weights"],
+static ON_THE_GRAPH: Definition = Definition {
+    parameters: &["rho", "step_size", "weights", "batch"],
+    takes_one_way_links: true,
     ..Definition::new("", "", |_| unreachable!("a method of one's own makes its own plan"))
 };
+
+static WITH_A_COLLECTOR: Definition =
+    Definition { communication: Communication::Star, parameters: &["rho", "step_size", "batch"], ..ON_THE_GRAPH };
+
+/// Who sends in a step.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Senders {
+    AllTogether,
+    AllByColour,
+    Clients,
+    Collector,
+}
 
 /// One communication step of a method's iteration.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Step {
-    by_colour: bool,
+    senders: Senders,
     vectors: usize,
 }
 
 impl Step {
     /// All nodes update from what they held before the step, and then all send. It takes one slot.
     pub fn together() -> Self {
-        Self { by_colour: false, vectors: 1 }
+        Self { senders: Senders::AllTogether, vectors: 1 }
     }
 
     /// Colours take turns, so a node sees this step's messages from lower colours. It takes a slot for each colour.
     pub fn by_colour() -> Self {
-        Self { by_colour: true, vectors: 1 }
+        Self { senders: Senders::AllByColour, vectors: 1 }
+    }
+
+    /// The nodes with data update, and send on their one link, which leads to a collector.
+    ///
+    /// A method with such steps has no others. It ignores the network's edges, and gets one more node, for which
+    /// [`Seat::is_collector`] is true. That node's link p leads to node p, and its estimate is taken as every node's.
+    /// A step to the collector and one from it, one after the other, are counted as one.
+    pub fn to_collector() -> Self {
+        Self { senders: Senders::Clients, vectors: 1 }
+    }
+
+    /// The collector alone updates and sends. See [`to_collector`](Self::to_collector).
+    pub fn from_collector() -> Self {
+        Self { senders: Senders::Collector, vectors: 1 }
+    }
+
+    pub(crate) fn has_collector(self) -> bool {
+        matches!(self.senders, Senders::Clients | Senders::Collector)
     }
 
     /// Lets a message be this many times as long as an estimate. The default is 1.
@@ -48,31 +79,59 @@ pub struct OwnMethod {
 }
 
 impl OwnMethod {
+    fn has_collector(&self) -> bool {
+        self.steps.iter().any(|step| step.has_collector())
+    }
+
+    pub fn definition(&self) -> &'static Definition {
+        if self.has_collector() { &WITH_A_COLLECTOR } else { &ON_THE_GRAPH }
+    }
+
     pub fn plan<'a>(&'a self, setup: &'a Setup<'a>) -> Plan<'a> {
-        let mut phases = Vec::new();
-        for step in &self.steps {
-            let turns = if step.by_colour { Turns::Colours(setup.network.colours.clone()) } else { Turns::Together };
+        let tree = self.has_collector().then(|| star(setup));
+        let mut phases = Vec::<Phase>::new();
+        for (k, step) in self.steps.iter().enumerate() {
+            let turns = match (step.senders, &tree) {
+                (Senders::Clients, Some(tree)) => Turns::Up(tree.clone()),
+                (Senders::Collector, Some(tree)) => Turns::Down(tree.clone()),
+                (Senders::AllByColour, _) => Turns::Colours(setup.network.colours.clone()),
+                _ => Turns::Together,
+            };
+            let is_second_half = phases.last().is_some_and(|before| !before.ends_step);
+            let is_answered = tree.is_some() && self.steps.get(k + 1).is_some_and(|next| next.senders != step.senders);
+            let ends_step = is_second_half || !is_answered;
             let length = step.vectors * setup.structure().dimension;
-            phases.push(Phase { may_be_silent: true, ..Phase::of_estimates(turns, length) });
+            phases.push(Phase { may_be_silent: true, ends_step, ..Phase::of_estimates(turns, length) });
         }
-        Outline { tree: None, initialization: Vec::new(), phases }.plan(setup, |seat| {
-            let node: Box<dyn BuiltInNode> = Box::new(OwnNode { inner: (self.make)(seat)? });
+        let plan = Outline { tree, initialization: Vec::new(), phases }.plan(setup, |seat| {
+            let others = if seat.is_collector() { Senders::Clients } else { Senders::Collector };
+            let node: Box<dyn BuiltInNode> = Box::new(OwnNode {
+                inner: (self.make)(seat)?,
+                acts_in: self.steps.iter().map(|step| step.senders != others).collect(),
+                has_estimate: seat.is_collector() == self.has_collector(),
+            });
             Ok(node)
-        })
+        });
+        Plan { collector_has_the_estimate: self.has_collector(), ..plan }
     }
 }
 
 struct OwnNode {
     inner: Box<dyn Node>,
+    /// For each step.
+    acts_in: Vec<bool>,
+    has_estimate: bool,
 }
 
 impl Node for OwnNode {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
-        self.inner.update(step, inbox)
+        if self.acts_in[step] { self.inner.update(step, inbox) } else { Ok(()) }
     }
 
     fn send(&self, step: usize, outbox: &mut Outbox) {
-        self.inner.send(step, outbox);
+        if self.acts_in[step] {
+            self.inner.send(step, outbox);
+        }
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
@@ -80,7 +139,7 @@ impl Node for OwnNode {
     }
 
     fn estimate(&self) -> &[f64] {
-        self.inner.estimate()
+        if self.has_estimate { self.inner.estimate() } else { &[] }
     }
 }
 

@@ -12,6 +12,11 @@ pub struct Parameters {
     pub p: Option<f64>,
     pub gamma: Option<f64>,
     pub alpha: Option<f64>,
+    /// In this and `clients`, `None` is all.
+    pub batch: Option<usize>,
+    pub clients: Option<usize>,
+    pub local_steps: usize,
+    pub step_size_is_auto: bool,
     pub encoding: Encoding,
     pub seed: u64,
 }

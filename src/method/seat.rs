@@ -3,9 +3,14 @@
 use super::parameters::{Constants, Parameters};
 use crate::admm::Acceleration;
 use crate::error::Failure;
-use crate::network::{Adjacency, Mixing, Network};
-use crate::problem::{AnyCost, Counted, Fit, LocalCost, Objective, Part, Shape, Structure, WithZeroWeights};
+use crate::network::{Mixing, Network, Wiring};
+use crate::problem::{
+    AnyCost, Counted, Fit, LocalCost, Objective, Part, Sampled, SampledGradient, Shape, Structure, WithZeroWeights,
+    zero_cost,
+};
+use crate::random::{Random, Stream, generator};
 use crate::runtime::Tolerances;
+use std::sync::Arc;
 
 pub struct Setup<'a> {
     pub shape: &'a Shape,
@@ -15,7 +20,7 @@ pub struct Setup<'a> {
     pub step_size: Option<f64>,
     pub parameters: Parameters,
     pub constants: Constants,
-    pub mixing: &'a Mixing,
+    pub mixing: &'a Arc<Mixing>,
     pub relaxation: f64,
     pub acceleration: Acceleration,
     /// Whether every message arrives.
@@ -47,6 +52,11 @@ impl<'a> Setup<'a> {
         fit
     }
 
+    /// Whether these links are the edges of the network, and that is undirected. The mixing matrix is of those.
+    pub fn has_edges_of(&self, wiring: &Wiring) -> bool {
+        Arc::ptr_eq(&wiring.outgoing, &self.network.adjacency)
+    }
+
     /// The number of entries in a node's estimate.
     fn dimension(&self, node: usize) -> usize {
         let structure = self.structure();
@@ -66,19 +76,39 @@ impl<'a> Setup<'a> {
 /// What one node knows before the first message. A method makes its [`Node`](crate::Node) from this.
 pub struct Seat<'a> {
     pub(super) setup: &'a Setup<'a>,
-    pub(super) adjacency: &'a Adjacency,
+    pub(super) wiring: &'a Wiring,
     pub(super) node: usize,
 }
 
 impl Seat<'_> {
-    /// The node's number, from 0.
+    /// The node's number, from 0. A collector comes last.
     pub fn node(&self) -> usize {
         self.node
     }
 
-    /// The number of its links.
+    /// The number of links in its [`Inbox`](crate::Inbox).
     pub fn degree(&self) -> usize {
-        self.adjacency.degree(self.node)
+        self.wiring.incoming.degree(self.node)
+    }
+
+    /// The number of links in its [`Outbox`](crate::Outbox). Only in a directed network are they other links.
+    pub fn out_degree(&self) -> usize {
+        self.wiring.outgoing.degree(self.node)
+    }
+
+    /// Whether the network has one-way links. A method that needs both directions should then fail.
+    pub fn is_directed(&self) -> bool {
+        self.wiring.is_directed
+    }
+
+    /// The start of the node's own stream of random numbers.
+    pub fn random(&self) -> Random {
+        Random(generator(self.setup.parameters.seed, Stream::Node, &[self.node as u64]))
+    }
+
+    /// The nodes at the other ends of its inbox's links.
+    pub(super) fn neighbours(&self) -> impl Iterator<Item = usize> {
+        self.wiring.incoming.neighbours(self.node)
     }
 
     /// The number of entries in its estimate.
@@ -102,23 +132,53 @@ impl Seat<'_> {
     }
 
     /// Its cost, or a part of that. Gradients and solves of all but the regularizer's are counted as the method's work.
+    ///
+    /// With `batch`, each gradient and the value that comes with it are estimated from a new sample of the rows.
+    /// A collector has no data: its [`Part::Penalty`] is the whole regularizer, and its other parts are zero.
     pub fn cost(&self, part: Part) -> Box<dyn LocalCost> {
+        if self.is_collector() {
+            return if part == Part::Penalty {
+                self.setup.objective().regularizer()
+            } else {
+                zero_cost(self.dimension())
+            };
+        }
+        let cost = self.cost_on_all_rows(part);
+        match self.sampled_gradient(part) {
+            Some(gradient) => Box::new(Sampled { cost, gradient }),
+            None => cost,
+        }
+    }
+
+    pub(super) fn cost_on_all_rows(&self, part: Part) -> AnyCost {
         counted(self.setup.objective().cost(self.node, part), part)
     }
 
-    /// For each link, its entry of the mixing matrix that the run's `weights` name.
+    /// `None` unless the run has a `batch` of fewer rows than the node.
+    pub(super) fn sampled_gradient(&self, part: Part) -> Option<SampledGradient> {
+        let Parameters { batch, seed, .. } = self.setup.parameters;
+        let random = generator(seed, Stream::Batch, &[self.node as u64]);
+        SampledGradient::new(self.setup.objective(), self.node, part, batch?, random)
+    }
+
+    /// For each link, its entry of the mixing matrix that the run's `weights` name, while all links are on.
+    /// [`Inbox::weights`](crate::Inbox::weights) has those of each iteration.
     pub fn weights(&self) -> Vec<f64> {
-        self.setup.mixing.weights_of(self.node)
+        if self.setup.has_edges_of(self.wiring) {
+            self.setup.mixing.weights_of(self.node)
+        } else {
+            vec![1.0 / (1 + self.degree()) as f64; self.degree()]
+        }
     }
 
     /// For each link, 1 / (1 + the larger degree of its two ends).
     pub fn metropolis_weights(&self) -> Vec<f64> {
-        let larger_degree = |neighbour: usize| self.degree().max(self.adjacency.degree(neighbour));
-        self.adjacency.neighbours(self.node).map(|neighbour| 1.0 / (1 + larger_degree(neighbour)) as f64).collect()
+        let larger_degree = |neighbour: usize| self.degree().max(self.wiring.incoming.degree(neighbour));
+        self.neighbours().map(|neighbour| 1.0 / (1 + larger_degree(neighbour)) as f64).collect()
     }
 
-    /// Whether it is the node that a star adds to the network's own.
-    pub(super) fn is_collector(&self) -> bool {
+    /// Whether it is the collector: the node without data that is added for a method whose steps go to or from one.
+    pub fn is_collector(&self) -> bool {
         self.node == self.setup.network.nodes()
     }
 

@@ -16,7 +16,7 @@ pub struct TreeLinks {
 impl TreeLinks {
     pub fn new(tree: &Tree, seat: &Seat) -> Self {
         let mut links = Self { parent: None, children: Vec::new() };
-        for (link, neighbour) in seat.adjacency.neighbours(seat.node).enumerate() {
+        for (link, neighbour) in seat.neighbours().enumerate() {
             if tree.parent(seat.node) == Some(neighbour) {
                 links.parent = Some(link);
             } else if tree.parent(neighbour) == Some(seat.node) {
@@ -66,6 +66,9 @@ impl StepSizeAgreement {
         tree.map_or(Vec::new(), |tree| Phase::round_trip(tree, MessageSize::scalars(1), MessageSize::scalars(1)))
     }
 
+    /// What a node proposes if its cost has no Lipschitz constant. Every node then refuses it.
+    pub const NO_PROPOSAL: f64 = 0.0;
+
     pub fn new(seat: &Seat, tree: Option<&Arc<Tree>>, proposal: f64, make: Box<WithStepSize>) -> Self {
         Self { step_size: proposal, links: tree.map(|tree| TreeLinks::new(tree, seat)), make }
     }
@@ -93,6 +96,11 @@ impl Initializer for StepSizeAgreement {
     }
 
     fn finish(self, _: &Inbox) -> Result<Self::Node, Failure> {
+        if self.step_size <= Self::NO_PROPOSAL || self.step_size.is_infinite() {
+            return Err(Failure::new(
+                "`step_size: Auto` needs a Lipschitz constant from every node; give the step size as a number",
+            ));
+        }
         (self.make)(self.step_size)
     }
 }

@@ -4,7 +4,7 @@ use petgraph::graph::UnGraph;
 use petgraph::visit::EdgeRef;
 use std::ops::Range;
 
-/// A link is one direction of an edge. Links are numbered by sender, and each sender's by rising receiver.
+/// A link is an arc, or one direction of an edge. Links are numbered by sender, and each sender's by rising receiver.
 pub struct Adjacency {
     starts: Vec<u32>,
     receivers: Vec<u32>,
@@ -20,17 +20,21 @@ impl Adjacency {
 
     /// The edges must be distinct.
     pub fn from_edges(nodes: usize, edges: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
+        Self::from_arcs(nodes, edges.flat_map(|(a, b)| [(a, b), (b, a)]))
+    }
+
+    /// The arcs must be distinct.
+    pub fn from_arcs(nodes: usize, arcs: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
         let mut starts = vec![0u32; nodes + 1];
-        for (a, b) in edges.clone() {
-            starts[a + 1] += 1;
-            starts[b + 1] += 1;
+        for (from, _) in arcs.clone() {
+            starts[from + 1] += 1;
         }
         for node in 0..nodes {
             starts[node + 1] += starts[node];
         }
         let mut next = starts.clone();
         let mut receivers = vec![0; starts[nodes] as usize];
-        for (from, to) in edges.flat_map(|(a, b)| [(a, b), (b, a)]) {
+        for (from, to) in arcs {
             receivers[next[from] as usize] = to as u32;
             next[from] += 1;
         }
@@ -78,9 +82,19 @@ impl Adjacency {
         self.receivers[links.clone()].binary_search(&(to as u32)).ok().map(|k| links.start + k)
     }
 
+    /// Each link, as its sender and its receiver.
+    pub fn arcs(&self) -> impl Iterator<Item = (usize, usize)> + Clone + '_ {
+        (0..self.nodes()).flat_map(|from| self.neighbours(from).map(move |to| (from, to)))
+    }
+
     /// Each edge once, lower end first.
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> + Clone + '_ {
-        (0..self.nodes()).flat_map(|a| self.neighbours(a).filter(move |&b| a < b).map(move |b| (a, b)))
+        self.arcs().filter(|(a, b)| a < b)
+    }
+
+    /// The numbers of the links of a range of nodes.
+    pub fn links_of_all(&self, nodes: Range<usize>) -> Range<usize> {
+        self.starts[nodes.start] as usize..self.starts[nodes.end] as usize
     }
 
     /// Hops from `source`; `u32::MAX` where there is no path.

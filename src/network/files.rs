@@ -1,9 +1,12 @@
 //! Networks from files: all of one, or its largest connected part.
 
-use super::colouring;
-use super::graph::Network;
-use crate::error::{Error, Notes, Result};
-use crate::formats::{NamedEdges, Positions, read_graph, read_positions};
+use super::connectivity::{count_parts, parts_of_arcs};
+use super::draft::{ColourFile, Draft, Origin};
+use super::schedule::Schedule;
+use crate::error::{Notes, Result};
+use crate::formats::{
+    Directions, NamedEdges, Positions, read_adjacency, read_graph, read_graph_or_adjacency, read_positions,
+};
 use crate::linalg::squared_distance;
 use std::collections::HashMap;
 use std::path::Path;
@@ -17,15 +20,24 @@ struct Loaded {
 }
 
 impl Loaded {
+    fn new(graph: NamedEdges) -> Self {
+        Self { graph, positions: Vec::new(), left_out: Vec::new() }
+    }
+
     /// Of several that are as large, the one with the first node.
     fn keep_largest_part(&mut self) -> Option<String> {
-        let parts = self.graph.parts();
+        let edges = self.graph.edges.iter().copied();
+        let (parts, kind) = match self.graph.directions {
+            Directions::OneWay => (parts_of_arcs(self.graph.names.len(), edges), "strongly connected "),
+            _ => (self.graph.parts(), ""),
+        };
         let mut sizes = vec![0; parts.len()];
         for &part in &parts {
             sizes[part as usize] += 1;
         }
         let largest = *parts.iter().rev().max_by_key(|&&part| sizes[part as usize])?;
-        let NamedEdges { names, edges, .. } = std::mem::take(&mut self.graph);
+        let names = std::mem::take(&mut self.graph.names);
+        let edges = std::mem::take(&mut self.graph.edges);
         let positions = std::mem::take(&mut self.positions);
         let mut places = vec![0; names.len()];
         for (node, name) in names.into_iter().enumerate() {
@@ -37,45 +49,84 @@ impl Loaded {
                 self.left_out.push(name);
             }
         }
-        let kept = edges.into_iter().filter(|&(from, _)| parts[from as usize] == largest);
+        let kept =
+            edges.into_iter().filter(|&(from, to)| parts[from as usize] == largest && parts[to as usize] == largest);
         self.graph.edges = kept.map(|(from, to)| (places[from as usize], places[to as usize])).collect();
-        let count = sizes.iter().filter(|&&size| size > 0).count();
+        let count = count_parts(&parts);
         (count > 1).then(|| {
             format!(
-                "the largest of its {count} components was kept: {} of {} nodes",
+                "the largest of its {count} {kind}components was kept: {} of {} nodes",
                 self.graph.names.len(),
                 parts.len()
             )
         })
     }
 
-    /// `remedy` is what else would join its parts.
-    fn into_network(
-        mut self,
-        path: &Path,
-        largest_component: bool,
-        remedy: &str,
-        notes: &mut Notes,
-    ) -> Result<(Network, Vec<String>)> {
-        if largest_component {
-            notes.extend(self.keep_largest_part().map(|note| format!("{}: {note}", path.display())));
+    fn into_draft(mut self, origin: Origin, options: &Options, notes: &mut Notes) -> Draft {
+        if options.largest_component {
+            notes.extend(self.keep_largest_part().map(|note| format!("{}: {note}", origin.path.display())));
         }
-        let NamedEdges { names, edges, .. } = self.graph;
-        let mut network = Network::new(names.len(), edges, names, notes).map_err(|error| {
-            Error::in_file(path, format!("{error}; {remedy}`largest_component: true` keeps the largest"))
-        })?;
-        network.positions = self.positions;
-        Ok((network, self.left_out))
+        let NamedEdges { names, edges, directions, .. } = self.graph;
+        let schedule = match directions {
+            Directions::OneWay => Schedule::of_arcs(edges, notes),
+            _ => Schedule::of_edges(edges, notes),
+        };
+        let colours = options.colours.map(|path| ColourFile { path: path.into(), left_out: self.left_out });
+        Draft { nodes: names.len(), schedule, names, positions: self.positions, origin: Some(origin), colours }
     }
 }
 
-pub fn from_graph(path: &Path, colours: Option<&Path>, largest_component: bool, notes: &mut Notes) -> Result<Network> {
-    let loaded = Loaded { graph: read_graph(path, notes)?, positions: Vec::new(), left_out: Vec::new() };
-    let (mut network, left_out) = loaded.into_network(path, largest_component, "", notes)?;
-    if let Some(colours) = colours {
-        network.colours = colouring::from_file(colours, &network.adjacency, &network.names, &left_out)?.into();
+#[derive(Default)]
+pub struct Options<'a> {
+    pub colours: Option<&'a Path>,
+    pub largest_component: bool,
+    /// `None` if the scenario does not say.
+    pub directed: Option<bool>,
+}
+
+/// Makes the edges one-way if the scenario asks and the file allows. Gives a note if the two are at odds.
+fn settle_directions(graph: &mut NamedEdges, directed: Option<bool>) -> Option<String> {
+    if directed == Some(true) {
+        if graph.directions == Directions::TwoWay {
+            return Some("it is undirected, so its links go both ways despite `directed: true`".into());
+        }
+        graph.directions = Directions::OneWay;
+        return None;
     }
-    Ok(network)
+    let (unreturned, joined) = match graph.directions {
+        Directions::TwoWay => return None,
+        _ => graph.count_unreturned(),
+    };
+    let is_declared = graph.directions == Directions::OneWay;
+    if is_declared {
+        graph.drop_directions();
+    }
+    // A plain list that has some edges both ways and others not is likely to mean its directions.
+    let has_directions = unreturned > 0 && (is_declared || unreturned < joined);
+    (has_directions && directed.is_none()).then(|| {
+        format!(
+            "{unreturned} of its {joined} edges go one way only, but all were taken to go both ways; \
+             `File(path:, directed: true)` keeps the directions, and `directed: false` leaves out this note"
+        )
+    })
+}
+
+fn from_edges(mut graph: NamedEdges, origin: Origin, options: &Options, notes: &mut Notes) -> Draft {
+    let note = settle_directions(&mut graph, options.directed);
+    notes.extend(note.map(|note| format!("{}: {note}", origin.path.display())));
+    Loaded::new(graph).into_draft(origin, options, notes)
+}
+
+pub fn from_graph(path: &Path, options: &Options, notes: &mut Notes) -> Result<Draft> {
+    let graph =
+        if options.directed.is_some() { read_graph_or_adjacency(path, notes)? } else { read_graph(path, notes)? };
+    let origin = Origin { path: path.into(), remedy: "; `largest_component: true` keeps the largest" };
+    Ok(from_edges(graph, origin, options, notes))
+}
+
+pub fn from_adjacency(path: &Path, notes: &mut Notes) -> Result<Draft> {
+    let graph = read_adjacency(path, notes)?;
+    Ok(from_edges(graph, Origin { path: path.into(), remedy: "" }, &Options::default(), notes))
 }
 
 /// Joins the points that lie within the radius. Only those in the same or touching cubes of that side can.
@@ -99,10 +150,12 @@ fn join_within(radius: f64, points: &[[f64; 3]], graph: &mut NamedEdges) -> Resu
     Ok(())
 }
 
-pub fn from_positions(path: &Path, radius: f64, largest_component: bool, notes: &mut Notes) -> Result<Network> {
+pub fn from_positions(path: &Path, radius: f64, largest_component: bool, notes: &mut Notes) -> Result<Draft> {
     let Positions { names, points } = read_positions(path, notes)?;
     let mut graph = NamedEdges::new(names, Vec::new());
     join_within(radius, &points, &mut graph).map_err(|error| error.within(path.display()))?;
-    let loaded = Loaded { graph, positions: points.iter().map(|&[x, y, _]| [x, y]).collect(), left_out: Vec::new() };
-    Ok(loaded.into_network(path, largest_component, "a larger `radius` joins them, or ", notes)?.0)
+    let loaded = Loaded { positions: points.iter().map(|&[x, y, _]| [x, y]).collect(), ..Loaded::new(graph) };
+    let remedy = "; a larger `radius` joins them, or `largest_component: true` keeps the largest";
+    let options = Options { largest_component, ..Options::default() };
+    Ok(loaded.into_draft(Origin { path: path.into(), remedy }, &options, notes))
 }

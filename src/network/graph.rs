@@ -2,15 +2,20 @@
 
 use super::adjacency::Adjacency;
 use super::colouring;
+use super::connectivity::{count_parts, parts_of_arcs};
 use super::extent::Extent;
+use super::schedule::{Connections, Pairs, Schedule};
 use super::tree::Tree;
-use crate::error::{Error, Notes, Result, excerpt};
+use super::wiring::Wiring;
+use crate::error::{Error, Result, excerpt};
 use crate::formats::NameIndex;
 use petgraph::graph::UnGraph;
 use std::sync::{Arc, OnceLock};
 
 pub struct Network {
+    /// Who is ever joined to whom, in either direction.
     pub adjacency: Arc<Adjacency>,
+    pub wiring: Wiring,
     /// From 0, in the order in which they update.
     pub colours: Arc<[u32]>,
     /// Empty where nodes go by their numbers.
@@ -20,28 +25,54 @@ pub struct Network {
     tree: OnceLock<Arc<Tree>>,
 }
 
-/// Drops self-loops and repeats, with a note.
-fn simplify(edges: &mut Vec<(u32, u32)>, notes: &mut Notes) {
-    let listed = edges.len();
-    edges.retain(|(a, b)| a != b);
-    let without_loops = edges.len();
-    if listed > without_loops {
-        notes.push(format!("{} self-loops were dropped from the network", listed - without_loops));
+fn distinct(pairs: impl Iterator<Item = (u32, u32)>) -> Pairs {
+    let mut pairs: Pairs = pairs.collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs
+}
+
+fn shown_name(names: &[String], node: usize) -> String {
+    names.get(node).map_or(node.to_string(), |name| excerpt(name))
+}
+
+fn directed_wiring(nodes: usize, arcs: &[(u32, u32)], names: &[String]) -> Result<Wiring> {
+    let pairs = arcs.iter().map(|&(from, to)| (from as usize, to as usize));
+    let outgoing = Adjacency::from_arcs(nodes, pairs.clone());
+    let incoming = Adjacency::from_arcs(nodes, pairs.map(|(from, to)| (to, from)));
+    let parts = parts_of_arcs(nodes, arcs.iter().copied());
+    if let Some(other) = parts.iter().position(|&part| part != parts[0]) {
+        let (from, to) = if outgoing.distances(0)[other] == u32::MAX { (0, other) } else { (other, 0) };
+        return Err(Error::input(format!(
+            "the network is not strongly connected: it has {} parts, and no path leads from node {} to node {}",
+            count_parts(&parts),
+            shown_name(names, from),
+            shown_name(names, to)
+        )));
     }
-    for (a, b) in edges.iter_mut().filter(|(a, b)| a > b) {
-        std::mem::swap(a, b);
-    }
-    edges.sort_unstable();
-    edges.dedup();
-    if without_loops > edges.len() {
-        notes.push(format!("{} repeated or reversed edges count once", without_loops - edges.len()));
-    }
+    Ok(Wiring { outgoing: outgoing.into(), incoming: incoming.into(), is_directed: true, schedule: None })
 }
 
 impl Network {
-    /// Refuses a graph that is not connected.
-    pub fn new(nodes: usize, mut edges: Vec<(u32, u32)>, names: Vec<String>, notes: &mut Notes) -> Result<Self> {
-        simplify(&mut edges, notes);
+    /// Refuses a network in which some node cannot reach another. One that changes is judged by its union.
+    pub fn new(nodes: usize, schedule: Schedule, names: Vec<String>) -> Result<Self> {
+        if let Schedule::Edges(edges) = schedule {
+            return Self::of_edges(nodes, edges, names);
+        }
+        let mut union = Connections::default();
+        schedule.add_union(&mut union);
+        let arcs = distinct(union.links());
+        let directed = schedule.is_directed().then(|| directed_wiring(nodes, &arcs, &names)).transpose()?;
+        let mut network = Self::of_edges(nodes, distinct(arcs.iter().map(|&(a, b)| (a.min(b), a.max(b)))), names)?;
+        if let Some(wiring) = directed {
+            network.wiring = wiring;
+        }
+        network.wiring.schedule = (!schedule.is_fixed()).then(|| Arc::new(schedule));
+        Ok(network)
+    }
+
+    /// They must be distinct.
+    fn of_edges(nodes: usize, edges: Pairs, names: Vec<String>) -> Result<Self> {
         let mut graph = UnGraph::<(), ()>::with_capacity(nodes, edges.len());
         for _ in 0..nodes {
             graph.add_node(());
@@ -50,24 +81,33 @@ impl Network {
         let adjacency = Adjacency::from_graph(&graph);
         let distances = adjacency.distances(0);
         if let Some(unreached) = distances.iter().position(|&distance| distance == u32::MAX) {
-            let name = |node: usize| names.get(node).map_or(node.to_string(), |name| excerpt(name));
             return Err(Error::input(format!(
                 "the network is not connected: it has {} parts, and no path joins nodes {} and {}",
                 petgraph::algo::connected_components(&graph),
-                name(0),
-                name(unreached)
+                shown_name(&names, 0),
+                shown_name(&names, unreached)
             )));
         }
         let colours = colouring::colour(&graph, &distances).into();
-        Ok(Self { adjacency: Arc::new(adjacency), colours, names, positions: Vec::new(), tree: OnceLock::new() })
+        let adjacency = Arc::new(adjacency);
+        Ok(Self {
+            wiring: Wiring::fixed(adjacency.clone()),
+            adjacency,
+            colours,
+            names,
+            positions: Vec::new(),
+            tree: OnceLock::new(),
+        })
     }
 
     pub fn nodes(&self) -> usize {
         self.adjacency.nodes()
     }
 
+    /// Of a directed network, its arcs.
     pub fn edges(&self) -> usize {
-        self.adjacency.links() / 2
+        let links = self.wiring.outgoing.links();
+        if self.wiring.is_directed { links } else { links / 2 }
     }
 
     pub fn colour_count(&self) -> usize {

@@ -1,21 +1,28 @@
-//! The network: a connected petgraph graph with a proper colouring.
+//! The network: a connected petgraph graph with a proper colouring. Its links may go one way, and may come and go.
 
 mod adjacency;
+mod build;
 mod colouring;
+mod connectivity;
+mod draft;
 mod extent;
 mod files;
 mod graph;
 mod random;
+mod schedule;
 mod spectrum;
 mod statistics;
 mod topology;
 mod tree;
 mod weights;
+mod wiring;
 
 pub use adjacency::Adjacency;
+pub use connectivity::{count_parts, parts_of_arcs};
 pub use graph::Network;
 pub use spectrum::Spectrum;
 pub use statistics::Statistics;
 pub use topology::Topology;
 pub use tree::Tree;
 pub use weights::{Mixing, Weights};
+pub use wiring::{LinksOn, Wiring};

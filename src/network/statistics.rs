@@ -23,17 +23,22 @@ pub struct Statistics {
     /// The second eigenvalue of the Laplacian; an upper bound, if estimated.
     pub connectivity: f64,
     pub connectivity_estimated: bool,
+    /// If so, `edges` are arcs, degrees are of arcs out, the diameter is along arcs, and the connectivity ignores
+    /// directions.
+    pub directed: bool,
+    /// If so, all the others are of the union of its links.
+    pub changing: bool,
 }
 
 impl Statistics {
     pub fn of(network: &Network) -> Self {
-        let adjacency = &network.adjacency;
+        let adjacency = &network.wiring.outgoing;
         let degrees = (0..adjacency.nodes()).map(|node| adjacency.degree(node));
         let extent = Extent::of(adjacency);
         let connectivity_estimated = network.nodes() > EXACT;
         let spectrum = match connectivity_estimated {
-            true => Spectrum::estimate(adjacency, extent.peripheral, &|_, _| 1.0),
-            false => Spectrum::exact(adjacency, &|_, _| 1.0),
+            true => Spectrum::estimate(&network.adjacency, extent.peripheral, &|_, _| 1.0),
+            false => Spectrum::exact(&network.adjacency, &|_, _| 1.0),
         };
         Self {
             nodes: network.nodes(),
@@ -46,6 +51,8 @@ impl Statistics {
             diameter_estimated: extent.estimated,
             connectivity: spectrum.second,
             connectivity_estimated,
+            directed: network.wiring.is_directed,
+            changing: network.wiring.changes(),
         }
     }
 

@@ -3,6 +3,7 @@
 use super::adjacency::Adjacency;
 use super::graph::Network;
 use super::spectrum::{EXACT, Spectrum};
+use super::wiring::Ends;
 use crate::error::{Error, Notes, Result, excerpt, require};
 use crate::formats::{Selection, Shape, read_array};
 use serde::Deserialize;
@@ -36,6 +37,8 @@ pub struct Mixing {
     rule: Rule,
     /// Whether a node's weight on itself is enough to bound the least eigenvalue above −1.
     is_dominant: bool,
+    /// Whether the network does.
+    changes: bool,
     spectrum: OnceLock<Spectrum>,
 }
 
@@ -56,7 +59,8 @@ impl Mixing {
             Weights::File(path) => Rule::Listed(read_weights(path, network, notes)?),
         };
         let is_dominant = !matches!(weights, Weights::BestConstant | Weights::File(_));
-        let mixing = Self { adjacency, rule, is_dominant, spectrum: OnceLock::new() };
+        let mixing =
+            Self { adjacency, rule, is_dominant, changes: network.wiring.changes(), spectrum: OnceLock::new() };
         if let Weights::File(path) = weights {
             mixing.check_that_it_mixes().map_err(|error| error.within(path.display()))?;
         }
@@ -87,6 +91,17 @@ impl Mixing {
         }
     }
 
+    /// The same in an iteration in which only some links are on. What an off link would weigh stays with its nodes.
+    pub fn weight_among(&self, on: Option<&Ends>, node: usize, link: usize) -> f64 {
+        match (on, &self.rule) {
+            (Some(on), _) if !on.is_on[link] => 0.0,
+            (Some(on), Rule::Metropolis(share)) => {
+                share / f64::from(1 + on.degrees[node].max(on.degrees[self.adjacency.receiver(link)]))
+            }
+            _ => self.weight(node, link),
+        }
+    }
+
     /// For each of the node's links.
     pub fn weights_of(&self, node: usize) -> Vec<f64> {
         self.adjacency.links_of(node).map(|link| self.weight(node, link)).collect()
@@ -104,7 +119,12 @@ impl Mixing {
 
     /// The node's entry of a diagonal matrix below (I + W)/2. By Gershgorin's theorem its own weight will do.
     pub fn margin(&self, node: usize) -> f64 {
-        if self.is_dominant {
+        if let Rule::Metropolis(share) = self.rule
+            && self.changes
+        {
+            // The least that it can be, whichever links are on.
+            1.0 - share + share / (1 + self.adjacency.degree(node)) as f64
+        } else if self.is_dominant {
             1.0 - self.weights_of(node).iter().sum::<f64>()
         } else {
             1.0 - self.spectrum().largest / 2.0

@@ -1,8 +1,10 @@
 //! More than two classes: a classifier for each against the rest, all in one variable. And accuracy, for any number.
 
+use super::composite::Composite;
 use super::cost::{AnyCost, LocalCost};
 use super::fit::Fit;
 use super::local_variables::Holding;
+use super::loss::Term;
 use super::model::Model;
 use super::objective::{Objective, Part, Structure};
 use super::reference::Optimum;
@@ -111,6 +113,10 @@ impl Objective for Classes {
 
     fn whole_loss(&self) -> Option<AnyCost> {
         Some(self.each(|fit| fit.loss_on_all_rows().into_cost()))
+    }
+
+    fn loss_and_regularizer(&self, node: usize) -> Vec<(Term, Composite)> {
+        self.fits.iter().flat_map(|fit| fit.loss_and_regularizer(node)).collect()
     }
 
     fn smoothness(&self, node: usize, part: Part) -> Option<f64> {

@@ -17,6 +17,11 @@ impl Composite {
     }
 }
 
+/// The cost that is zero everywhere.
+pub fn zero_cost(dimension: usize) -> AnyCost {
+    Composite::zero(dimension).into_cost()
+}
+
 impl LocalCost for CompositeCost {
     fn value(&self, x: &[f64]) -> f64 {
         self.composite.value(x)

@@ -120,6 +120,10 @@ impl Objective for Fit {
         self.model.names(&self.data)
     }
 
+    fn loss_and_regularizer(&self, node: usize) -> Vec<(Term, Composite)> {
+        vec![(self.term(node), self.shared_cost(node, Part::Penalty))]
+    }
+
     fn smoothness(&self, node: usize, part: Part) -> Option<f64> {
         self.shared_cost(node, part).smoothness()
     }

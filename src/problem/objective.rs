@@ -1,6 +1,8 @@
 //! A problem laid out over the nodes.
 
+use super::composite::Composite;
 use super::cost::AnyCost;
+use super::loss::Term;
 use super::reference::Optimum;
 use crate::error::Failure;
 use crate::layout::Layout;
@@ -81,6 +83,11 @@ pub trait Objective: Send + Sync {
     /// The loss of all the nodes together. Needs all the data in this process.
     fn whole_loss(&self) -> Option<AnyCost> {
         None
+    }
+
+    /// The loss on the node's rows and its share of the regularizer, for each class. Empty if its cost has no rows.
+    fn loss_and_regularizer(&self, _node: usize) -> Vec<(Term, Composite)> {
+        Vec::new()
     }
 
     /// The Lipschitz constant of the gradient of that part of the node's cost, if it is known.

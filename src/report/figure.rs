@@ -99,6 +99,8 @@ pub struct Series {
     pub points: Vec<Point>,
     /// Thin lines: spreads, stems, edges.
     pub segments: Vec<[Point; 2]>,
+    /// Each has a head that points at its second end.
+    pub arrows: Vec<[Point; 2]>,
     /// Places along the other axis at which there is no cost to show.
     pub failures: Vec<f64>,
     /// A line across the whole plot.
@@ -107,7 +109,7 @@ pub struct Series {
 
 impl Series {
     pub fn new(style: Style, points: Vec<Point>) -> Self {
-        Self { style, points, segments: Vec::new(), failures: Vec::new(), level: None }
+        Self { style, points, segments: Vec::new(), arrows: Vec::new(), failures: Vec::new(), level: None }
     }
 
     pub fn level(style: Style, level: f64) -> Self {

@@ -18,7 +18,7 @@ pub fn figures(runs: &[Stored]) -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
     for runs in group_by(&drawn, |run| run.record.setting("network")).iter().take(MOST_NETWORKS) {
         if let Some(drawing) = runs[0].drawing()?
-            && drawing.edges.iter().all(|&(a, b)| a.max(b) < drawing.colours.len())
+            && drawing.edges.iter().chain(&drawing.arcs).all(|&(a, b)| a.max(b) < drawing.colours.len())
         {
             let name = if figures.is_empty() { "network".into() } else { format!("network-{}", figures.len() + 1) };
             figures.push(figure(&name, &drawing, &runs[0].record));
@@ -35,8 +35,16 @@ fn figure(name: &str, drawing: &Drawing, record: &Record) -> Figure {
     };
     let mut figure = Figure::new(name, &setting(record, "network"), Vec::new());
     figure.caption = "Nodes of one colour update together, lowest colour first.".into();
-    let segments = drawing.edges.iter().map(|&(a, b)| [places[a], places[b]]).collect();
-    let edges = Series { segments, ..Series::new(Style::line([185; 3], SOLID), Vec::new()) };
+    if record.network.changing {
+        figure.caption += " These are all the links that are ever on.";
+    }
+    let lines = |pairs: &[(usize, usize)]| pairs.iter().map(|&(a, b)| [places[a], places[b]]).collect();
+    let grey = if drawing.arcs.is_empty() { 185 } else { 140 };
+    let edges = Series {
+        segments: lines(&drawing.edges),
+        arrows: lines(&drawing.arcs),
+        ..Series::new(Style::line([grey; 3], SOLID), Vec::new())
+    };
     let mut panel = Panel::new(Scale::Hidden.titled(""), Scale::Hidden.titled(""), vec![edges]);
     for colour in 0..record.network.colours.min(places.len()) {
         let style =

@@ -17,6 +17,7 @@ pub fn figures(records: &[&Record]) -> Vec<Figure> {
     let swept = varied(records, &[]);
     if swept.contains(&"network") {
         figures.extend(against_size(records));
+        figures.extend(against_chance_on(records));
         figures.push(by_name(records, "network"));
         figures.extend(against_connectivity(records));
     } else if swept.contains(&"method") {
@@ -31,6 +32,7 @@ pub fn figures(records: &[&Record]) -> Vec<Figure> {
         let figure = match key.plot {
             Plot::None => None,
             Plot::ByName if key.name == "links" => against_drop(&users).or_else(|| Some(by_name(&users, key.name))),
+            Plot::ByName if key.name == "deal" => against_dirichlet(&users).or_else(|| Some(by_name(&users, key.name))),
             Plot::ByName => Some(by_name(&users, key.name)),
             Plot::Linear(title) => against_number(&users, key, title, Scale::Linear),
             Plot::Log(title) => against_number(&users, key, title, Scale::Log),
@@ -70,10 +72,38 @@ fn against_drop(records: &[&Record]) -> Option<Figure> {
     (distinct_places(records, &place) > 2).then(|| costs::figure(records, &against))
 }
 
+/// If all the networks are sampled. Their p is the last field, or the first.
+fn against_chance_on(records: &[&Record]) -> Option<Figure> {
+    let place = |record: &Record| split_sampled(record.setting("network")).map(|(_, p)| p);
+    let family = |record: &Record| split_sampled(&setting(record, "network")).map_or("", |(of, _)| of).to_string();
+    let axis = NumberAxis { scale: Scale::Linear, place: &place, family: Some(&family) };
+    let against = Against { name: "links-on", key: "network", title: "the chance that a link is on", axis: Some(axis) };
+    let all_have_one = records.iter().all(|record| place(record).is_some());
+    (all_have_one && distinct_places(records, &place) > 1).then(|| costs::figure(records, &against))
+}
+
+/// The network and the p of a spelt `Sampled`.
+fn split_sampled(spelt: &str) -> Option<(&str, f64)> {
+    let fields = spelt.strip_prefix("Sampled(")?.strip_suffix(')')?;
+    let (network, p) = match fields.strip_prefix("p: ") {
+        Some(rest) => rest.split_once(", network: ").map(|(p, network)| (network, p))?,
+        None => fields.strip_prefix("network: ")?.rsplit_once(", p: ")?,
+    };
+    Some((network, p.parse().ok()?))
+}
+
+fn against_dirichlet(records: &[&Record]) -> Option<Figure> {
+    let place = |record: &Record| number_in(record.setting("deal"), "dirichlet");
+    let axis = NumberAxis { scale: Scale::Log, place: &place, family: Some(&|_| String::new()) };
+    let against = Against { name: "deal", key: "deal", title: "the α of the Dirichlet shares", axis: Some(axis) };
+    records.iter().all(|record| place(record).is_some()).then(|| costs::figure(records, &against))
+}
+
 fn against_connectivity(records: &[&Record]) -> Option<Figure> {
     let axis = NumberAxis { scale: Scale::Log, place: &|record| Some(record.network.connectivity), family: None };
     let against = Against { name: "connectivity", key: "network", title: "algebraic connectivity", axis: Some(axis) };
-    (by_settings(records, &["network"]).len() > 2).then(|| costs::figure(records, &against))
+    let is_telling = records.iter().all(|record| !record.network.changing && !record.network.directed);
+    (is_telling && by_settings(records, &["network"]).len() > 2).then(|| costs::figure(records, &against))
 }
 
 /// If some family of networks comes in several sizes.

@@ -152,7 +152,11 @@ impl Table {
             vec![
                 Cell::text(setting(runs[0], "network")),
                 Cell::count(network.nodes),
-                Cell::count(network.edges),
+                if network.directed {
+                    Cell::number(network.edges as f64, format!("{} arcs", grouped(network.edges as u64)))
+                } else {
+                    Cell::count(network.edges)
+                },
                 Cell::count(network.colours),
                 Cell::number(network.mean_degree, degrees),
                 Cell::number(network.diameter as f64, diameter(network)),

@@ -80,6 +80,9 @@ pub fn setting(record: &Record, key: &str) -> String {
     if key == "links" && spelt == "()" {
         return "perfect links".into();
     }
+    if key == "deal" && spelt == "()" {
+        return "rows as given".into();
+    }
     let mut parts = Vec::new();
     for (k, part) in spelt.split('"').enumerate() {
         let is_quoted = k % 2 == 1;

@@ -26,8 +26,11 @@ fn what_to_try(record: &Record) -> &'static str {
     let compressed =
         ["TopK", "RandomK", "Quantized", "Stochastic"].iter().any(|name| record.setting("encoding").starts_with(name));
     let fixed_rho = !["", "Auto"].contains(&record.setting("rho"));
-    let has_constant_step =
-        matches!((record.spelt("method"), record.spelt("decay")), ("Dgd" | "Choco", "0") | ("Choco", "Auto"));
+    let has_constant_step = matches!(
+        (record.spelt("method"), record.spelt("decay")),
+        ("Dgd" | "Choco", "0") | ("Choco", "Auto") | ("FedAvg", "Auto" | "0")
+    );
+    let is_sampled = !["", "All"].contains(&record.setting("batch")) && record.spelt("method") != "GtSaga";
     let blames_units = ["`standardize`", "like units"].iter().any(|words| record.summary.note.contains(words));
     match record.summary.status {
         _ if lost_for_good && !survives_loss => "try `method: Relaxed` or `resend: true`",
@@ -37,6 +40,9 @@ fn what_to_try(record: &Record) -> &'static str {
         Status::Diverged => "try another `rho` or method",
         _ if has_constant_step => {
             "with a constant step it settles short of the optimum, so try a `decay` or a smaller `step_size`"
+        }
+        _ if is_sampled => {
+            "sampled gradients leave an error, so try a larger `batch`, a smaller `step_size`, or `GtSaga`"
         }
         _ if blames_units => "the data's units are the likely cause",
         _ if fixed_rho => "try `rho: Auto`, another ρ, or a larger `stop.max_steps`",

@@ -115,6 +115,9 @@ pub struct Record {
 #[serde(default)]
 pub struct Drawing {
     pub edges: Vec<(usize, usize)>,
+    /// Empty unless it is directed.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub arcs: Vec<(usize, usize)>,
     pub colours: Vec<u32>,
     pub names: Vec<String>,
     pub positions: Vec<[f64; 2]>,

@@ -126,7 +126,8 @@ impl<N: BuiltInNode> NodeBlock for Vec<N> {
                     node.finish(&links.inbox(k)).map_err(|failure| NodeFailure::new(number, failure))?
                 };
                 let estimate = node.estimate();
-                let must_be_whole = number < links.data_nodes && matches!(reference.layout, Layout::Shared);
+                let has_estimate = (number < links.data_nodes) != links.collector_has_the_estimate;
+                let must_be_whole = has_estimate && matches!(reference.layout, Layout::Shared);
                 if estimate.len() != reference.length && must_be_whole {
                     return Err(wrong_length(number, estimate.len(), reference.length));
                 }

@@ -4,8 +4,8 @@ use super::counters::Traffic;
 use super::inbox::{Inbox, Mailboxes};
 use super::outbox::Outbox;
 use super::phase::Moment;
+use super::surroundings::Surroundings;
 use super::transmitter::Transmitter;
-use std::ops::Range;
 
 /// What one node has sent.
 #[derive(Clone, Copy, Default)]
@@ -18,8 +18,9 @@ pub struct BlockLinks {
     pub first_node: usize,
     /// Nodes from this one on hold no data and never sleep.
     pub data_nodes: usize,
-    /// Each node's first link, and the end of the last node's.
-    pub starts: Vec<u32>,
+    /// If so, the nodes with data have none.
+    pub collector_has_the_estimate: bool,
+    pub surroundings: Surroundings,
     /// The mailbox to which each link writes.
     pub routes: Vec<u32>,
     /// For each phase: of the initialization, and later of the iterations.
@@ -32,13 +33,14 @@ pub struct BlockLinks {
 
 impl BlockLinks {
     #[inline]
-    fn links_of(&self, k: usize) -> Range<usize> {
-        self.starts[k] as usize..self.starts[k + 1] as usize
-    }
-
-    #[inline]
     pub fn inbox(&self, k: usize) -> Inbox<'_> {
-        Inbox { phases: &self.mailboxes, links: self.links_of(k), iteration: self.moment.iteration }
+        Inbox {
+            phases: &self.mailboxes,
+            surroundings: &self.surroundings,
+            node: k,
+            links: self.surroundings.incoming.of(k),
+            iteration: self.moment.iteration,
+        }
     }
 
     #[inline]
@@ -60,11 +62,12 @@ impl BlockLinks {
     /// What it sends must then be given to [`Self::count`].
     #[inline]
     pub fn outbox(&mut self, k: usize) -> Outbox<'_> {
-        let links = self.links_of(k);
+        let links = self.surroundings.outgoing.of(k);
         Outbox {
             mailboxes: &mut self.mailboxes[self.moment.phase],
             first_link: links.start,
             routes: &self.routes[links],
+            on: self.surroundings.outgoing_on(k),
             node: self.first_node + k,
             moment: &self.moment,
             transmitter: self.transmitter.as_mut(),
@@ -82,7 +85,8 @@ impl BlockLinks {
 
     /// In the present mailboxes. Zero where those keep no receipts.
     pub fn bytes_received(&self, k: usize) -> u64 {
-        let receipts = self.mailboxes.iter().filter_map(|phase| phase.receipts.get(self.links_of(k))).flatten();
+        let links = self.surroundings.incoming.of(k);
+        let receipts = self.mailboxes.iter().filter_map(|phase| phase.receipts.get(links.clone())).flatten();
         receipts.map(|receipt| receipt.total_bytes).sum()
     }
 }

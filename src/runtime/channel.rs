@@ -3,7 +3,7 @@
 use super::packet::{Batch, Command, Reply};
 use super::placement::Placement;
 use crate::cluster::{Cluster, Mpi};
-use crate::network::Adjacency;
+use crate::network::Wiring;
 use crossbeam_channel::{Receiver, Sender, TryRecvError, unbounded};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -101,14 +101,15 @@ impl Connector<'_> {
 }
 
 /// The workers whose blocks border this one's.
-fn peers_of(worker: usize, adjacency: &Adjacency, placement: &Placement) -> BTreeSet<usize> {
+fn peers_of(worker: usize, wiring: &Wiring, placement: &Placement) -> BTreeSet<usize> {
     let nodes = placement.nodes(worker);
-    let neighbours = nodes.clone().flat_map(|node| adjacency.neighbours(node));
+    let neighbours =
+        nodes.clone().flat_map(|node| wiring.outgoing.neighbours(node).chain(wiring.incoming.neighbours(node)));
     neighbours.filter(|node| !nodes.contains(node)).map(|node| placement.worker_of(node)).collect()
 }
 
 /// The channels of this process's workers.
-pub fn connect(adjacency: &Adjacency, placement: &Placement, cluster: &Cluster) -> Vec<Channels> {
+pub fn connect(wiring: &Wiring, placement: &Placement, cluster: &Cluster) -> Vec<Channels> {
     let homes = &placement.homes;
     let connector =
         Connector { placement, cluster, threads: homes.iter().map(|home| home.thread + 1).max().unwrap_or(1) };
@@ -116,7 +117,7 @@ pub fn connect(adjacency: &Adjacency, placement: &Placement, cluster: &Cluster) 
     let unconnected = |&worker| Channels { worker, peers: BTreeMap::new(), to_leader: None, to_followers: Vec::new() };
     let mut all: Vec<Channels> = workers.iter().map(unconnected).collect();
     for (thread, &worker) in workers.iter().enumerate() {
-        for peer in peers_of(worker, adjacency, placement) {
+        for peer in peers_of(worker, wiring, placement) {
             if let Some(channel) = connector.remote(worker, peer, Purpose::Messages) {
                 all[thread].peers.insert(peer, channel);
             } else if worker < peer {
@@ -150,7 +151,7 @@ mod tests {
         let network = Topology::ErdosRenyi { nodes: 30, p: 0.2 }.build(3, &mut Vec::new()).unwrap();
 
         let cluster = Cluster::alone();
-        let all = connect(&network.adjacency, &Placement::new(&network.adjacency, 30, &cluster, None), &cluster);
+        let all = connect(&network.wiring, &Placement::new(&network.adjacency, 30, &cluster, None), &cluster);
         assert_eq!(all.len(), 30);
         for channels in all {
             assert!(channels.peers.keys().copied().eq(network.adjacency.neighbours(channels.worker)));

@@ -4,7 +4,7 @@
 //! describe the change from that, so their error shrinks as the run converges.
 
 use crate::error::{Result, require};
-use crate::random::{Generator, Stream, generator};
+use crate::random::{Generator, Stream, draw_to_front, generator};
 use rand::RngExt;
 use serde::Deserialize;
 
@@ -192,9 +192,7 @@ fn encode_random_k(values: &[f64], share: f64, random: &mut Generator, bytes: &m
     let count = entries_kept(share, n);
     order.clear();
     order.extend(0..n);
-    for k in 0..count {
-        order.swap(k, random.random_range(k as u64..n as u64) as usize);
-    }
+    draw_to_front(order, count, random);
     encode_indexed(&order[..count], values, bytes);
 }
 

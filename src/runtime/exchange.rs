@@ -11,7 +11,8 @@ use super::packet::{Batch, SlotId, SlotTraffic};
 use super::phase::{Moment, Phase, Turns};
 use super::placement::Placement;
 use super::plan::{Conditions, Plan};
-use super::timetable::{BorderEdge, Routing, Slot, slots};
+use super::surroundings::Surroundings;
+use super::timetable::{Border, Routing, Slot, slots};
 use super::transmitter::Transmitter;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -25,9 +26,9 @@ pub struct Exchange<'a> {
     pub rank_bytes: u64,
     nodes: Range<usize>,
     placement: &'a Placement,
-    start: Option<&'a [f64]>,
+    plan: &'a Plan<'a>,
     is_lossy: bool,
-    border: Vec<BorderEdge>,
+    border: Border,
     peers: BTreeMap<usize, Channel<Batch, Batch>>,
     /// Those of the initialization, and later of the iterations; and the slots of each.
     phases: &'a [Phase],
@@ -45,16 +46,16 @@ impl<'a> Exchange<'a> {
         nodes: Range<usize>,
         peers: BTreeMap<usize, Channel<Batch, Batch>>,
     ) -> Self {
-        let Routing { routes, border } = Routing::of(&plan.adjacency, nodes.clone());
-        let starts = plan.adjacency.starts(nodes.clone());
+        let Routing { routes, border } = Routing::of(&plan.wiring, nodes.clone());
         let transmitter = (!conditions.are_plain()).then(|| {
             let Conditions { faults, encoding, reference, .. } = *conditions;
-            Transmitter::new(&plan.adjacency, nodes.clone(), &reference.layout, faults.clone(), encoding)
+            Transmitter::new(&plan.wiring.outgoing, nodes.clone(), &reference.layout, faults.clone(), encoding)
         });
         let links = BlockLinks {
             first_node: nodes.start,
             data_nodes: plan.data_nodes,
-            starts: starts.iter().map(|start| start - starts[0]).collect(),
+            collector_has_the_estimate: plan.collector_has_the_estimate,
+            surroundings: Surroundings::new(&plan.wiring, plan.mixing.clone(), nodes.clone()),
             routes,
             mailboxes: Vec::new(),
             transmitter,
@@ -66,7 +67,7 @@ impl<'a> Exchange<'a> {
             rank_bytes: 0,
             nodes,
             placement,
-            start: plan.start,
+            plan,
             is_lossy: conditions.encoding.is_lossy(),
             border,
             peers,
@@ -89,12 +90,12 @@ impl<'a> Exchange<'a> {
     fn new_mailboxes(&self, phase: &Phase) -> Mailboxes {
         let size = phase.size;
         let own_links = self.links.routes.len();
-        let count = own_links + self.border.len();
-        let keeps_receipts = self.links.transmitter.is_some() || phase.may_be_silent;
+        let count = self.links.surroundings.incoming.total() + self.border.leaving.len();
+        let keeps_receipts = self.links.transmitter.is_some() || phase.may_be_silent || self.plan.wiring.changes();
         let sends_changes = self.is_lossy && !phase.is_control && !phase.is_encoded_afresh;
         let mut values = vec![0.0; count * size.total()];
         let mut held_by_receivers = vec![0.0; if sends_changes { own_links * size.vector } else { 0 }];
-        if let Some(start) = self.start
+        if let Some(start) = self.plan.start
             && phase.carries_estimates
         {
             for vector in values.chunks_mut(size.total()).chain(held_by_receivers.chunks_mut(size.vector)) {
@@ -108,6 +109,7 @@ impl<'a> Exchange<'a> {
     /// Goes through the phases of an iteration, and adds each slot in which the block sent anything to `sent`.
     pub fn run_phases(&mut self, iteration: usize, act: &mut Act, sent: &mut Vec<SlotTraffic>) -> Result<(), Closed> {
         let mut timetable = std::mem::take(&mut self.timetable);
+        self.links.surroundings.on = self.plan.schedule.links_on(iteration);
         for (index, phase) in self.phases.iter().enumerate().filter(|(_, phase)| phase.happens_in(iteration)) {
             let scheduled_step = self.scheduled_steps + 1;
             let Phase { is_control, is_encoded_afresh, .. } = *phase;

@@ -2,7 +2,7 @@
 
 use super::links::{Links, Name, Outage};
 use crate::error::{Error, Result, excerpt, require};
-use crate::network::{Adjacency, Network};
+use crate::network::{Adjacency, Network, count_parts, parts_of_arcs};
 use crate::random::{Stream, generator};
 use rand::RngExt;
 use std::collections::HashMap;
@@ -103,16 +103,16 @@ impl Faults {
         }
     }
 
-    /// The connected parts of the nodes that are up at this step.
+    fn nodes_down(&self, adjacency: &Adjacency, step: usize) -> usize {
+        (0..adjacency.nodes()).filter(|&node| self.is_node_down(node, step)).count()
+    }
+
+    /// The parts into which the nodes that are up at this step fall, along the links out of them.
     fn parts(&self, adjacency: &Adjacency, step: usize) -> usize {
-        let mut parts = (0..adjacency.nodes()).filter(|&node| !self.is_node_down(node, step)).count();
-        let mut joined = petgraph::unionfind::UnionFind::new(adjacency.nodes());
-        for (a, b) in adjacency.edges() {
-            if !self.is_cut(a, b, step) && !self.is_node_down(a, step) && joined.union(a, b) {
-                parts -= 1;
-            }
-        }
-        parts
+        let working = adjacency.arcs().filter(|&(from, to)| !self.is_cut(from, to, step));
+        let parts = parts_of_arcs(adjacency.nodes(), working.map(|(from, to)| (from as u32, to as u32)));
+        // Nothing reaches a node that is down, so it is a part by itself.
+        count_parts(&parts) - self.nodes_down(adjacency, step)
     }
 
     /// What the failures did to this network by the `last_step`, if they parted it or took a node for good.
@@ -129,7 +129,7 @@ impl Faults {
                 ));
             }
         }
-        let down = (0..adjacency.nodes()).filter(|&node| self.is_node_down(node, last_step)).count();
+        let down = self.nodes_down(adjacency, last_step);
         (down > 0).then(|| format!("{down} of the nodes were down at the end; their data and estimates still count"))
     }
 }

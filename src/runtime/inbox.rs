@@ -1,6 +1,7 @@
 //! Where messages wait for their receiver, and a node's view of them.
 
 use super::phase::MessageSize;
+use super::surroundings::Surroundings;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -42,8 +43,14 @@ impl Mailboxes {
 }
 
 /// The messages that have reached one node. Its links are numbered from 0, in the order of its neighbours' numbers.
+///
+/// In a directed network these are the links into the node, and its [`Outbox`](crate::Outbox) has those out of it. In
+/// one that changes, they are all the links that it ever has.
 pub struct Inbox<'a> {
     pub(super) phases: &'a [Mailboxes],
+    pub(super) surroundings: &'a Surroundings,
+    /// Within its block.
+    pub(super) node: usize,
     pub(super) links: Range<usize>,
     pub(super) iteration: usize,
 }
@@ -53,6 +60,46 @@ impl<'a> Inbox<'a> {
     #[inline]
     pub fn degree(&self) -> usize {
         self.links.len()
+    }
+
+    /// Whether the link is on in this iteration. Its two ends both know.
+    #[inline]
+    pub fn is_on(&self, link: usize) -> bool {
+        self.surroundings.incoming_on(self.node).get(link).copied().unwrap_or(link < self.degree())
+    }
+
+    /// How many of the links into the node are on in this iteration.
+    pub fn in_degree(&self) -> usize {
+        self.surroundings.in_degree(self.node)
+    }
+
+    /// How many of the links out of the node are on in this iteration.
+    pub fn out_degree(&self) -> usize {
+        self.surroundings.out_degree(self.node)
+    }
+
+    /// For each link, its entry of this iteration's mixing matrix, which is 0 if it is off. In a directed network and
+    /// with a collector, a link that is on weighs 1 / (1 + [`in_degree`](Self::in_degree)).
+    pub fn weights(&self) -> impl ExactSizeIterator<Item = f64> + use<'a> {
+        let Self { surroundings, node, .. } = *self;
+        (0..self.degree()).map(move |link| surroundings.weight(node, link))
+    }
+
+    /// Whether the network is one whose links come and go.
+    #[inline]
+    pub(crate) fn links_change(&self) -> bool {
+        self.surroundings.on.is_some()
+    }
+
+    /// Those that are on, by their numbers.
+    #[inline]
+    pub(crate) fn links_on(&self) -> impl Iterator<Item = usize> + use<'a> {
+        numbers_on(self.degree(), self.surroundings.incoming_on(self.node))
+    }
+
+    /// The same for the links of the node's outbox.
+    pub(crate) fn outgoing_links_on(&self) -> impl Iterator<Item = usize> + use<'a> {
+        numbers_on(self.surroundings.outgoing.of(self.node).len(), self.surroundings.outgoing_on(self.node))
     }
 
     /// The number of this iteration, from 1.
@@ -79,14 +126,23 @@ impl<'a> Inbox<'a> {
         let mailboxes = &self.phases[phase];
         let length = mailboxes.size.total();
         let values = &mailboxes.values[self.links.start * length..self.links.end * length];
-        Received { mailboxes, values, links: self.links.clone(), iteration: self.iteration }
+        let Self { surroundings, node, iteration, .. } = *self;
+        Received { mailboxes, values, surroundings, node, links: self.links.clone(), iteration }
     }
+}
+
+/// `on` is empty if all are.
+#[inline]
+fn numbers_on(links: usize, on: &[bool]) -> impl Iterator<Item = usize> {
+    (0..links).filter(move |&link| on.is_empty() || on[link])
 }
 
 /// One phase of an inbox.
 pub struct Received<'a> {
     mailboxes: &'a Mailboxes,
     values: &'a [f64],
+    surroundings: &'a Surroundings,
+    node: usize,
     links: Range<usize>,
     iteration: usize,
 }
@@ -108,8 +164,8 @@ impl<'a> Received<'a> {
         receipts.is_empty() || receipts[self.links.clone()][link].last_iteration == self.iteration as u64
     }
 
-    /// What the neighbour made of `sent`, which a lossy encoding rounds. Multipliers that are built from this stay
-    /// opposite at the two ends.
+    /// What the neighbour on this link of the outbox made of `sent`, which a lossy encoding rounds. Multipliers that
+    /// are built from this stay opposite at the two ends.
     #[inline]
     pub fn as_decoded<'b>(&self, link: usize, sent: &'b [f64]) -> &'b [f64]
     where
@@ -119,7 +175,8 @@ impl<'a> Received<'a> {
         if held.is_empty() {
             sent
         } else {
-            &held[(self.links.start + link) * self.mailboxes.size.vector..][..sent.len()]
+            let in_block = self.surroundings.outgoing.of(self.node).start + link;
+            &held[in_block * self.mailboxes.size.vector..][..sent.len()]
         }
     }
 }

@@ -23,6 +23,7 @@ impl From<Closed> for Error {
 pub struct Leader<'a> {
     worker: Worker<'a>,
     observer: Observer<'a>,
+    plan: &'a Plan<'a>,
     conditions: &'a Conditions<'a>,
     /// Of all the workers together.
     report: Report,
@@ -35,6 +36,7 @@ impl<'a> Leader<'a> {
         Self {
             worker,
             observer: Observer::new(plan, conditions),
+            plan,
             conditions,
             report: Report::default(),
             began: Instant::now(),
@@ -146,6 +148,9 @@ impl<'a> Leader<'a> {
         for follower in &self.worker.to_followers {
             let Reply::Totals(totals) = follower.receive()? else { return Err(Closed) };
             all.append(totals);
+        }
+        if self.plan.collector_has_the_estimate {
+            all.hand_out_last_estimate();
         }
         Ok(all)
     }

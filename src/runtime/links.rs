@@ -98,8 +98,13 @@ impl Links {
         Ok(())
     }
 
+    /// Whether a message may never arrive.
+    pub fn can_lose(&self) -> bool {
+        (self.drop > 0.0 && !self.resend) || !self.failures.is_empty()
+    }
+
     /// Whether every message arrives as it was sent, and every node acts.
     pub fn are_reliable(&self) -> bool {
-        (self.drop == 0.0 || self.resend) && self.awake == 1.0 && self.noise == 0.0 && self.failures.is_empty()
+        !self.can_lose() && self.awake == 1.0 && self.noise == 0.0
     }
 }

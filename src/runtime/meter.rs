@@ -15,6 +15,7 @@ pub struct Meter<'a> {
     pub silent_steps: usize,
     /// Whether anything has been sent in the step that is under way.
     step_has_messages: bool,
+    work: Work,
     plan: &'a Plan<'a>,
     links: &'a Links,
 }
@@ -26,6 +27,7 @@ impl<'a> Meter<'a> {
             scheduled_steps: 0,
             silent_steps: 0,
             step_has_messages: false,
+            work: Work::default(),
             plan,
             links,
         }
@@ -33,7 +35,7 @@ impl<'a> Meter<'a> {
 
     /// Without links nothing can be sent, and an iteration counts as a step.
     fn has_links(&self) -> bool {
-        self.plan.adjacency.links() > 0
+        self.plan.wiring.outgoing.links() > 0
     }
 
     /// The steps that an iteration takes if something is sent in each.
@@ -66,9 +68,10 @@ impl<'a> Meter<'a> {
     }
 
     pub fn count_work(&mut self, work: Work) {
-        self.counters.gradients += work.gradients as f64;
-        self.counters.solves += work.solves;
-        self.counters.inner_steps += work.inner_steps;
+        self.work.add(work);
+        self.counters.gradients = self.work.gradients();
+        self.counters.solves = self.work.solves;
+        self.counters.inner_steps = self.work.inner_steps;
     }
 
     /// A slot is repeated as often as its unluckiest link resends, and lasts as long as its largest message takes.

@@ -47,7 +47,7 @@ impl Ending {
     }
 
     pub fn explanation(&self) -> Option<String> {
-        const MISLED: &str = "the nodes' residuals became small at a point that is not optimal, because of what the links lost or changed";
+        const MISLED: &str = "the nodes' residuals became small at a point that is not optimal";
         Some(match self {
             Self::Converged | Self::Diverged | Self::OutOfSteps(None | Some(Symptom::AtRestElsewhere)) => return None,
             Self::NodeFailed { node, cause } => format!("node {node} failed: {cause}"),
@@ -98,7 +98,7 @@ impl Growth {
 pub struct Observer<'a> {
     pub latest: Iteration,
     pub meter: Meter<'a>,
-    nodes: usize,
+    plan: &'a Plan<'a>,
     conditions: &'a Conditions<'a>,
     /// Errors are relative to this.
     scale: f64,
@@ -119,7 +119,7 @@ impl<'a> Observer<'a> {
         Self {
             latest: Iteration::default(),
             meter: Meter::new(plan, &conditions.faults.links),
-            nodes: plan.adjacency.nodes(),
+            plan,
             conditions,
             scale: conditions.reference.scale(),
             sums: Measurements::default(),
@@ -168,6 +168,10 @@ impl<'a> Observer<'a> {
             return Some(f64::INFINITY);
         }
         let squared = match (self.conditions.stop.measure, &reference.layout) {
+            (Measure::Stacked, _) if self.plan.collector_has_the_estimate => {
+                self.sums.stacked_error * self.plan.data_nodes as f64
+            }
+            _ if self.plan.collector_has_the_estimate => self.sums.stacked_error,
             (Measure::Stacked, _) => self.sums.stacked_error,
             (Measure::FirstNode, Layout::Shared) => self.sums.first_error,
             _ => self.sums.worst_error.max(self.sums.assembled_error),
@@ -191,7 +195,9 @@ impl<'a> Observer<'a> {
             return Verdict::End(Ending::Converged);
         }
         match self.residual_bounds_met().or_else(|| self.h_norm_bounds_met()) {
-            Some(_) if self.conditions.are_exact() => Verdict::End(Ending::Converged),
+            Some(_) if self.conditions.are_exact() && !self.plan.residuals_can_mislead => {
+                Verdict::End(Ending::Converged)
+            }
             Some(bounds) => Verdict::CheckOptimality(bounds),
             None => self.out_of_steps().map_or(Verdict::Continue, Verdict::End),
         }
@@ -202,7 +208,11 @@ impl<'a> Observer<'a> {
         let stop = self.conditions.stop;
         let tolerances = stop.residuals?;
         let residuals = &self.sums.residuals;
-        let met = if stop.in_network { self.sums.told_to_stop == self.nodes } else { tolerances.are_met(residuals) };
+        let met = if stop.in_network {
+            self.sums.told_to_stop == self.plan.wiring.nodes()
+        } else {
+            tolerances.are_met(residuals)
+        };
         met.then(|| tolerances.bounds(residuals))
     }
 
@@ -250,7 +260,7 @@ impl<'a> Observer<'a> {
         }
         let at_rest = Tolerances { abs: 0.0, rel: 1e-9 }.are_met(&self.sums.residuals);
         let tolerance_is_loose = self.conditions.stop.error.is_some_and(|tolerance| tolerance >= 1e-7);
-        (at_rest && tolerance_is_loose && self.conditions.faults.links.are_reliable())
-            .then_some(Symptom::AtRestElsewhere)
+        let is_trusted = self.conditions.faults.links.are_reliable() && !self.plan.residuals_can_mislead;
+        (at_rest && tolerance_is_loose && is_trusted).then_some(Symptom::AtRestElsewhere)
     }
 }

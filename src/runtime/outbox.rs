@@ -5,11 +5,13 @@ use super::inbox::Mailboxes;
 use super::phase::Moment;
 use super::transmitter::{Message, Transmitter};
 
-/// Where one node sends. It leads to that node's neighbours only.
+/// Where one node sends. It leads to that node's neighbours only, and in a directed network only along its arcs.
 pub struct Outbox<'a> {
     pub(super) mailboxes: &'a mut Mailboxes,
     /// For each of the node's links, the mailbox that it writes to.
     pub(super) routes: &'a [u32],
+    /// Whether each is on. Empty if all are.
+    pub(super) on: &'a [bool],
     pub(super) node: usize,
     /// The node's first link, among those of the block.
     pub(super) first_link: usize,
@@ -23,6 +25,11 @@ impl Outbox<'_> {
     /// The number of links.
     pub fn degree(&self) -> usize {
         self.routes.len()
+    }
+
+    /// Whether the link is on in this iteration. On one that is off, nothing is sent or counted.
+    pub fn is_on(&self, link: usize) -> bool {
+        self.on.get(link).copied().unwrap_or(link < self.degree())
     }
 
     /// Sends one message on each link.
@@ -43,6 +50,8 @@ impl Outbox<'_> {
     #[inline(always)]
     pub(crate) fn send_on(&mut self, links: impl Iterator<Item = usize>, vector: &[f64], scalars: &[f64]) {
         assert!(vector.len() <= self.mailboxes.size.vector, "a message is longer than its step allows");
+        let on = self.on;
+        let links = links.filter(move |&link| on.is_empty() || on[link]);
         let Some(transmitter) = self.transmitter.as_deref_mut() else {
             return self.copy_to(links, vector, scalars);
         };

@@ -91,6 +91,16 @@ impl Totals {
         self.rank_bytes += other.rank_bytes;
     }
 
+    /// The last node's estimate becomes that of all the others.
+    pub fn hand_out_last_estimate(&mut self) {
+        let Some((last, others)) = self.nodes.split_last_mut() else { return };
+        let length = std::mem::take(&mut last.estimate_length);
+        self.estimates = self.estimates[self.estimates.len() - length..].repeat(others.len());
+        for node in others {
+            node.estimate_length = length;
+        }
+    }
+
     /// One for each node.
     pub fn each_estimate(&self) -> impl Iterator<Item = &[f64]> {
         let mut start = 0;

@@ -7,9 +7,10 @@ use super::faults::Faults;
 use super::gauge::Gauge;
 use super::measurements::ReferenceSolution;
 use super::phase::Phase;
+use super::schedule::Schedule;
 use super::stop::Stop;
 use crate::cluster::Cluster;
-use crate::network::Adjacency;
+use crate::network::{Mixing, Wiring};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -20,7 +21,14 @@ pub trait BlockMaker: Sync {
 
 /// Who is joined to whom, and who sends when.
 pub struct Plan<'a> {
-    pub adjacency: Arc<Adjacency>,
+    pub wiring: Wiring,
+    pub schedule: Schedule,
+    /// If the links are the edges of an undirected network.
+    pub mixing: Option<Arc<Mixing>>,
+    /// If so, it stands for every node's, and the others have none.
+    pub collector_has_the_estimate: bool,
+    /// Whether they can be small at a point that is not optimal even on perfect links, as with sampled gradients.
+    pub residuals_can_mislead: bool,
     /// The nodes that hold data. A collector comes after them.
     pub data_nodes: usize,
     /// Before the first iteration. These are all control phases.

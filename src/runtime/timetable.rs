@@ -2,51 +2,58 @@
 
 use super::phase::Turns;
 use super::placement::Placement;
-use crate::network::Adjacency;
+use crate::network::Wiring;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// An edge with one end in the block.
-pub struct BorderEdge {
-    inside: usize,
-    outside: usize,
-    /// The mailbox that stands in for the outside node's.
-    outgoing: u32,
-    /// The mailbox of the inside node.
-    incoming: u32,
+/// A link with one end in the block.
+pub struct BorderLink {
+    sender: usize,
+    receiver: usize,
+    /// The receiver's, or the one that stands in for it.
+    mailbox: u32,
+}
+
+/// Each list is in the order of (sender, receiver).
+#[derive(Default)]
+pub struct Border {
+    pub leaving: Vec<BorderLink>,
+    arriving: Vec<BorderLink>,
 }
 
 pub struct Routing {
-    /// The mailbox to which each of the block's links writes.
+    /// The mailbox to which each link out of the block's nodes writes.
     pub routes: Vec<u32>,
-    pub border: Vec<BorderEdge>,
+    pub border: Border,
 }
 
 impl Routing {
-    pub fn of(adjacency: &Adjacency, nodes: Range<usize>) -> Self {
-        let starts = adjacency.starts(nodes.clone());
-        let links = starts[0] as usize..starts[nodes.len()] as usize;
-        let mut routes = Vec::with_capacity(links.len());
-        let mut border = Vec::new();
+    /// The block's mailboxes are in the order of the links into its nodes.
+    pub fn of(wiring: &Wiring, nodes: Range<usize>) -> Self {
+        let incoming = wiring.incoming.links_of_all(nodes.clone());
+        let mut routes = Vec::with_capacity(wiring.outgoing.links_of_all(nodes.clone()).len());
+        let mut border = Border::default();
         for sender in nodes.clone() {
-            for receiver in adjacency.neighbours(sender) {
-                // A node's mailboxes are in the order of its own links.
+            for receiver in wiring.outgoing.neighbours(sender) {
                 if nodes.contains(&receiver)
-                    && let Some(opposite) = adjacency.link(receiver, sender)
+                    && let Some(link) = wiring.incoming.link(receiver, sender)
                 {
-                    routes.push((opposite - links.start) as u32);
+                    routes.push((link - incoming.start) as u32);
                 } else {
-                    let outgoing = (links.len() + border.len()) as u32;
-                    border.push(BorderEdge {
-                        inside: sender,
-                        outside: receiver,
-                        outgoing,
-                        incoming: routes.len() as u32,
-                    });
-                    routes.push(outgoing);
+                    let mailbox = (incoming.len() + border.leaving.len()) as u32;
+                    border.leaving.push(BorderLink { sender, receiver, mailbox });
+                    routes.push(mailbox);
                 }
             }
         }
+        for receiver in nodes.clone() {
+            for (link, sender) in wiring.incoming.links_of(receiver).zip(wiring.incoming.neighbours(receiver)) {
+                if !nodes.contains(&sender) {
+                    border.arriving.push(BorderLink { sender, receiver, mailbox: (link - incoming.start) as u32 });
+                }
+            }
+        }
+        border.arriving.sort_by_key(|link| (link.sender, link.receiver));
         Self { routes, border }
     }
 }
@@ -62,21 +69,19 @@ pub struct Slot {
 }
 
 /// The slots of a phase in which this block has anything to do, in order.
-pub fn slots(turns: &Turns, nodes: Range<usize>, border: &[BorderEdge], placement: &Placement) -> Vec<Slot> {
+pub fn slots(turns: &Turns, nodes: Range<usize>, border: &Border, placement: &Placement) -> Vec<Slot> {
     let mut slots = BTreeMap::<u32, Slot>::new();
     for (node, k) in nodes.zip(0..) {
         slots.entry(turns.of(node)).or_default().nodes.push(k);
     }
-    for edge in border.iter().filter(|edge| turns.carries(edge.inside, edge.outside)) {
-        let slot = slots.entry(turns.of(edge.inside)).or_default();
-        slot.sends.entry(placement.worker_of(edge.outside)).or_default().push(edge.outgoing);
+    let is_used = |link: &&BorderLink| turns.carries(link.sender, link.receiver);
+    for link in border.leaving.iter().filter(is_used) {
+        let slot = slots.entry(turns.of(link.sender)).or_default();
+        slot.sends.entry(placement.worker_of(link.receiver)).or_default().push(link.mailbox);
     }
-    let mut arriving: Vec<&BorderEdge> =
-        border.iter().filter(|edge| turns.carries(edge.outside, edge.inside)).collect();
-    arriving.sort_by_key(|edge| (edge.outside, edge.inside));
-    for edge in arriving {
-        let slot = slots.entry(turns.of(edge.outside)).or_default();
-        slot.receives.entry(placement.worker_of(edge.outside)).or_default().push(edge.incoming);
+    for link in border.arriving.iter().filter(is_used) {
+        let slot = slots.entry(turns.of(link.sender)).or_default();
+        slot.receives.entry(placement.worker_of(link.sender)).or_default().push(link.mailbox);
     }
     slots.into_iter().map(|(turn, slot)| Slot { turn, ..slot }).collect()
 }

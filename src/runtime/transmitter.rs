@@ -91,8 +91,7 @@ impl Transmitter {
         faults: Arc<Faults>,
         encoding: Encoding,
     ) -> Self {
-        let starts = adjacency.starts(nodes.clone());
-        let links = starts[0] as usize..starts[nodes.len()] as usize;
+        let links = adjacency.links_of_all(nodes.clone());
         let mut common = Vec::new();
         if let Some(held) = layout.held() {
             for node in nodes {

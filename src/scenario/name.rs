@@ -7,6 +7,9 @@ use sha2::{Digest, Sha256};
 /// Every name has these, in this order, without the key.
 const LEADING: [&str; 3] = ["method", "network", "problem"];
 
+/// Only the hash tells these apart.
+const UNNAMED: [&str; 2] = ["data", "deal"];
+
 pub fn digest(bytes: impl AsRef<[u8]>) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
@@ -41,7 +44,7 @@ impl Settings {
             );
         }
         for (key, spelling) in self.spellings() {
-            let is_named = key.takes_lists() && key.name != "data" && !LEADING.contains(&key.name);
+            let is_named = key.takes_lists() && !UNNAMED.contains(&key.name) && !LEADING.contains(&key.name);
             if is_named && (key.name == "rho" || !key.is_default(spelling)) {
                 parts.push(key_and_value(key, &spelling.canonical));
             }

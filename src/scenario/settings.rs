@@ -50,8 +50,8 @@ keys! {
         read: Input::read, check: Links::check;
     intercept: bool = Key::new(Single, Some("false")),
         read: Input::read, check: any;
-    deal: Deal = Key::new(Single, Some("()")),
-        read: Input::read, check: any;
+    deal: Deal = Key::new(Condition, Some("()")).rare(),
+        read: Input::read, check: Deal::check;
     holdout: f64 = Key::new(Single, Some("0")),
         read: Input::read, check: share_of_rows;
     runtime: Runtime = Key::new(Execution, Some("Auto")),
@@ -81,6 +81,13 @@ keys! {
         read: Input::read, check: some_text;
     record: Vec<Quantity> = Key::new(Execution, Some("[]")).rare().list(),
         read: Input::read, check: any;
+    /// In this and the next, `None` is `All`.
+    batch: Option<usize> = Key::new(Variant, Some("All")).parameter().rare().must_be_used().shown("batch", Plot::Log("the rows in a batch")),
+        read: count_or_all, check: any;
+    clients: Option<usize> = Key::new(Variant, Some("All")).parameter().rare().must_be_used().shown("clients", Plot::Linear("the clients in a round")),
+        read: count_or_all, check: any;
+    local_steps: usize = Key::new(Tuned, Some("5")).parameter().rare().must_be_used().shown("local steps", Plot::Log("the local steps")),
+        read: Input::read, check: local_steps;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -126,6 +133,20 @@ fn from_0_to_1(value: &Option<f64>) -> Result<()> {
 fn some_text(label: &Option<String>) -> Result<()> {
     require!(label.as_ref().is_none_or(|label| !label.trim().is_empty()), "it must not be empty");
     Ok(())
+}
+
+fn local_steps(&steps: &usize) -> Result<()> {
+    require!((1..=1_000_000).contains(&steps), "it must be from 1 to a million, not {steps}");
+    Ok(())
+}
+
+fn count_or_all(input: &Input) -> Result<Option<usize>> {
+    let Input { value, spelling: Spelling { key, spelt, .. }, .. } = input;
+    match value.number() {
+        None if value.head() == "All" => Ok(None),
+        Some(count) if count >= 1.0 && count.fract() == 0.0 => Ok(Some(count as usize)),
+        _ => Err(value.error(format!("`{key}` is a whole number from 1, or `All`, not `{}`", excerpt(spelt)))),
+    }
 }
 
 fn step_size(input: &Input) -> Result<StepSize> {

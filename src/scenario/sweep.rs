@@ -7,11 +7,16 @@ use crate::limits;
 use serde::Deserialize;
 
 /// Fields whose value is itself a list, so that a list of numbers there is no sweep.
-const LISTS: [&str; 7] = ["groups", "ignore", "categorical", "failures", "f", "p", "q"];
+const LISTS: [&str; 8] = ["sizes", "groups", "ignore", "categorical", "failures", "f", "p", "q"];
 /// Variants in which a field of one of those names is a single number.
-const WITHOUT_LISTS: [&str; 3] = ["ErdosRenyi", "WattsStrogatz", "GroupSignal"];
+const WITHOUT_LISTS: [&str; 4] = ["ErdosRenyi", "WattsStrogatz", "GroupSignal", "Sampled"];
+/// Variants that hold one list, in which nothing is swept.
+const OF_A_LIST: [&str; 3] = ["Edges", "Arcs", "Sequence"];
 /// Where a range is rounded to whole numbers.
-const COUNTS: [&str; 19] = [
+const COUNTS: [&str; 22] = [
+    "batch",
+    "local_steps",
+    "clients",
     "seed",
     "nodes",
     "rows",
@@ -79,7 +84,7 @@ pub fn spread(key: &str, value: &Value) -> Result<Vec<Value>> {
             }
             Ok(all)
         }
-        Kind::Group { name, .. } if name != "Edges" => spread_fields(key, value),
+        Kind::Group { name, .. } if !OF_A_LIST.contains(&name.as_str()) => spread_fields(key, value),
         _ => Ok(vec![value.clone()]),
     }
 }

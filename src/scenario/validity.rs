@@ -4,7 +4,8 @@ use super::settings::{Settings, Variables};
 use super::value::Place;
 use crate::data::{Order, Source, Split};
 use crate::error::{Error, Result, excerpt, require};
-use crate::method::{METHODS, Usage};
+use crate::method::{Communication, METHODS, NetworkKind, Usage};
+use crate::network::Network;
 use crate::problem::{Loss, Problem};
 use crate::runtime::Quantity;
 
@@ -12,7 +13,47 @@ impl Settings {
     /// As far as can be told without the data.
     pub(super) fn check(&self) -> Result<()> {
         self.check_data_suits_problem().map_err(|error| self.problem.blame(error))?;
-        self.check_method(false)
+        self.check_deal().map_err(|error| self.deal.blame(error))?;
+        if self.batch.value.is_some() && matches!(self.problem.value, Problem::Own(_)) {
+            return Err(self.batch.blame(Error::input("it samples rows of data, which your own costs do not have")));
+        }
+        self.check_method(false, NetworkKind::default())
+    }
+
+    /// Once the network has been built and the data read.
+    pub fn check_with(&self, network: &Network, many_classes: bool) -> Result<()> {
+        let kind = NetworkKind { directed: network.wiring.is_directed, changing: network.wiring.changes() };
+        self.check_method(many_classes, kind)?;
+        if let Some(clients) = self.clients.value.filter(|&clients| clients > network.nodes()) {
+            let cause = format!("it is {clients}, but the network has only {} nodes", network.nodes());
+            return Err(self.clients.blame(Error::input(cause)));
+        }
+        if kind.directed && self.definition().communication == Communication::Graph {
+            self.check_needs_no_acknowledgement().map_err(|error| self.links.blame(error))?;
+        }
+        Ok(())
+    }
+
+    fn check_needs_no_acknowledgement(&self) -> Result<()> {
+        const NO_WAY_BACK: &str = "must learn which messages arrived, and a one-way link has no way back";
+        let links = &self.links.value;
+        require!(!(links.resend && links.drop > 0.0), "to `resend`, a sender {NO_WAY_BACK}");
+        require!(
+            !(self.encoding.value.is_lossy() && links.can_lose()),
+            "to send changes with `{}`, a sender {NO_WAY_BACK}; `Dense` and `Sparse` need none",
+            self.encoding.spelling.spelt
+        );
+        Ok(())
+    }
+
+    fn check_deal(&self) -> Result<()> {
+        let by_rows = self.split.value == Split::Rows;
+        let has_classes = self.data.value.has_targets() && !self.problem.value.takes_samples();
+        require!(
+            self.deal.value.dirichlet.is_none() || (by_rows && has_classes),
+            "`dirichlet` shares out rows by their class, so it needs data with a target, and `split: Rows`"
+        );
+        Ok(())
     }
 
     fn check_data_suits_problem(&self) -> Result<()> {
@@ -52,7 +93,7 @@ impl Settings {
     }
 
     /// A refusal names the methods that can do what is asked.
-    pub fn check_method(&self, many_classes: bool) -> Result<()> {
+    fn check_method(&self, many_classes: bool, network: NetworkKind) -> Result<()> {
         let usage = Usage {
             problem: &self.problem.value,
             split: self.split.value,
@@ -60,6 +101,8 @@ impl Settings {
             many_classes,
             h_norm: self.stop.value.h_norm.is_some(),
             start: self.start.value.is_some(),
+            in_network: self.stop.value.in_network,
+            network,
         };
         if let Some(reason) = usage.refusal() {
             return Err(self.problem.blame(Error::input(reason)));
@@ -70,13 +113,20 @@ impl Settings {
             return Err(self.problem.blame(Error::input(reason)));
         }
         let Some(reason) = self.definition().refusal(&usage) else { return Ok(()) };
-        let able: Vec<&str> =
-            METHODS.iter().filter(|method| method.refusal(&usage).is_none()).map(|method| method.name).collect();
+        let able: Vec<_> = METHODS.iter().filter(|method| method.refusal(&usage).is_none()).collect();
+        let names = |on_graph: bool| {
+            let listed = able.iter().filter(|method| (method.communication == Communication::Graph) == on_graph);
+            listed.map(|method| method.name).collect::<Vec<_>>().join(", ")
+        };
+        let able = match names(true) {
+            _ if !network.directed => able.iter().map(|method| method.name).collect::<Vec<_>>().join(", "),
+            on_graph if on_graph.is_empty() => format!("none on these links, and without them {}", names(false)),
+            on_graph => format!("{on_graph}; and without these links {}", names(false)),
+        };
         let error = Error::input(format!(
-            "`{}` cannot run `{}` as asked: {reason}. These can: {}",
+            "`{}` cannot run `{}` as asked: {reason}. These can: {able}",
             self.method.spelling.spelt,
             excerpt(&self.problem.spelling.spelt),
-            able.join(", ")
         ));
         Err(if self.method.spelling.place == Place::Default {
             self.problem.blame(error)

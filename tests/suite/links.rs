@@ -38,9 +38,25 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
         "Opapc",
         "Choco",
         "Lead",
+        "PushDiging",
+        "PushPull",
+        "GtSaga(batch: 4)",
+        "Dgd(batch: 2)",
+        "FedAvg",
+        "Scaffold(clients: 2)",
     ];
-    let networks =
-        ["Ring(nodes: 5)", "Star(nodes: 6)", "Grid(rows: 2, cols: 4)", "Complete(nodes: 4)", "Path(nodes: 4)"];
+    let networks = [
+        "Ring(nodes: 5)",
+        "Star(nodes: 6)",
+        "Grid(rows: 2, cols: 4)",
+        "Complete(nodes: 4)",
+        "Path(nodes: 4)",
+        "Sampled(network: Complete(nodes: 5), p: 0.5)",
+        "Pairs(network: Ring(nodes: 5))",
+        "Sequence([Path(nodes: 3), Star(nodes: 5)])",
+    ];
+    let directed =
+        ["DirectedRing(nodes: 4)", "OnePeerExponential(nodes: 6)", "Sampled(network: Exponential(nodes: 5), p: 0.5)"];
     let faults = [
         "drop: 0.3",
         "drop: 0.2, burst: 4",
@@ -69,15 +85,30 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
     let stops =
         ["error: 1e-4", "residuals: (abs: 1e-8, rel: 1e-6)", "residuals: (abs: 1e-8, rel: 1e-6), in_network: true"];
     let (mut random, mut converged) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 0);
-    for seed in 0..600 {
+    let mut refused = 0;
+    for seed in 0..900 {
         let [method, network, fault, encoding, stop] =
             [&methods[..], &networks, &faults, &encodings, &stops].map(|choices| *choices.choose(&mut random).unwrap());
+        let takes_arcs = method.starts_with("Push") && random.random();
+        let network = if takes_arcs { directed.choose(&mut random).unwrap() } else { network };
         let rho = if random.random() { "Auto" } else { "4" };
         let keys = format!(
             "method: {method}, network: {network}, links: ({fault}), encoding: {encoding}, rho: {rho}, seed: {seed}, stop: ({stop}, max_steps: 600)"
         );
-        let [run, other] = ["Pool(threads: 1)", if seed % 8 == 0 { "ThreadPerNode" } else { "Pool(threads: 2)" }]
-            .map(|runtime| ridge(&format!("{keys}, runtime: {runtime}")).remove(0));
+        let on = |runtime: &str| {
+            let keys = format!("problem: Ridge(lambda: 1), {keys}, runtime: {runtime}");
+            experiment(&keys).with_matrix(&a, &b).run().map(|mut runs| runs.remove(0))
+        };
+        let run = match on("Pool(threads: 1)") {
+            Ok(run) => run,
+            Err(error) => {
+                let reasons = ["spanning tree", "no way back", "cannot stop `in_network`"];
+                assert!(reasons.iter().any(|reason| error.to_string().contains(reason)), "{keys}: {error}");
+                refused += 1;
+                continue;
+            }
+        };
+        let other = on(if seed % 8 == 0 { "ThreadPerNode" } else { "Pool(threads: 2)" }).unwrap();
         assert_eq!(fingerprint(&run), fingerprint(&other), "{keys}");
         assert!(run.steps <= 600 && run.dropped <= run.messages, "{keys}");
         let distance = if run.solution.is_empty() {
@@ -85,6 +116,7 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
         } else {
             (Vector::from_vec(run.solution.clone()) - &optimum).norm() / optimum.norm()
         };
+        let is_exact = fault.is_empty() && ["Dense", "Sparse"].contains(&encoding) && !method.contains("batch");
         match run.status {
             Status::Converged => assert!(distance <= 1e-4 && run.error.unwrap() <= 1e-3, "{keys}: {run:?}"),
             Status::MaxSteps => assert!(
@@ -92,14 +124,13 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
                 "{keys}: {run:?}"
             ),
             Status::Diverged => assert!(run.error.unwrap() > 1e6, "{keys}: {run:?}"),
-            _ => assert!(
-                stop.contains("in_network") && run.note.contains("not optimal") && !fault.is_empty(),
-                "{keys}: {run:?}"
-            ),
+            _ => {
+                assert!(stop.contains("in_network") && run.note.contains("not optimal") && !is_exact, "{keys}: {run:?}")
+            }
         }
         converged += usize::from(run.status == Status::Converged);
     }
-    assert!((120..500).contains(&converged), "{converged}");
+    assert!((150..600).contains(&converged) && refused < 200, "{converged}, {refused}");
 }
 
 #[test]

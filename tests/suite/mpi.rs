@@ -49,6 +49,19 @@ fn the_test_of_every_part_and_its_notes_are_the_same_on_ranks() {
     }
 }
 
+#[test]
+fn one_way_and_changing_links_batches_and_clients_are_the_same_on_ranks() {
+    let keys = "data: Classes(rows: 70, cols: 4, classes: 3, separation: 2), problem: Fit(loss: Logistic, penalty: L2(2)), \
+                deal: (dirichlet: 0.5), links: [(), (drop: 0.1, awake: 0.9)], stop: (error: 1e-4, max_steps: 40)";
+    for more in [
+        "network: [DirectedRing(nodes: 7), OnePeerExponential(nodes: 7)], method: [PushDiging, PushPull(batch: 3)]",
+        "network: [Sampled(network: Complete(nodes: 6), p: 0.4), Pairs(network: Ring(nodes: 7))], \
+         method: [DAdmm, GtSaga(batch: 3), Lead(encoding: Stochastic(bits: 3)), FedAvg(clients: 2), Scaffold(batch: 2)]",
+    ] {
+        same_as_alone(&Desk::new(&format!("{keys}, {more}")), &[(3, 2)]);
+    }
+}
+
 /// Only the second rank is short of memory for its threads.
 #[test]
 fn a_rank_whose_threads_cannot_start_ends_the_job_with_a_message() {

@@ -6,7 +6,7 @@ use crate::method::definition::Definition;
 use crate::method::mixer::Mixer;
 use crate::method::parameters::Given;
 use crate::method::seat::Setup;
-use crate::runtime::Received;
+use crate::runtime::Inbox;
 
 pub static METHOD: Definition =
     Definition { given: |_| Given::SPECTRUM, ..averaging::<Chebyshev>("ChebyshevGossip", "Chebyshev gossip") };
@@ -20,7 +20,7 @@ impl Averaging for Chebyshev {
         &self.y
     }
 
-    fn mix(&mut self, mixer: &Mixer, received: &Received) {
-        self.advance(mixer, received);
+    fn mix(&mut self, mixer: &Mixer, inbox: &Inbox) {
+        self.advance(mixer, &inbox.received(0));
     }
 }

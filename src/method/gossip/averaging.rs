@@ -7,18 +7,26 @@ use crate::method::mixer::{Disagreement, Mixer};
 use crate::method::outline::Outline;
 use crate::method::seat::Setup;
 use crate::problem::{Part, Problem};
-use crate::runtime::{
-    BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Received, Turns,
-};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
 
 pub trait Averaging: Send + 'static {
+    /// How many follow the estimate in a message.
+    const SCALARS: usize = 0;
+
     fn new(setup: &Setup, reading: &[f64]) -> Self;
 
     /// The estimate, which is also the message.
     fn x(&self) -> &[f64];
 
-    /// Once the neighbours' messages are in.
-    fn mix(&mut self, mixer: &Mixer, received: &Received);
+    fn send(&self, outbox: &mut Outbox) {
+        outbox.broadcast(self.x());
+    }
+
+    /// Once the neighbours' messages are in, and even if the node slept.
+    fn receive(&mut self, _inbox: &Inbox) {}
+
+    /// After that, unless it slept.
+    fn mix(&mut self, mixer: &Mixer, inbox: &Inbox);
 }
 
 pub const fn averaging<M: Averaging>(name: &'static str, name_in_literature: &'static str) -> Definition {
@@ -32,7 +40,7 @@ pub const fn averaging<M: Averaging>(name: &'static str, name_in_literature: &'s
 
 fn plan<'a, M: Averaging>(setup: &'a Setup<'a>) -> Plan<'a> {
     let n = setup.structure().dimension;
-    let phases = vec![Phase::new(Turns::Together, MessageSize::vector(n))];
+    let phases = vec![Phase::new(Turns::Together, MessageSize { vector: n, scalars: M::SCALARS })];
     Outline { tree: None, initialization: Vec::new(), phases }.plan(setup, move |seat| {
         // The reading is where the node's own cost is least.
         let zeros = vec![0.0; n];
@@ -60,13 +68,15 @@ impl<M: Averaging> Node for AveragingNode<M> {
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        outbox.broadcast(self.method.x());
+        self.method.send(outbox);
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        self.mixer.follow_links(inbox);
         let disagreement = Disagreement::of_first_step(self.method.x(), inbox);
+        self.method.receive(inbox);
         if std::mem::take(&mut self.was_awake) {
-            self.method.mix(&self.mixer, &inbox.received(0));
+            self.method.mix(&self.mixer, inbox);
         }
         let x = self.method.x();
         let mut residuals = disagreement.residuals(x);

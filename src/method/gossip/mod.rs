@@ -3,5 +3,6 @@
 pub mod accelerated;
 pub mod msda;
 pub mod plain;
+pub mod push_sum;
 
 mod averaging;

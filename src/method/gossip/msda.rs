@@ -89,6 +89,7 @@ impl Node for Msda {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         if !self.has_solved {
             self.has_solved = true;
+            self.mixer.follow_links(inbox);
             self.cost.solve(&self.u, &self.zeros, &mut self.x)?;
             self.gradient.copy_from_slice(&self.u);
             self.gossip.restart(&self.x);

@@ -8,7 +8,7 @@ use super::averaging::{Averaging, averaging};
 use crate::method::definition::Definition;
 use crate::method::mixer::Mixer;
 use crate::method::seat::Setup;
-use crate::runtime::Received;
+use crate::runtime::Inbox;
 
 pub static METHOD: Definition = averaging::<Gossip>("Gossip", "gossip");
 
@@ -26,8 +26,8 @@ impl Averaging for Gossip {
         &self.x
     }
 
-    fn mix(&mut self, mixer: &Mixer, received: &Received) {
+    fn mix(&mut self, mixer: &Mixer, inbox: &Inbox) {
         self.sent.copy_from_slice(&self.x);
-        mixer.add_received(&mut self.x, 1.0, &self.sent, received);
+        mixer.add_received(&mut self.x, 1.0, &self.sent, &inbox.received(0));
     }
 }

@@ -1,4 +1,4 @@
-//! CHOCO-SGD (Koloskova, Stich and Jaggi, 2019), with whole gradients. Q is the run's encoding, and s a node's
+//! CHOCO-SGD (Koloskova, Stich and Jaggi, 2019). Q is the run's encoding, and s a node's
 //! [public copy](super::compressed). At iteration k,
 //!
 //! ```text
@@ -17,10 +17,10 @@ use crate::linalg::update2;
 use crate::method::definition::Definition;
 use crate::method::mixer::Disagreement;
 use crate::method::seat::Setup;
-use crate::runtime::{Inbox, Phase};
+use crate::runtime::{Inbox, Outbox, Phase};
 
 pub static METHOD: Definition = Definition {
-    parameters: &["step_size", "gamma", "decay", "weights"],
+    parameters: &["step_size", "gamma", "decay", "weights", "batch"],
     ..gradient_method::<Choco>("Choco", "CHOCO")
 };
 
@@ -52,12 +52,12 @@ impl GradientMethod for Choco {
         let step = iterate.step_size / (inbox.iteration() as f64).powf(iterate.parameters.decay.unwrap_or(0.0));
         update2(&mut self.z, &iterate.x, &iterate.gradient, move |_, x, gradient| x - step * gradient);
         self.step = step;
-        self.s.compress(&self.z, iterate, inbox.iteration());
+        self.s.compress(&self.z, iterate, inbox);
         Ok(())
     }
 
-    fn message<'a>(&'a self, _: &'a Iterate) -> Option<&'a [f64]> {
-        Some(&self.s.difference)
+    fn send(&self, _: &Iterate, outbox: &mut Outbox) {
+        self.s.send(outbox);
     }
 
     fn receive(&mut self, _: &Iterate, inbox: &Inbox) -> Disagreement {

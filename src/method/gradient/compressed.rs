@@ -1,25 +1,31 @@
 //! For the methods that compress: each node has a public copy s of a vector, and sends only Q of what it lacks.
 //!
 //! Q is the run's encoding. The neighbours add up the same messages, and so have the same s. One that is lost leaves
-//! them with another for good.
+//! them with another for good. Where links come and go, each has a copy of its own, which moves while it is on.
 
 use super::iterate::Iterate;
 use crate::linalg::{add_scaled, squared_distance, update2};
 use crate::method::mixer::{Disagreement, Mixer, Pair};
-use crate::runtime::{Encoding, Inbox, Phase, draws};
+use crate::runtime::{Encoding, Inbox, Outbox, Phase, draws};
 
 pub fn compressed_step(step: Phase) -> Phase {
     Phase { is_encoded_afresh: true, carries_estimates: false, may_be_silent: true, ..step }
 }
 
-pub struct Copies {
-    /// s.
-    pub own: Vec<f64>,
-    /// Each neighbour's s, one after another.
-    theirs: Vec<f64>,
-    /// What goes into Q, and what comes out, which is zero in an iteration in which the node sent nothing.
-    pub difference: Vec<f64>,
+/// The node's own copy, as one link or all of them have it.
+#[derive(Clone)]
+struct OwnCopy {
+    s: Vec<f64>,
+    /// What goes into Q, and what comes out, which is zero in an iteration in which nothing was sent.
+    difference: Vec<f64>,
     compressed: Vec<f64>,
+}
+
+pub struct Copies {
+    /// One, or one for each link.
+    own: Vec<OwnCopy>,
+    /// Each neighbour's s.
+    theirs: Vec<Vec<f64>>,
     encoding: Encoding,
     bytes: Vec<u8>,
     scratch: Vec<usize>,
@@ -28,31 +34,51 @@ pub struct Copies {
 impl Copies {
     pub fn new(iterate: &Iterate) -> Self {
         let zeros = vec![0.0; iterate.x.len()];
+        let degree = iterate.mixer.weights.len();
+        let own = OwnCopy { s: zeros.clone(), difference: zeros.clone(), compressed: zeros.clone() };
         Self {
-            theirs: zeros.repeat(iterate.mixer.weights.len()),
-            own: zeros.clone(),
-            difference: zeros.clone(),
-            compressed: zeros,
+            own: vec![own; if iterate.links_change { degree.max(1) } else { 1 }],
+            theirs: vec![zeros; degree],
             encoding: iterate.parameters.encoding,
             bytes: Vec::new(),
             scratch: Vec::new(),
         }
     }
 
-    /// Works out Q(`target` − s), as the links will when the node sends the `difference`.
-    pub fn compress(&mut self, target: &[f64], iterate: &Iterate, iteration: usize) {
-        update2(&mut self.difference, target, &self.own, move |_, target, s| target - s);
-        self.compressed.fill(0.0);
-        let random = &mut draws(iterate.parameters.seed, iterate.node, iteration, 0);
-        self.encoding.encode(&self.difference, &self.compressed, random, &mut self.bytes, &mut self.scratch);
-        self.encoding.decode(&self.bytes, &mut self.compressed);
+    fn own_on(&self, link: usize) -> &OwnCopy {
+        self.own.get(link).unwrap_or(&self.own[0])
+    }
+
+    /// Works out Q(`target` − s), as the links will when the node sends.
+    pub fn compress(&mut self, target: &[f64], iterate: &Iterate, inbox: &Inbox) {
+        for (link, own) in self.own.iter_mut().enumerate() {
+            if inbox.links_change() && !inbox.is_on(link) {
+                continue;
+            }
+            update2(&mut own.difference, target, &own.s, move |_, target, s| target - s);
+            own.compressed.fill(0.0);
+            let random = &mut draws(iterate.parameters.seed, iterate.node, inbox.iteration(), 0);
+            self.encoding.encode(&own.difference, &own.compressed, random, &mut self.bytes, &mut self.scratch);
+            self.encoding.decode(&self.bytes, &mut own.compressed);
+        }
+    }
+
+    pub fn send(&self, outbox: &mut Outbox) {
+        if let [own] = &self.own[..] {
+            return outbox.broadcast(&own.difference);
+        }
+        for (link, own) in self.own.iter().enumerate() {
+            outbox.send(link, &own.difference);
+        }
     }
 
     /// Every s += share · its node's message of this iteration.
     pub fn add_messages(&mut self, share: f64, inbox: &Inbox) {
-        add_scaled(&mut self.own, share, &self.compressed);
+        for own in &mut self.own {
+            add_scaled(&mut own.s, share, &own.compressed);
+        }
         let received = inbox.received(0);
-        for (j, s_j) in self.theirs.chunks_mut(self.own.len()).enumerate() {
+        for (j, s_j) in self.theirs.iter_mut().enumerate() {
             if received.arrived(j) {
                 add_scaled(s_j, share, received.vector(j));
             }
@@ -61,19 +87,20 @@ impl Copies {
 
     /// Once the iteration's messages have been used.
     pub fn forget_message(&mut self) {
-        self.compressed.fill(0.0);
+        for own in &mut self.own {
+            own.compressed.fill(0.0);
+        }
     }
 
     /// out ← out + scale · (Ws − s).
     pub fn add_mixing(&self, mixer: &Mixer, out: &mut [f64], scale: f64) {
-        let n = self.own.len();
-        mixer.add(out, scale, |j| Pair { own: &self.own, theirs: &self.theirs[j * n..][..n] });
+        mixer.add(out, scale, |j| Pair { own: &self.own_on(j).s, theirs: &self.theirs[j] });
     }
 
     /// Between the copies, and from the node's own to the vector that it stands for.
     pub fn disagreement(&self, target: &[f64]) -> Disagreement {
-        let mut disagreement = Disagreement::between(&self.own, self.theirs.chunks(self.own.len()));
-        disagreement.sum += squared_distance(&self.own, target);
+        let mut disagreement = Disagreement::between(&self.own[0].s, self.theirs.iter().map(Vec::as_slice));
+        disagreement.sum += squared_distance(&self.own[0].s, target);
         disagreement
     }
 }

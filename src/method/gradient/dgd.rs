@@ -15,7 +15,7 @@ use crate::problem::Part;
 use crate::runtime::Inbox;
 
 pub static METHOD: Definition =
-    Definition { parameters: &["step_size", "decay", "weights"], ..gradient_method::<Dgd>("Dgd", "DGD") };
+    Definition { parameters: &["step_size", "decay", "weights", "batch"], ..gradient_method::<Dgd>("Dgd", "DGD") };
 
 struct Dgd {
     point: Vec<f64>,

@@ -12,17 +12,25 @@ use super::iterate::Iterate;
 use crate::error::Failure;
 use crate::linalg::update3;
 use crate::method::definition::Definition;
-use crate::method::mixer::Mixer;
+use crate::method::mixer::{Disagreement, Mixer};
 use crate::runtime::Inbox;
 
 pub static METHOD: Definition =
-    Definition { parameters: &["step_size", "rho"], ..gradient_method::<Dlm>("Dlm", "DLM") };
+    Definition { parameters: &["step_size", "rho", "batch"], ..gradient_method::<Dlm>("Dlm", "DLM") };
 
 struct Dlm {
     u: Vec<f64>,
     point: Vec<f64>,
     /// Its weights are the links' ρ, so that it adds −ρDx.
     penalties: Mixer,
+}
+
+/// For each link. It is zero on one that is off.
+fn penalties(iterate: &Iterate) -> impl Iterator<Item = f64> {
+    iterate.mixer.weights.iter().map(|&weight| match iterate.rho {
+        Some(rho) if weight > 0.0 => rho,
+        _ => weight / (2.0 * iterate.step_size),
+    })
 }
 
 impl GradientMethod for Dlm {
@@ -35,8 +43,7 @@ impl GradientMethod for Dlm {
     }
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
-        let penalty = |weight: &f64| iterate.rho.unwrap_or(weight / (2.0 * iterate.step_size));
-        let penalties = Mixer { weights: iterate.mixer.weights.iter().map(penalty).collect() };
+        let penalties = Mixer { weights: penalties(iterate).collect() };
         Ok(Self { u: vec![0.0; iterate.x.len()], point: iterate.x.clone(), penalties })
     }
 
@@ -47,6 +54,12 @@ impl GradientMethod for Dlm {
         });
         self.penalties.add_received(&mut self.point, alpha, &iterate.x, &inbox.received(0));
         iterate.move_to(&self.point)
+    }
+
+    fn receive(&mut self, iterate: &Iterate, inbox: &Inbox) -> Disagreement {
+        self.penalties.weights.clear();
+        self.penalties.weights.extend(penalties(iterate));
+        Disagreement::of_first_step(&iterate.x, inbox)
     }
 
     fn finish(&mut self, iterate: &mut Iterate, inbox: &Inbox) -> Result<(), Failure> {

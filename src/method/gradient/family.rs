@@ -25,6 +25,9 @@ pub trait GradientMethod: Sized + Send + 'static {
     /// The part of the node's cost that gives the gradient.
     const SMOOTH: Part = Part::Whole;
 
+    /// Whether its sampled gradients are those of SAGA.
+    const KEEPS_TABLE: bool = false;
+
     /// The steps of an iteration. `step` has room for one estimate.
     fn phases(_setup: &Setup, step: Phase) -> Vec<Phase> {
         vec![step]
@@ -36,7 +39,9 @@ pub trait GradientMethod: Sized + Send + 'static {
     }
 
     /// The largest step that is safe for this node. `step_size: Auto` takes the least over the network.
-    fn safe_step(node: Bounds) -> f64;
+    fn safe_step(_node: Bounds) -> f64 {
+        unreachable!("a method without this always knows its step")
+    }
 
     /// Once the step size is known, and the gradient at the start.
     fn new(iterate: &mut Iterate) -> Result<Self, Failure>;
@@ -49,6 +54,12 @@ pub trait GradientMethod: Sized + Send + 'static {
     /// `None` is silence.
     fn message<'a>(&'a self, iterate: &'a Iterate) -> Option<&'a [f64]> {
         Some(&iterate.x)
+    }
+
+    fn send(&self, iterate: &Iterate, outbox: &mut Outbox) {
+        if let Some(message) = self.message(iterate) {
+            outbox.broadcast(message);
+        }
     }
 
     /// Once the neighbours' messages are in, and even if the node slept. Gives the primal residual.
@@ -69,7 +80,7 @@ pub trait GradientMethod: Sized + Send + 'static {
 
 pub const fn gradient_method<M: GradientMethod>(name: &'static str, name_in_literature: &'static str) -> Definition {
     Definition {
-        parameters: &["step_size", "weights"],
+        parameters: &["step_size", "weights", "batch"],
         unmet_need: |usage| usage.lack_of_gradient(M::SMOOTH),
         ..Definition::new(name, name_in_literature, plan::<M>)
     }
@@ -91,8 +102,7 @@ fn plan<'a, M: GradientMethod>(setup: &'a Setup<'a>) -> Plan<'a> {
         };
         let proposal = match known_step {
             Some(step_size) => step_size,
-            // A cost that does not know its constant proposes zero, which every node then refuses.
-            None => iterate.lipschitz()?.map_or(0.0, safe_step),
+            None => iterate.lipschitz()?.map_or(StepSizeAgreement::NO_PROPOSAL, safe_step),
         };
         Ok(StepSizeAgreement::new(
             seat,
@@ -104,12 +114,7 @@ fn plan<'a, M: GradientMethod>(setup: &'a Setup<'a>) -> Plan<'a> {
 }
 
 fn new_node<M: GradientMethod>(mut iterate: Iterate, step_size: f64) -> Result<Box<dyn BuiltInNode>, Failure> {
-    if step_size <= 0.0 || step_size.is_infinite() {
-        return Err(Failure::new(
-            "`step_size: Auto` needs a Lipschitz constant from every node; give the step size as a number",
-        ));
-    }
-    iterate.start(step_size)?;
+    iterate.start(step_size, M::KEEPS_TABLE)?;
     let method = M::new(&mut iterate)?;
     Ok(Box::new(GradientNode { iterate, method, was_awake: false }))
 }
@@ -124,17 +129,20 @@ struct GradientNode<M> {
 impl<M: GradientMethod> Node for GradientNode<M> {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         self.was_awake = true;
+        // In the first step a method can only mix what was sent in the iteration before.
+        if step > 0 {
+            self.iterate.mixer.follow_links(inbox);
+        }
         self.method.update(&mut self.iterate, step, inbox)
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        if let Some(message) = self.method.message(&self.iterate) {
-            outbox.broadcast(message);
-        }
+        self.method.send(&self.iterate, outbox);
     }
 
     /// The dual residual is Δx/α: over the network that sums to minus the gradient.
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        self.iterate.mixer.follow_links(inbox);
         let disagreement = self.method.receive(&self.iterate, inbox);
         if std::mem::take(&mut self.was_awake) {
             self.method.finish(&mut self.iterate, inbox)?;

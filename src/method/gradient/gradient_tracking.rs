@@ -15,15 +15,16 @@ use crate::method::seat::Setup;
 use crate::runtime::{Inbox, Phase};
 
 pub static METHOD: Definition =
-    Definition { spellings: &["Diging"], ..gradient_method::<GradientTracking>("GradientTracking", "DIGing") };
+    Definition { spellings: &["Diging"], ..gradient_method::<GradientTracking<false>>("GradientTracking", "DIGing") };
 
-struct GradientTracking {
+pub struct GradientTracking<const SAGA: bool> {
     /// x and then y.
     both: Vec<f64>,
     next: Vec<f64>,
 }
 
-impl GradientMethod for GradientTracking {
+impl<const SAGA: bool> GradientMethod for GradientTracking<SAGA> {
+    const KEEPS_TABLE: bool = SAGA;
     fn phases(_: &Setup, step: Phase) -> Vec<Phase> {
         vec![Phase::of_estimates(step.turns, 2 * step.size.vector)]
     }
@@ -48,9 +49,7 @@ impl GradientMethod for GradientTracking {
         iterate.mixer.add_received(&mut self.next, 1.0, &self.both, &inbox.received(0));
         let (x, y) = self.next.split_at_mut(n);
         add_scaled(x, -iterate.step_size, &self.both[n..]);
-        add_scaled(y, -1.0, &iterate.gradient);
-        iterate.move_to(x)?;
-        add_scaled(y, 1.0, &iterate.gradient);
+        iterate.move_and_track(x, y)?;
         std::mem::swap(&mut self.both, &mut self.next);
         Ok(())
     }

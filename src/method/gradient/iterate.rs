@@ -1,10 +1,11 @@
 //! What a node of every gradient method has: its x, the gradient there, and the mixing and proximal steps.
 
 use crate::error::Failure;
-use crate::linalg::{squared_distance, update, update2};
+use crate::linalg::{add_scaled, squared_distance, update, update2};
 use crate::method::mixer::Mixer;
 use crate::method::parameters::{Constants, Parameters};
 use crate::method::seat::Seat;
+use crate::method::smooth::SmoothCost;
 use crate::problem::{AnyCost, LocalCost, Part};
 use crate::runtime::FirstOrder;
 
@@ -17,13 +18,14 @@ pub struct Iterate {
     /// ‖Δx‖²/α² of the last move.
     pub squared_speed: f64,
     pub mixer: Mixer,
+    pub links_change: bool,
     /// The node's number, and what it was told.
     pub node: usize,
     pub rho: Option<f64>,
     pub parameters: Parameters,
     pub constants: Constants,
     /// f.
-    smooth: AnyCost,
+    smooth: SmoothCost,
     /// f(x).
     smooth_value: f64,
     /// g. `None` if f is the whole cost.
@@ -43,11 +45,12 @@ impl Iterate {
             x: seat.start(),
             gradient: zeros.clone(),
             squared_speed: 0.0,
-            smooth: seat.cost(smooth),
+            smooth: SmoothCost::new(seat, smooth),
             smooth_value: 0.0,
             regularizer: (smooth == Part::Loss).then(|| seat.cost(Part::Penalty)),
             subgradient: zeros.clone(),
             mixer: Mixer { weights: seat.weights() },
+            links_change: seat.wiring.changes(),
             node: seat.node,
             rho: seat.rho(),
             parameters: seat.setup.parameters,
@@ -59,18 +62,22 @@ impl Iterate {
 
     /// Of ∇f, if the cost knows it.
     pub fn lipschitz(&self) -> Result<Option<f64>, Failure> {
-        let lipschitz = self.smooth.lipschitz();
-        self.smooth.check().map(|()| lipschitz)
+        self.smooth.lipschitz()
     }
 
-    pub fn start(&mut self, step_size: f64) -> Result<(), Failure> {
+    /// With `keeps_table`, sampled gradients are those of SAGA.
+    pub fn start(&mut self, step_size: f64, keeps_table: bool) -> Result<(), Failure> {
         self.step_size = step_size;
-        self.evaluate_gradient()
+        if !keeps_table {
+            return self.evaluate_gradient();
+        }
+        self.smooth_value = self.smooth.start_table(&self.x, &mut self.gradient)?;
+        Ok(())
     }
 
     fn evaluate_gradient(&mut self) -> Result<(), Failure> {
         self.smooth_value = self.smooth.gradient(&self.x, &mut self.gradient)?;
-        self.smooth.check()
+        Ok(())
     }
 
     /// out ← x − α∇f(x).
@@ -82,6 +89,14 @@ impl Iterate {
     /// x ← `point`, with the gradient there. It is for a method that has no g.
     pub fn move_to(&mut self, point: &[f64]) -> Result<(), Failure> {
         self.move_to_prox(point, self.step_size)
+    }
+
+    /// The same, and y gets the change in the gradient added to it.
+    pub fn move_and_track(&mut self, point: &[f64], y: &mut [f64]) -> Result<(), Failure> {
+        add_scaled(y, -1.0, &self.gradient);
+        self.move_to(point)?;
+        add_scaled(y, 1.0, &self.gradient);
+        Ok(())
     }
 
     /// x ← prox of step · g at `point`, with the gradient there.
@@ -106,7 +121,8 @@ impl Iterate {
     }
 
     pub fn first_order(&self) -> FirstOrder {
-        let subgradient = self.gradient.iter().zip(&self.subgradient).map(|(of_f, of_g)| of_f + of_g).collect();
+        let mut subgradient = self.smooth.true_gradient(&self.x, &self.gradient);
+        add_scaled(&mut subgradient, 1.0, &self.subgradient);
         FirstOrder::at(self.x.clone(), subgradient)
     }
 }

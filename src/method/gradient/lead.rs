@@ -16,10 +16,12 @@ use crate::linalg::add_scaled;
 use crate::method::definition::Definition;
 use crate::method::mixer::Disagreement;
 use crate::method::seat::Setup;
-use crate::runtime::{Encoding, Inbox, Phase};
+use crate::runtime::{Encoding, Inbox, Outbox, Phase};
 
-pub static METHOD: Definition =
-    Definition { parameters: &["step_size", "alpha", "gamma", "weights"], ..gradient_method::<Lead>("Lead", "LEAD") };
+pub static METHOD: Definition = Definition {
+    parameters: &["step_size", "alpha", "gamma", "weights", "batch"],
+    ..gradient_method::<Lead>("Lead", "LEAD")
+};
 
 /// An encoding that leaves entries out sends the others exactly, so the copy can take them whole.
 fn default_alpha(encoding: Encoding) -> f64 {
@@ -79,12 +81,12 @@ impl GradientMethod for Lead {
 
     fn update(&mut self, iterate: &mut Iterate, _: usize, inbox: &Inbox) -> Result<(), Failure> {
         self.descend(iterate);
-        self.s.compress(&self.point, iterate, inbox.iteration());
+        self.s.compress(&self.point, iterate, inbox);
         Ok(())
     }
 
-    fn message<'a>(&'a self, _: &'a Iterate) -> Option<&'a [f64]> {
-        Some(&self.s.difference)
+    fn send(&self, _: &Iterate, outbox: &mut Outbox) {
+        self.s.send(outbox);
     }
 
     fn receive(&mut self, iterate: &Iterate, inbox: &Inbox) -> Disagreement {

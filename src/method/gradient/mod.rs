@@ -11,12 +11,16 @@ pub mod choco;
 pub mod dgd;
 pub mod dlm;
 pub mod gradient_tracking;
+pub mod gt_saga;
 pub mod lead;
 pub mod nids;
 pub mod opapc;
 pub mod pg_extra;
 pub mod prox_skip;
+pub mod push_diging;
+pub mod push_pull;
 
 mod compressed;
 mod family;
 mod iterate;
+mod trial;

@@ -21,7 +21,7 @@ use crate::runtime::Inbox;
 
 pub static METHOD: Definition = Definition {
     spellings: &["ExactDiffusion"],
-    parameters: &["step_size", "tight", "weights"],
+    parameters: &["step_size", "tight", "weights", "batch"],
     given: |parameters| Given { spectrum: parameters.tight, ..Given::NOTHING },
     ..gradient_method::<Nids>("Nids", "NIDS")
 };

@@ -10,7 +10,7 @@
 //! x_f = y + 2τ/(2 − τ) · (x⁺ − x)
 //! ```
 
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, gradient_method};
 use super::iterate::Iterate;
 use crate::error::Failure;
 use crate::linalg::{update, update2, update3};
@@ -22,7 +22,7 @@ use crate::method::seat::Setup;
 use crate::runtime::{Inbox, Phase};
 
 pub static METHOD: Definition = Definition {
-    parameters: &["weights"],
+    parameters: &["weights", "batch"],
     given: |_| Given::CONSTANTS,
     steps: |constants| rounds(constants.spectrum),
     needs_strong_convexity: true,
@@ -65,10 +65,6 @@ impl GradientMethod for Opapc {
 
     fn known_step(setup: &Setup) -> Option<f64> {
         Some(1.0 / (4.0 * tau(setup.constants) * setup.constants.smoothness))
-    }
-
-    fn safe_step(_: Bounds) -> f64 {
-        unreachable!("its step follows from the constants that it is given")
     }
 
     fn new(at_y: &mut Iterate) -> Result<Self, Failure> {

@@ -18,7 +18,7 @@ use crate::runtime::Inbox;
 use rand::RngExt;
 
 pub static METHOD: Definition = Definition {
-    parameters: &["step_size", "p", "weights"],
+    parameters: &["step_size", "p", "weights", "batch"],
     given: |parameters| match parameters.p {
         None => Given { coin: true, ..Given::CONSTANTS },
         Some(p) => Given { coin: p < 1.0, ..Given::NOTHING },

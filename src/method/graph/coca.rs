@@ -7,14 +7,14 @@
 //! u ← u + Σ_j ρ_j (x̂ − x̂_j)
 //! ```
 //!
-//! Under `rho: Auto` it keeps the first penalties, since `Auto` reads the messages that this method holds back.
+//! x̂ is kept for each link, since one that is off misses what is sent. Under `rho: Auto` it keeps the first penalties, since `Auto` reads the messages that this method holds back.
 
 use super::auto::Tuning;
 use super::family::{Scheme, admm_on_the_graph};
 use super::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
 use crate::error::Failure;
-use crate::linalg::{set_scaled, squared_distance, update2};
+use crate::linalg::{set_scaled, squared_distance};
 use crate::method::definition::Definition;
 use crate::method::seat::Seat;
 use crate::problem::{Cost, Part, Vector};
@@ -39,12 +39,17 @@ const DECAY: f64 = 0.9;
 struct Coca<C: Cost> {
     local: Subproblem<C>,
     u: C::Vector,
-    /// x̂.
-    sent: C::Vector,
+    links: Vec<Link<C::Vector>>,
     rho: Penalties,
     /// By default it is not known until the node has moved.
     threshold: Option<f64>,
     decay: f64,
+}
+
+#[derive(Clone)]
+struct Link<V> {
+    /// x̂.
+    sent: V,
     /// In this iteration.
     sends: bool,
 }
@@ -54,13 +59,12 @@ impl<C: Cost> Coca<C> {
         let local = Subproblem::new(seat, cost);
         let parameters = seat.setup.parameters;
         Self {
-            sent: local.x.clone(),
+            links: vec![Link { sent: local.x.clone(), sends: false }; seat.degree()],
             local,
             u: C::Vector::zeros(seat.dimension()),
             rho,
             threshold: parameters.threshold,
             decay: parameters.decay.unwrap_or(DECAY),
-            sends: false,
         }
     }
 }
@@ -71,33 +75,39 @@ impl<C: Cost> Node for Coca<C> {
         set_scaled(w, -1.0, &self.u);
         for (j, sent_by_j) in inbox.messages(step).enumerate() {
             self.rho.add_product(j, w, sent_by_j);
+            self.rho.add_product(j, w, &self.links[j].sent);
         }
         self.rho.set_to_sum(t, inbox.degree());
-        update2(w, t, &self.sent, move |w, rho_sum, sent| w + rho_sum * sent);
         for t in t.iter_mut() {
             *t *= 2.0;
         }
         self.local.solve()?;
 
-        let moved = squared_distance(&self.local.x, &self.sent).sqrt();
-        let threshold = *self.threshold.get_or_insert(SHARE_OF_FIRST_MOVE * moved);
-        self.sends = moved >= threshold * self.decay.powf(inbox.iteration() as f64);
-        if self.sends {
-            self.sent.copy_from_slice(&self.local.x);
+        let decayed = self.decay.powf(inbox.iteration() as f64);
+        for (j, link) in self.links.iter_mut().enumerate() {
+            let moved = squared_distance(&self.local.x, &link.sent).sqrt();
+            let threshold = *self.threshold.get_or_insert(SHARE_OF_FIRST_MOVE * moved);
+            link.sends = inbox.is_on(j) && moved >= threshold * decayed;
+            if link.sends {
+                link.sent.copy_from_slice(&self.local.x);
+            }
         }
         Ok(())
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        if self.sends {
-            outbox.broadcast(&self.sent);
-        }
+        outbox.send_on((0..self.links.len()).filter(|&j| self.links[j].sends), &self.local.x, &[]);
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
-        self.rho.ascend(&mut self.u, &self.sent, inbox);
-        let mut violations = Violations::of_consensus(&self.sent, &self.rho, inbox);
-        violations.add(squared_distance(&self.local.x, &self.sent));
+        let received = inbox.received(0);
+        for j in inbox.links_on() {
+            let sent = received.as_decoded(j, &self.links[j].sent);
+            self.rho.add_difference(j, &mut self.u, 1.0, sent, received.vector(j));
+        }
+        let mut violations = Violations::of_consensus(&self.local.x, &self.rho, inbox);
+        let held_back = self.links.iter().map(|link| squared_distance(&self.local.x, &link.sent));
+        violations.add(held_back.fold(0.0, f64::max));
         self.local.progress(&self.u, violations, &self.rho)
     }
 

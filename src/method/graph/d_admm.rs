@@ -68,7 +68,7 @@ impl<C: Cost> Node for DAdmm<C> {
     #[inline(always)]
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let received = inbox.received(0);
-        for j in 0..inbox.degree() {
+        for j in inbox.links_on() {
             let x = received.as_decoded(j, &self.local.x); // x itself, unless the encoding is lossy
             let x_j = received.vector(j);
             let step = self.rho.dual_step(j); // 1, unless ρ is `Auto`

@@ -106,7 +106,7 @@ impl<N: BuiltInNode, F: Fn(&Seat, Penalties) -> Result<N, Failure>> Initializer 
     }
 
     fn finish(self, inbox: &Inbox) -> Result<N, Failure> {
-        let seat = Seat { setup: self.setup, adjacency: &self.setup.network.adjacency, node: self.node };
+        let seat = Seat { setup: self.setup, wiring: &self.setup.network.wiring, node: self.node };
         let penalties = match self.exchange {
             Some(exchange) => {
                 Penalties::adaptive(&seat, self.scheme.auto, self.scheme.solves, exchange.curvature, inbox)

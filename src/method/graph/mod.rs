@@ -1,7 +1,8 @@
 //! ADMM on the graph itself. Start with `d_admm.rs`.
 //!
 //! Without a message, every method but `Relaxed` goes on with the latest that it has from that link. The two ends'
-//! multipliers then stop being opposite, and the run no longer settles at the optimum.
+//! multipliers then stop being opposite, and the run no longer settles at the optimum. On a link that is off,
+//! both ends know that nothing was sent, and leave its multiplier as it is.
 
 pub mod closed_form;
 pub mod coca;

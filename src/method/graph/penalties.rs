@@ -26,7 +26,7 @@ fn table(seat: &Seat, rho: f64) -> Box<[f64]> {
     let n = seat.dimension();
     let Some(held) = seat.setup.structure().layout.held() else { return vec![rho; n * seat.degree()].into() };
     let mut table = vec![0.0; n * seat.degree()];
-    for (link, neighbour) in seat.adjacency.neighbours(seat.node).enumerate() {
+    for (link, neighbour) in seat.neighbours().enumerate() {
         for entry in common_entries(held, seat.node, neighbour) {
             table[link * n + entry.at_sender as usize] = rho;
         }
@@ -101,7 +101,7 @@ impl Penalties {
     #[inline]
     pub fn ascend(&self, u: &mut [f64], x: &[f64], inbox: &Inbox) {
         let received = inbox.received(0);
-        for j in 0..inbox.degree() {
+        for j in inbox.links_on() {
             self.add_difference(j, u, self.dual_step(j), received.as_decoded(j, x), received.vector(j));
         }
     }

@@ -105,9 +105,11 @@ impl<C: Cost> Node for TwoPhase<C> {
             update3(multiplier, own_rho, x, z, move |multiplier, rho, x, z| multiplier + rho * (x - z));
         }
         violations.add(squared_distance(x, z));
-        for j in 0..inbox.degree() {
+        for j in inbox.links_on() {
             link_rho.add_difference(j, eta, 1.0, xs.vector(j), zs.as_decoded(j, z));
             link_rho.add_difference(j, u, 1.0, xs.as_decoded(j, x), zs.vector(j));
+        }
+        for j in 0..inbox.degree() {
             violations.add(link_rho.squared_distance(j, xs.as_decoded(j, x), zs.vector(j)));
         }
         let mut progress = local.progress(u, violations, link_rho)?;

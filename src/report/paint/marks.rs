@@ -77,6 +77,16 @@ impl Canvas<'_> {
         let _ = self.fill_polygon(corners.into_iter().map(pixel), &rgb(colour).filled());
     }
 
+    /// It stops short of a marker of this size at `to`.
+    pub fn arrow_head(&mut self, from: Point, to: Point, colour: Colour, size: f64) {
+        let length = (to.x - from.x).hypot(to.y - from.y).max(1.0);
+        let along = point((to.x - from.x) / length, (to.y - from.y) / length);
+        let at = |back: f64, aside: f64| {
+            point(to.x - size * (back * along.x + aside * along.y), to.y - size * (back * along.y - aside * along.x))
+        };
+        self.polygon(vec![at(1.3, 0.0), at(2.9, 0.42), at(2.9, -0.42)], colour);
+    }
+
     pub fn marker(&mut self, at: Point, marker: Marker, colour: Colour, size: f64) {
         match marker {
             Marker::Circle => self.circle(at, size, colour, true),

@@ -197,6 +197,11 @@ fn draw_series(series: &Series, frame: &Frame, marker_size: f64, canvas: &mut Ca
             canvas.stroke(&[from, to], style.colour, 2);
         }
     }
+    for arrow in &series.arrows {
+        if let [Some(from), Some(to)] = arrow.map(|end| frame.place(end)) {
+            canvas.arrow_head(from, to, style.colour, marker_size);
+        }
+    }
     if let Some(y) = series.level.and_then(|level| frame.up(level)) {
         canvas.line(&[point(frame.left, y), point(frame.right, y)], style);
     }
