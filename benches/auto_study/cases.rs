@@ -109,24 +109,26 @@ impl Case {
         Self { kind, traits, experiment, scale: a.norm_squared() / (cols * nodes) as f64 }
     }
 
-    fn run(&self, method: &str, rho: &str, most: usize) -> RunSummary {
-        let keys = [("method", method), ("rho", rho), ("stop.max_steps", &most.to_string())];
-        let runs = keys
-            .into_iter()
-            .try_fold(self.experiment.clone(), |experiment, (key, value)| experiment.set(key, value))
-            .and_then(|experiment| experiment.run());
-        runs.expect("the scenario is valid").remove(0)
+    /// With these keys, and at `most` so many steps.
+    pub fn run(&self, keys: &[(&str, &str)], most: usize) -> RunSummary {
+        let mut experiment = self.experiment.clone();
+        for (key, value) in keys.iter().chain(&[("stop.max_steps", most.to_string().as_str())]) {
+            experiment = experiment.set(key, value).expect("the key is valid");
+        }
+        experiment.run().expect("the scenario is valid").remove(0)
     }
 
     /// The steps of `Auto`, and of the best of 25 fixed ρ over six decades. `None` where it did not converge.
     pub fn compare(&self, method: &str) -> (Option<usize>, Option<usize>) {
-        let steps = |run: RunSummary| (run.status == Status::Converged).then_some(run.steps);
+        let steps = |rho: &str, most: usize| {
+            let run = self.run(&[("method", method), ("rho", rho)], most);
+            (run.status == Status::Converged).then_some(run.steps)
+        };
         // From the middle outward, each cut off at the best so far.
         let grid = (0..25).map(|k: i32| {
             self.scale * 10f64.powf(-0.5 + 0.25 * f64::from(if k % 2 == 0 { k / 2 } else { -(k + 1) / 2 }))
         });
-        let best =
-            grid.fold(None, |best, rho| steps(self.run(method, &rho.to_string(), best.unwrap_or(MAX_STEPS))).or(best));
-        (steps(self.run(method, "Auto", MAX_STEPS)), best)
+        let best = grid.fold(None, |best, rho| steps(&rho.to_string(), best.unwrap_or(MAX_STEPS)).or(best));
+        (steps("Auto", MAX_STEPS), best)
     }
 }

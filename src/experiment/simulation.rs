@@ -151,9 +151,8 @@ impl PreparedRun<'_> {
             mixing: &self.briefing.mixing,
             relaxation: settings.relaxation.value,
             acceleration: settings.acceleration.value,
-            reliable: self.faults.links.are_reliable()
-                && (settings.definition().has_collector() || !self.network.wiring.changes()),
-            lossless: !settings.encoding.value.is_lossy(),
+            reliable: self.faults.links.are_reliable(),
+            noisy: self.faults.links.noise > 0.0,
             smooth_regularizer: settings.problem.value.has_smooth_regularizer(),
             ridge_throughout: self.instance.has_ridge_throughout(),
             start: self.start.as_deref(),

@@ -161,4 +161,8 @@ impl BuiltInNode for WithTest<Box<dyn BuiltInNode>> {
     fn step_size(&self) -> Option<f64> {
         self.method.step_size()
     }
+
+    fn remark(&self) -> Option<&'static str> {
+        self.method.remark()
+    }
 }

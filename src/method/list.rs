@@ -8,6 +8,7 @@ use crate::runtime::Plan;
 
 pub static METHODS: &[&Definition] = &[
     &graph::d_admm::METHOD,
+    &graph::robust::METHOD,
     &graph::closed_form::METHOD,
     &graph::synchronous::METHOD,
     &graph::two_phase::METHOD,

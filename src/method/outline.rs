@@ -64,6 +64,7 @@ impl Outline {
         }
         Plan {
             data_nodes: setup.network.nodes().min(wiring.nodes()),
+            dimension: setup.structure().dimension,
             wiring: wiring.clone(),
             schedule: Schedule::new(wiring.clone(), setup.parameters.seed),
             mixing: setup.has_edges_of(&wiring).then(|| setup.mixing.clone()),

@@ -25,8 +25,8 @@ pub struct Setup<'a> {
     pub acceleration: Acceleration,
     /// Whether every message arrives.
     pub reliable: bool,
-    /// Whether the encoding keeps every bit.
-    pub lossless: bool,
+    /// Whether noise is added to those that do.
+    pub noisy: bool,
     pub smooth_regularizer: bool,
     /// Whether the regularizer is strongly convex in every variable.
     pub ridge_throughout: bool,
@@ -55,6 +55,12 @@ impl<'a> Setup<'a> {
     /// Whether these links are the edges of the network, and that is undirected. The mixing matrix is of those.
     pub fn has_edges_of(&self, wiring: &Wiring) -> bool {
         Arc::ptr_eq(&wiring.outgoing, &self.network.adjacency)
+    }
+
+    /// For a node that has all the data: the groups of coordinates that share one ρ.
+    pub fn groups_of_all_rows(&self) -> Arc<[usize]> {
+        let rows: usize = (0..self.network.nodes()).map(|node| self.objective().rows(node)).sum();
+        self.structure().groups(self.structure().is_wide(rows as f64))
     }
 
     /// The number of entries in a node's estimate.
@@ -186,7 +192,9 @@ impl Seat<'_> {
     pub(super) fn cost_with_zero_weights(&self, part: Part) -> Result<AnyCost, Failure> {
         let curvature = self.setup.curvature(self.node)?;
         let cost = self.setup.objective().cost(self.node, part);
-        Ok(counted(Box::new(WithZeroWeights::new(cost, curvature, &self.setup.structure().tied_groups)), part))
+        let is_alone = self.setup.network.nodes() == 1;
+        let groups = if is_alone { self.setup.groups_of_all_rows() } else { self.setup.structure().groups(false) };
+        Ok(counted(Box::new(WithZeroWeights::new(cost, curvature, &groups)), part))
     }
 }
 

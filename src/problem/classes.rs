@@ -87,6 +87,10 @@ impl Objective for Classes {
         self.each(|fit| fit.cost(node, part))
     }
 
+    fn rows(&self, node: usize) -> usize {
+        self.fits[0].rows(node)
+    }
+
     fn regularizer(&self) -> AnyCost {
         self.each(Fit::regularizer)
     }

@@ -13,7 +13,7 @@
 
 use super::composite::Composite;
 use super::cost::{AnyCost, LocalCost};
-use super::curvature::{fill_zero_curvature, ranges};
+use super::curvature::fill_zero_curvature;
 use super::loss::{Loss, Term};
 use super::model::{Market, Model};
 use super::objective::{Objective, Part, Structure};
@@ -141,10 +141,10 @@ impl Dual {
         };
         starts[data.nodes()] += usize::from(model.intercept);
         let dimension = coupling.targets.len();
-        let widest = ranges(&starts).map(|variables| variables.len()).max().unwrap_or(0);
+
         let structure = Structure {
             layout: Layout::Blocks { starts: starts.clone() },
-            costly_factorization: widest.min(dimension) > 32,
+            columns: dimension,
             ..Structure::plain(dimension)
         };
         Self { model, data, coupling, starts, structure }
@@ -213,6 +213,11 @@ impl Objective for Dual {
         coupled.terms.insert(0, Term { matrix: self.matrix(node), ..coupling });
         let zeros = vec![0.0; own.dimension];
         Box::new(DualCost { x: zeros.clone(), zeros, own, coupled, solver: None, share, value: 0.0 })
+    }
+
+    /// On the dual, a node's variables take the place of rows.
+    fn rows(&self, node: usize) -> usize {
+        self.starts[node + 1] - self.starts[node]
     }
 
     fn regularizer(&self) -> AnyCost {

@@ -30,14 +30,13 @@ impl Fit {
             Holding::All => None,
             Holding::Local { relays } => Some(LocalVariables::new(&data, model.intercept, relays)),
         };
-        // With one ρ for all coordinates the iterates stay in the span of the rows, where a ridge's solution lies, and
-        // the one of least norm. Once out of it, they would be drawn back only by the ridge.
-        let wide = model.coupled.is_none() && local.is_none() && data.rows < dimension && model.separable.is_smooth();
+
         let structure = Structure {
             dimension,
             layout: local.as_ref().map_or(Layout::Shared, |local| Layout::Local { held: local.held.clone() }),
-            tied_groups: if wide { [0, dimension].into() } else { model.separable.group_starts.clone() },
-            costly_factorization: dimension.min(data.rows.div_ceil(data.nodes())) > 32,
+            tied_groups: model.separable.group_starts.clone(),
+            columns: dimension,
+            is_tied_if_wide: model.coupled.is_none() && local.is_none() && model.separable.is_smooth(),
         };
         Self { model, data, class, local, structure }
     }
@@ -97,6 +96,10 @@ impl Objective for Fit {
             None => self.shared_cost(node, part).into_cost(),
             Some(local) => self.local_cost(node, part, local).into_cost(),
         }
+    }
+
+    fn rows(&self, node: usize) -> usize {
+        self.data.span(node).len()
     }
 
     fn regularizer(&self) -> AnyCost {

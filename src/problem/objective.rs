@@ -28,14 +28,38 @@ pub struct Structure {
     pub layout: Layout,
     /// Where each group of coordinates that must share one ρ starts, and the last ends. Empty if none must.
     pub tied_groups: Arc<[usize]>,
-    /// Whether a new ρ costs a factorization that is dear beside a solve.
-    pub costly_factorization: bool,
+    /// Of a node's matrix, whose other side is its [`Objective::rows`]. 0 if the problem has no such matrix.
+    pub columns: usize,
+    /// Whether a problem with fewer rows than columns should have one ρ for all of them. Its iterates then stay in the
+    /// span of the rows, where a ridge's solution lies, and the one of least norm. Once out of it, they would be drawn
+    /// back only by the ridge.
+    pub is_tied_if_wide: bool,
 }
 
 impl Structure {
     /// Every node holds every coordinate, and each may have a ρ of its own at no cost.
     pub fn plain(dimension: usize) -> Self {
-        Self { dimension, layout: Layout::Shared, tied_groups: Arc::new([]), costly_factorization: false }
+        Self { dimension, layout: Layout::Shared, tied_groups: Arc::new([]), columns: 0, is_tied_if_wide: false }
+    }
+
+    /// Whether `Auto` needs to know how many rows other nodes have.
+    pub fn rows_matter(&self) -> bool {
+        self.is_tied_if_wide || self.is_costly_to_factor(f64::INFINITY)
+    }
+
+    /// Whether a new ρ costs a node with so many rows a factorization that is dear beside a solve.
+    pub fn is_costly_to_factor(&self, rows: f64) -> bool {
+        rows.min(self.columns as f64) > 32.0
+    }
+
+    /// Whether all columns share one ρ, if the network has so many rows.
+    pub fn is_wide(&self, rows: f64) -> bool {
+        self.is_tied_if_wide && rows < self.columns as f64
+    }
+
+    /// The groups of coordinates that share one ρ.
+    pub fn groups(&self, is_wide: bool) -> Arc<[usize]> {
+        if is_wide { (0..=self.dimension).step_by(self.columns).collect() } else { self.tied_groups.clone() }
     }
 
     /// The number of entries in a solution.
@@ -60,6 +84,11 @@ pub trait Objective: Send + Sync {
     fn structure(&self) -> &Structure;
 
     fn cost(&self, node: usize, part: Part) -> AnyCost;
+
+    /// Of the node's matrix.
+    fn rows(&self, _node: usize) -> usize {
+        0
+    }
 
     /// The whole regularizer, which a collector holds.
     fn regularizer(&self) -> AnyCost;

@@ -22,6 +22,7 @@ pub fn warnings(record: &Record) -> Vec<String> {
 
 fn what_to_try(record: &Record) -> &'static str {
     let lost_for_good = record.summary.dropped > 0 && !record.setting("links").contains("resend: true");
+    let sleeps = record.setting("links").contains("awake: 0");
     let survives_loss = record.definition().is_some_and(|method| method.converges_under_loss);
     let compressed =
         ["TopK", "RandomK", "Quantized", "Stochastic"].iter().any(|name| record.setting("encoding").starts_with(name));
@@ -33,7 +34,8 @@ fn what_to_try(record: &Record) -> &'static str {
     let is_sampled = !["", "All"].contains(&record.setting("batch")) && record.spelt("method") != "GtSaga";
     let blames_units = ["`standardize`", "like units"].iter().any(|words| record.summary.note.contains(words));
     match record.summary.status {
-        _ if lost_for_good && !survives_loss => "try `method: Relaxed` or `resend: true`",
+        _ if lost_for_good && !survives_loss => "try `method: RobustDAdmm`, `Relaxed`, or `resend: true`",
+        _ if sleeps && !survives_loss => "nodes that sleep put it off, so try `method: RobustDAdmm` or `Relaxed`",
         _ if record.setting("acceleration") == "Fast" => "try `acceleration: Restarted`",
         Status::Diverged if compressed => "try an encoding that keeps more",
         Status::Diverged if !record.setting("step_size").is_empty() => "try a smaller `step_size`",

@@ -72,6 +72,8 @@ pub trait NodeBlock {
 
     fn first_order(&self, k: usize) -> FirstOrder;
 
+    fn remark(&self, k: usize) -> Option<&'static str>;
+
     /// Of its first node.
     fn step_size(&self) -> Option<f64>;
 }
@@ -144,6 +146,10 @@ impl<N: BuiltInNode> NodeBlock for Vec<N> {
 
     fn first_order(&self, k: usize) -> FirstOrder {
         self[k].first_order()
+    }
+
+    fn remark(&self, k: usize) -> Option<&'static str> {
+        self[k].remark()
     }
 
     fn step_size(&self) -> Option<f64> {

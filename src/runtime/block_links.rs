@@ -28,6 +28,8 @@ pub struct BlockLinks {
     /// `None` on plain links.
     pub transmitter: Option<Transmitter>,
     pub sent: Vec<Sent>,
+    /// The bytes that each node has received, in acknowledgements and in mailboxes that are gone. Empty on plain links.
+    pub received: Vec<u64>,
     pub moment: Moment,
 }
 
@@ -49,13 +51,14 @@ impl BlockLinks {
         transmitter.faults.is_node_down(self.first_node + k, self.moment.scheduled_step)
     }
 
-    /// Whether the node takes its turn in this phase.
+    /// Whether the node takes its turn in this phase. If it sleeps, its inbox will say so.
     #[inline]
-    pub fn acts(&self, k: usize) -> bool {
+    pub fn acts(&mut self, k: usize) -> bool {
         let Some(transmitter) = &self.transmitter else { return true };
         let node = self.first_node + k;
         let may_sleep = !self.moment.is_control && node < self.data_nodes;
         let is_asleep = may_sleep && transmitter.faults.is_asleep(node, self.moment.scheduled_step);
+        self.mailboxes[self.moment.phase].slept[k] = is_asleep;
         !is_asleep && !self.is_down(k)
     }
 
@@ -80,13 +83,29 @@ impl BlockLinks {
     pub fn count(&mut self, k: usize, sent: Traffic, slot: &mut Traffic) {
         self.sent[k].messages += sent.messages;
         self.sent[k].bytes += sent.bytes;
+        if let Some(received) = self.received.get_mut(k) {
+            *received += sent.acknowledgements;
+        }
         slot.add(sent);
     }
 
-    /// In the present mailboxes. Zero where those keep no receipts.
-    pub fn bytes_received(&self, k: usize) -> u64 {
+    /// All that the node has sent and received, with acknowledgements.
+    pub fn totals(&self, k: usize) -> (Sent, u64) {
+        let mut sent = self.sent[k];
+        let Some(mut received) = self.received.get(k).copied() else { return (sent, 0) };
         let links = self.surroundings.incoming.of(k);
-        let receipts = self.mailboxes.iter().filter_map(|phase| phase.receipts.get(links.clone())).flatten();
-        receipts.map(|receipt| receipt.total_bytes).sum()
+        for receipt in self.mailboxes.iter().filter_map(|phase| phase.receipts.get(links.clone())).flatten() {
+            received += receipt.total_bytes;
+            sent.bytes += receipt.acknowledgements;
+        }
+        (sent, received)
+    }
+
+    /// Drops the mailboxes, and keeps what their receipts have counted.
+    pub fn clear_mailboxes(&mut self) {
+        for k in 0..self.received.len() {
+            (self.sent[k], self.received[k]) = self.totals(k);
+        }
+        self.mailboxes.clear();
     }
 }

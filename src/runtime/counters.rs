@@ -67,6 +67,8 @@ pub struct Traffic {
     pub messages: u64,
     pub bytes: u64,
     pub dropped: u64,
+    /// Those that came back. Each is a byte, which `bytes` does not have.
+    pub acknowledgements: u64,
     /// In bytes.
     pub largest_message: u64,
     /// At one message.
@@ -78,13 +80,26 @@ impl Traffic {
     #[inline]
     pub fn of_copies(count: u64, bytes: u64) -> Self {
         let any = count.min(1);
-        Self { messages: count, bytes: count * bytes, dropped: 0, largest_message: any * bytes, most_attempts: any }
+        Self {
+            messages: count,
+            bytes: count * bytes,
+            largest_message: any * bytes,
+            most_attempts: any,
+            ..Self::default()
+        }
     }
 
     /// One message, of which only the last attempt may have arrived.
     pub fn of_attempts(attempts: u64, arrived: bool, bytes: u64) -> Self {
         let dropped = attempts - u64::from(arrived);
-        Self { messages: attempts, bytes: attempts * bytes, dropped, largest_message: bytes, most_attempts: attempts }
+        Self {
+            messages: attempts,
+            bytes: attempts * bytes,
+            dropped,
+            acknowledgements: 0,
+            largest_message: bytes,
+            most_attempts: attempts,
+        }
     }
 
     #[inline]
@@ -92,6 +107,7 @@ impl Traffic {
         self.messages += other.messages;
         self.bytes += other.bytes;
         self.dropped += other.dropped;
+        self.acknowledgements += other.acknowledgements;
         self.largest_message = self.largest_message.max(other.largest_message);
         self.most_attempts = self.most_attempts.max(other.most_attempts);
     }

@@ -3,6 +3,8 @@
 //! The receiver knows the vector's length n, and holds the result of the previous message. The lossy encodings
 //! describe the change from that, so their error shrinks as the run converges.
 
+use super::coded::History;
+use super::entropy::LogScale;
 use crate::error::{Result, require};
 use crate::random::{Generator, Stream, draw_to_front, generator};
 use rand::RngExt;
@@ -25,6 +27,8 @@ pub enum Encoding {
     RandomK { share: f64 },
     /// As `Quantized`, but rounded up or down at random, so that the mean is the change itself.
     Stochastic { bits: u32 },
+    /// A few bits of each change, entropy-coded, with exact zeros kept.
+    Coded,
 }
 
 /// The draws of a random encoding. They are the same on all of a node's links.
@@ -50,10 +54,22 @@ impl Encoding {
         !matches!(self, Self::Dense | Self::Sparse)
     }
 
+    /// Whether it blurs both exact zeros and small movements, by which `rho: Auto` goes.
+    pub fn blurs(self) -> bool {
+        self.is_lossy() && self != Self::Coded
+    }
+
+    /// For a vector that is sent exactly but need only be roughly right. `Coded` then needs a few bits an entry.
+    pub fn round_for_control(self, values: &mut [f64]) {
+        if self == Self::Coded {
+            LogScale { digits: 1 }.round(values);
+        }
+    }
+
     /// Roughly how much of a vector's squared length one message gets across.
     pub fn fidelity(self) -> f64 {
         match self {
-            Self::Dense | Self::Sparse | Self::F32 => 1.0,
+            Self::Dense | Self::Sparse | Self::F32 | Self::Coded => 1.0,
             Self::TopK { share } | Self::RandomK { share } => share,
             Self::Quantized { bits: 1 | 2 } | Self::Stochastic { bits: 1 | 2 } => 0.25,
             Self::Quantized { bits } | Self::Stochastic { bits } => 1.0 - 4.0 / f64::from(bits).exp2(),
@@ -79,6 +95,7 @@ impl Encoding {
             Self::Stochastic { bits } => encode_stochastic(changes, bits, random, bytes),
             Self::RandomK { share } => encode_random_k(values, share, random, bytes, scratch),
             Self::TopK { share } => encode_top_k(values, held, share, bytes, scratch),
+            Self::Coded => History::default().encode(values, held, values.len(), bytes),
         }
     }
 
@@ -94,6 +111,7 @@ impl Encoding {
             }
             Self::Quantized { bits } | Self::Stochastic { bits } => decode_quantized(bytes, bits, held),
             Self::TopK { .. } | Self::RandomK { .. } => decode_indexed(bytes, held),
+            Self::Coded => History::default().decode(bytes, held, held.len()),
         }
     }
 }

@@ -5,6 +5,7 @@
 
 use super::block_links::{BlockLinks, Sent};
 use super::channel::{Channel, Closed};
+use super::codec::Codec;
 use super::counters::Traffic;
 use super::inbox::{Mailboxes, Receipt};
 use super::packet::{Batch, SlotId, SlotTraffic};
@@ -49,7 +50,13 @@ impl<'a> Exchange<'a> {
         let Routing { routes, border } = Routing::of(&plan.wiring, nodes.clone());
         let transmitter = (!conditions.are_plain()).then(|| {
             let Conditions { faults, encoding, reference, .. } = *conditions;
-            Transmitter::new(&plan.wiring.outgoing, nodes.clone(), &reference.layout, faults.clone(), encoding)
+            Transmitter::new(
+                &plan.wiring.outgoing,
+                nodes.clone(),
+                &reference.layout,
+                faults.clone(),
+                Codec::new(encoding, plan.dimension),
+            )
         });
         let links = BlockLinks {
             first_node: nodes.start,
@@ -58,6 +65,7 @@ impl<'a> Exchange<'a> {
             surroundings: Surroundings::new(&plan.wiring, plan.mixing.clone(), nodes.clone()),
             routes,
             mailboxes: Vec::new(),
+            received: vec![0; if transmitter.is_some() { nodes.len() } else { 0 }],
             transmitter,
             sent: vec![Sent::default(); nodes.len()],
             moment: Moment::default(),
@@ -83,7 +91,7 @@ impl<'a> Exchange<'a> {
         self.phases = phases;
         self.timetable =
             phases.iter().map(|phase| slots(&phase.turns, self.nodes.clone(), &self.border, self.placement)).collect();
-        self.links.mailboxes.clear();
+        self.links.clear_mailboxes();
         self.links.mailboxes = phases.iter().map(|phase| self.new_mailboxes(phase)).collect();
     }
 
@@ -94,16 +102,18 @@ impl<'a> Exchange<'a> {
         let keeps_receipts = self.links.transmitter.is_some() || phase.may_be_silent || self.plan.wiring.changes();
         let sends_changes = self.is_lossy && !phase.is_control && !phase.is_encoded_afresh;
         let mut values = vec![0.0; count * size.total()];
-        let mut held_by_receivers = vec![0.0; if sends_changes { own_links * size.vector } else { 0 }];
+        let mut as_decoded = vec![0.0; if sends_changes { own_links * size.vector } else { 0 }];
         if let Some(start) = self.plan.start
             && phase.carries_estimates
         {
-            for vector in values.chunks_mut(size.total()).chain(held_by_receivers.chunks_mut(size.vector)) {
+            for vector in values.chunks_mut(size.total()).chain(as_decoded.chunks_mut(size.vector)) {
                 vector[..start.len()].copy_from_slice(start);
             }
         }
         let receipts = vec![Receipt::default(); if keeps_receipts { count } else { 0 }];
-        Mailboxes { size, values, receipts, held_by_receivers }
+        let attachments = vec![Vec::new(); if phase.has_attachments { count } else { 0 }];
+        let slept = vec![false; if self.links.transmitter.is_some() { self.nodes.len() } else { 0 }];
+        Mailboxes { size, values, receipts, attachments, as_decoded, slept }
     }
 
     /// Goes through the phases of an iteration, and adds each slot in which the block sent anything to `sent`.
@@ -140,9 +150,11 @@ impl<'a> Exchange<'a> {
             let mut batch = self.spare.pop().unwrap_or_default();
             batch.values.clear();
             batch.receipts.clear();
+            batch.attachments.clear();
             for &mailbox in listed {
                 batch.values.extend_from_slice(mailboxes.message_mut(mailbox));
                 batch.receipts.extend(mailboxes.receipts.get(mailbox as usize));
+                batch.attachments.extend(mailboxes.attachments.get(mailbox as usize).cloned());
             }
             let channel = &self.peers[peer];
             if channel.is_remote() {
@@ -162,6 +174,9 @@ impl<'a> Exchange<'a> {
             }
             for (&mailbox, &receipt) in listed.iter().zip(&batch.receipts) {
                 mailboxes.receipts[mailbox as usize] = receipt;
+            }
+            for (&mailbox, attachment) in listed.iter().zip(&batch.attachments) {
+                mailboxes.attach(mailbox, attachment);
             }
             if self.spare.len() <= self.peers.len() {
                 self.spare.push(batch);

@@ -12,6 +12,8 @@ pub struct Receipt {
     pub last_iteration: u64,
     #[cfg_attr(feature = "mpi", serde(with = "postcard::fixint::le"))]
     pub total_bytes: u64,
+    /// How many the receiver has sent back, of a byte each.
+    pub acknowledgements: u64,
 }
 
 /// The mailboxes of one phase in one block. Each holds the latest message of one link. First come those of the links
@@ -21,8 +23,13 @@ pub struct Mailboxes {
     pub values: Vec<f64>,
     /// One for each mailbox. Empty if every message is sent and arrives.
     pub receipts: Vec<Receipt>,
-    /// For each link from the block's nodes, the vector that its receiver holds. Empty unless the encoding is lossy.
-    pub held_by_receivers: Vec<f64>,
+    /// One for each mailbox, or none if the phase has none.
+    pub attachments: Vec<Vec<u8>>,
+    /// For each link from the block's nodes, what its latest message decodes to, whether or not that arrived. Empty
+    /// unless the encoding is lossy.
+    pub as_decoded: Vec<f64>,
+    /// For each of the block's nodes, whether it slept through its latest turn. Empty on plain links.
+    pub slept: Vec<bool>,
 }
 
 impl Mailboxes {
@@ -31,6 +38,13 @@ impl Mailboxes {
     pub fn message_mut(&mut self, mailbox: u32) -> &mut [f64] {
         let length = self.size.total();
         &mut self.values[mailbox as usize * length..][..length]
+    }
+
+    #[inline]
+    pub fn attach(&mut self, mailbox: u32, attachment: &[u8]) {
+        if let Some(held) = self.attachments.get_mut(mailbox as usize) {
+            attachment.clone_into(held);
+        }
     }
 
     #[inline]
@@ -121,6 +135,12 @@ impl<'a> Inbox<'a> {
         self.received(step).arrived(link)
     }
 
+    /// In [`finish`](crate::Node::finish): whether the node slept through that step, and so neither updated nor sent.
+    #[inline]
+    pub fn slept(&self, step: usize) -> bool {
+        self.phases[step].slept.get(self.node) == Some(&true)
+    }
+
     #[inline]
     pub(crate) fn received(&self, phase: usize) -> Received<'a> {
         let mailboxes = &self.phases[phase];
@@ -159,19 +179,24 @@ impl<'a> Received<'a> {
         &self.values[link * size.total()..][size.vector..size.total()]
     }
 
+    /// That of the latest message. It is empty until one has arrived.
+    pub fn attachment(&self, link: usize) -> &'a [u8] {
+        self.mailboxes.attachments.get(self.links.start + link).map_or(&[], Vec::as_slice)
+    }
+
     pub fn arrived(&self, link: usize) -> bool {
         let receipts = &self.mailboxes.receipts;
         receipts.is_empty() || receipts[self.links.clone()][link].last_iteration == self.iteration as u64
     }
 
-    /// What the neighbour on this link of the outbox made of `sent`, which a lossy encoding rounds. Multipliers that
-    /// are built from this stay opposite at the two ends.
+    /// What `sent` decodes to on this link of the outbox, since a lossy encoding rounds it. Multipliers that are built
+    /// from this stay opposite at the two ends. It does not tell whether the message arrived.
     #[inline]
     pub fn as_decoded<'b>(&self, link: usize, sent: &'b [f64]) -> &'b [f64]
     where
         'a: 'b,
     {
-        let held = &self.mailboxes.held_by_receivers;
+        let held = &self.mailboxes.as_decoded;
         if held.is_empty() {
             sent
         } else {

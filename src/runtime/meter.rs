@@ -78,7 +78,7 @@ impl<'a> Meter<'a> {
     fn count_slot(&mut self, slot: Traffic) {
         let seconds = self.links.latency + slot.largest_message as f64 / self.links.bandwidth;
         self.counters.messages += slot.messages;
-        self.counters.bytes += slot.bytes;
+        self.counters.bytes += slot.bytes + slot.acknowledgements;
         self.counters.dropped += slot.dropped;
         self.counters.slots += slot.most_attempts;
         self.counters.network_seconds += slot.most_attempts as f64 * seconds;

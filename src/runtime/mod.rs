@@ -7,8 +7,11 @@
 mod block;
 mod block_links;
 mod channel;
+mod codec;
+mod coded;
 mod counters;
 mod encoding;
+mod entropy;
 mod every_part;
 mod exchange;
 mod faults;
@@ -38,9 +41,11 @@ mod transmitter;
 mod worker;
 
 pub use block::{InitializingBlock, NodeFailure};
+
 pub use counters::Counters;
 pub(crate) use counters::with_counters;
 pub use encoding::{Encoding, draws};
+pub use entropy::{LogScale, append_integers, read_integers};
 pub use every_part::EveryPart;
 pub use faults::Faults;
 pub use gauge::{Gauge, Measured, Quantity};

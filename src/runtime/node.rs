@@ -56,6 +56,11 @@ pub trait BuiltInNode: Node + 'static {
     fn step_size(&self) -> Option<f64> {
         None
     }
+
+    /// What the run's note should say has happened to it.
+    fn remark(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 /// A node before its first iteration. It may exchange messages, as to agree on a step size, and then becomes the node.
@@ -95,6 +100,10 @@ impl BuiltInNode for Box<dyn BuiltInNode> {
 
     fn step_size(&self) -> Option<f64> {
         (**self).step_size()
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        (**self).remark()
     }
 }
 

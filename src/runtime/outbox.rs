@@ -49,11 +49,23 @@ impl Outbox<'_> {
     /// The same message on each of these links.
     #[inline(always)]
     pub(crate) fn send_on(&mut self, links: impl Iterator<Item = usize>, vector: &[f64], scalars: &[f64]) {
+        self.send_attached(links, vector, scalars, &[]);
+    }
+
+    /// The same, with some bytes more that the method has coded itself. The phase must have room for attachments.
+    #[inline(always)]
+    pub(crate) fn send_attached(
+        &mut self,
+        links: impl Iterator<Item = usize>,
+        vector: &[f64],
+        scalars: &[f64],
+        attachment: &[u8],
+    ) {
         assert!(vector.len() <= self.mailboxes.size.vector, "a message is longer than its step allows");
         let on = self.on;
         let links = links.filter(move |&link| on.is_empty() || on[link]);
         let Some(transmitter) = self.transmitter.as_deref_mut() else {
-            return self.copy_to(links, vector, scalars);
+            return self.copy_to(links, vector, scalars, attachment);
         };
         for (k, link) in links.enumerate() {
             let message = Message {
@@ -62,6 +74,7 @@ impl Outbox<'_> {
                 mailbox: self.routes[link],
                 vector,
                 scalars,
+                attachment,
                 is_repeat: k > 0,
             };
             self.traffic.add(transmitter.transmit(&message, *self.moment, self.mailboxes));
@@ -69,8 +82,8 @@ impl Outbox<'_> {
     }
 
     #[inline(always)]
-    fn copy_to(&mut self, links: impl Iterator<Item = usize>, vector: &[f64], scalars: &[f64]) {
-        let bytes = 8 * (vector.len() + scalars.len()) as u64;
+    fn copy_to(&mut self, links: impl Iterator<Item = usize>, vector: &[f64], scalars: &[f64], attachment: &[u8]) {
+        let bytes = (8 * (vector.len() + scalars.len()) + attachment.len()) as u64;
         let scalars_start = self.mailboxes.size.vector;
         let mut count = 0;
         for link in links {
@@ -79,6 +92,7 @@ impl Outbox<'_> {
             if !scalars.is_empty() {
                 message[scalars_start..][..scalars.len()].copy_from_slice(scalars);
             }
+            self.mailboxes.attach(self.routes[link], attachment);
             self.mailboxes.record_arrival(self.routes[link], self.moment.iteration, bytes);
             count += 1;
         }

@@ -43,11 +43,12 @@ impl Outcome {
             let is_known = last.error.is_some() && !estimate.is_empty();
             is_known.then(|| reference.squared_error(node, estimate).of_node.sqrt() / scale)
         };
+        let of_nodes = |(remark, nodes): (&String, &usize)| format!("at {nodes} of the nodes, {remark}");
         let node_failed = matches!(ending, Ending::NodeFailed { .. });
         let solution = if node_failed { Vec::new() } else { mean_estimate(&totals, reference) };
         Self {
             status: ending.status(),
-            remarks: ending.explanation().into_iter().collect(),
+            remarks: ending.explanation().into_iter().chain(totals.remarks.iter().map(of_nodes)).collect(),
             guess: ending.guess(),
             scheduled_steps: observer.meter.scheduled_steps,
             consensus: (!node_failed).then(|| consensus_error(&totals, &solution, reference)),

@@ -7,17 +7,21 @@ use super::measurements::Measurements;
 use super::node::FirstOrder;
 use crate::work::Work;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// Nodes' messages of one slot, from one worker to another: copies of the mailboxes that stand in for the receivers'.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Batch {
     pub values: Vec<f64>,
     pub receipts: Vec<Receipt>,
+    pub attachments: Vec<Vec<u8>>,
 }
 
 impl Batch {
     pub fn bytes(&self) -> u64 {
-        (size_of_val(&self.values[..]) + size_of_val(&self.receipts[..])) as u64
+        let attached: usize = self.attachments.iter().map(Vec::len).sum();
+        // A receipt's count of acknowledgements is written in about a byte.
+        (8 * self.values.len() + 17 * self.receipts.len() + attached) as u64
     }
 }
 
@@ -73,6 +77,8 @@ pub struct Totals {
     pub rank_bytes: u64,
     /// Of the first node, if its method has one.
     pub step_size: Option<f64>,
+    /// What nodes have to say of the run, and how many say it.
+    pub remarks: BTreeMap<String, usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -89,6 +95,9 @@ impl Totals {
         self.nodes.append(&mut other.nodes);
         self.estimates.append(&mut other.estimates);
         self.rank_bytes += other.rank_bytes;
+        for (remark, nodes) in other.remarks {
+            *self.remarks.entry(remark).or_default() += nodes;
+        }
     }
 
     /// The last node's estimate becomes that of all the others.

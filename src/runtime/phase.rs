@@ -86,6 +86,8 @@ pub struct Phase {
     pub may_be_silent: bool,
     /// Whether a lossy encoding is applied to each vector itself, and not to its change from the one before.
     pub is_encoded_afresh: bool,
+    /// Whether a message may have an attachment: a few bytes of the method's own, which are counted and arrive exactly.
+    pub has_attachments: bool,
 }
 
 impl Phase {
@@ -99,6 +101,7 @@ impl Phase {
             carries_estimates: false,
             may_be_silent: false,
             is_encoded_afresh: false,
+            has_attachments: false,
         }
     }
 

@@ -31,6 +31,8 @@ pub struct Plan<'a> {
     pub residuals_can_mislead: bool,
     /// The nodes that hold data. A collector comes after them.
     pub data_nodes: usize,
+    /// The length of the variable that they agree on. A message may hold several such vectors.
+    pub dimension: usize,
     /// Before the first iteration. These are all control phases.
     pub initialization: Vec<Phase>,
     pub phases: Vec<Phase>,

@@ -1,7 +1,8 @@
 //! The way of a message on links that are not plain: it is cut to the common variables, encoded, and perhaps lost.
 
+use super::codec::{Codec, Holding};
 use super::counters::Traffic;
-use super::encoding::{Encoding, draws};
+use super::encoding::draws;
 use super::faults::Faults;
 use super::inbox::Mailboxes;
 use super::phase::Moment;
@@ -19,7 +20,8 @@ pub struct Message<'a> {
     pub mailbox: u32,
     pub vector: &'a [f64],
     pub scalars: &'a [f64],
-    /// Whether it is the same as the one before.
+    pub attachment: &'a [u8],
+    /// Whether its vector is the same as the one before.
     pub is_repeat: bool,
 }
 
@@ -68,7 +70,7 @@ struct Fate {
 
 pub struct Transmitter {
     pub faults: Arc<Faults>,
-    encoding: Encoding,
+    codec: Codec,
     adjacency: Arc<Adjacency>,
     /// The block's first link, among those of the network.
     first_link: usize,
@@ -76,11 +78,10 @@ pub struct Transmitter {
     common: Vec<Vec<CommonEntry>>,
     /// Whether each link's last attempt was lost, for losses in bursts.
     last_lost: Vec<Option<bool>>,
-    /// The last message: its carried entries, its bytes, and what those decode to.
+    /// For each phase and link, what its receiver holds. It is empty before the first message that describes a change.
+    holdings: Vec<Vec<Holding>>,
+    /// The carried entries of the latest message.
     values: Vec<f64>,
-    encoded: Vec<u8>,
-    decoded: Vec<f64>,
-    scratch: Vec<usize>,
 }
 
 impl Transmitter {
@@ -89,7 +90,7 @@ impl Transmitter {
         nodes: Range<usize>,
         layout: &Layout,
         faults: Arc<Faults>,
-        encoding: Encoding,
+        codec: Codec,
     ) -> Self {
         let links = adjacency.links_of_all(nodes.clone());
         let mut common = Vec::new();
@@ -100,15 +101,13 @@ impl Transmitter {
         }
         Self {
             faults,
-            encoding,
+            codec,
             adjacency: adjacency.clone(),
             first_link: links.start,
             common,
             last_lost: vec![None; links.len()],
             values: Vec::new(),
-            encoded: Vec::new(),
-            decoded: Vec::new(),
-            scratch: Vec::new(),
+            holdings: Vec::new(),
         }
     }
 
@@ -118,44 +117,63 @@ impl Transmitter {
             return Traffic::default();
         }
         self.encode(message, moment, mailboxes);
-        let bytes = (self.encoded.len() + 8 * message.scalars.len()) as u64;
+        let bytes = (self.codec.bytes.len() + 8 * message.scalars.len() + message.attachment.len()) as u64;
         let place = [(self.first_link + message.link) as u64, moment.iteration as u64, moment.phase as u64];
         let random = &mut generator(self.faults.seed, Stream::Link, &place);
         let fate = self.draw_fate(message, moment, random);
+        let mut traffic = Traffic::of_attempts(fate.attempts, fate.arrived, bytes);
         if fate.arrived {
             self.deliver(message, moment, random, mailboxes);
             mailboxes.record_arrival(message.mailbox, moment.iteration, bytes);
+            if self.is_acknowledged(moment) {
+                mailboxes.receipts[message.mailbox as usize].acknowledgements += 1;
+                traffic.acknowledgements = 1;
+            }
         }
-        Traffic::of_attempts(fate.attempts, fate.arrived, bytes)
+        traffic
     }
 
     /// Whether the message describes the change from what its receiver holds.
     fn sends_change(&self, moment: Moment) -> bool {
-        self.encoding.is_lossy() && !moment.is_control && !moment.is_encoded_afresh
+        self.codec.encoding.is_lossy() && !moment.is_control && !moment.is_encoded_afresh
     }
 
-    /// Sets `encoded` and `decoded`.
-    fn encode(&mut self, message: &Message, moment: Moment, mailboxes: &Mailboxes) {
+    /// Whether the sender must learn that the message arrived: to stop resending, or to know what its receiver holds.
+    fn is_acknowledged(&self, moment: Moment) -> bool {
+        let links = &self.faults.links;
+        let may_be_resent = links.drop > 0.0 && (links.resend || moment.is_control);
+        may_be_resent || (self.sends_change(moment) && links.can_lose())
+    }
+
+    fn encode(&mut self, message: &Message, moment: Moment, mailboxes: &mut Mailboxes) {
         let carried = Carried::of(&self.common, message);
-        let sends_change = self.sends_change(moment);
-        if message.is_repeat && matches!(carried, Carried::All) && !sends_change {
-            return;
-        }
-        carried.gather(message.vector, &mut self.values);
-        let mut encoding = self.encoding;
-        if sends_change {
-            let held = &mailboxes.held_by_receivers[message.link * mailboxes.size.vector..][..message.vector.len()];
-            carried.gather(held, &mut self.decoded);
-        } else {
-            self.decoded.clear();
-            self.decoded.resize(self.values.len(), 0.0);
-            if encoding.is_lossy() && moment.is_control {
-                encoding = Encoding::Dense;
-            }
-        }
+        let is_repeat = message.is_repeat && matches!(carried, Carried::All);
         let random = &mut draws(self.faults.seed, message.sender, moment.iteration, moment.phase);
-        encoding.encode(&self.values, &self.decoded, random, &mut self.encoded, &mut self.scratch);
-        encoding.decode(&self.encoded, &mut self.decoded);
+        if !self.sends_change(moment) {
+            if is_repeat {
+                return;
+            }
+            carried.gather(message.vector, &mut self.values);
+            if moment.is_control {
+                return self.codec.encode_exactly(&self.values, random);
+            }
+            return self.codec.encode_afresh(&self.values, random);
+        }
+
+        let length = mailboxes.size.vector;
+        let as_decoded = &mut mailboxes.as_decoded[message.link * length..][..length];
+        self.holdings.resize_with(self.holdings.len().max(moment.phase + 1), Vec::new);
+        self.holdings[moment.phase].resize_with(self.last_lost.len(), Holding::default);
+        let holding = &mut self.holdings[moment.phase][message.link];
+        if holding.values.is_empty() {
+            // That is still the starting point.
+            carried.gather(as_decoded, &mut holding.values);
+        }
+        if !(is_repeat && self.codec.suits(holding)) {
+            carried.gather(message.vector, &mut self.values);
+            self.codec.encode_change(&self.values, holding, random);
+        }
+        carried.scatter(self.codec.decoded(), as_decoded, |entry| entry.at_sender);
     }
 
     fn draw_fate(&mut self, message: &Message, moment: Moment, random: &mut Generator) -> Fate {
@@ -183,18 +201,18 @@ impl Transmitter {
         let carried = Carried::of(&self.common, message);
         let length = mailboxes.size.vector;
         if self.sends_change(moment) {
-            let held = &mut mailboxes.held_by_receivers[message.link * length..];
-            carried.scatter(&self.decoded, held, |entry| entry.at_sender);
+            self.codec.advance(&mut self.holdings[moment.phase][message.link]);
         }
         let noise = self.faults.links.noise;
-        let mut received = &self.decoded;
+        let mut received = self.codec.decoded();
         if noise > 0.0 && !moment.is_control {
             self.values.clear();
-            self.values.extend(self.decoded.iter().map(|value| value + noise * normal(random)));
+            self.values.extend(received.iter().map(|value| value + noise * normal(random)));
             received = &self.values;
         }
         let (vector, scalars) = mailboxes.message_mut(message.mailbox).split_at_mut(length);
         carried.scatter(received, vector, |entry| entry.at_receiver);
         scalars[..message.scalars.len()].copy_from_slice(message.scalars);
+        mailboxes.attach(message.mailbox, message.attachment);
     }
 }

@@ -51,8 +51,6 @@ pub struct Worker<'a> {
     /// `None` before the first iteration.
     block: Option<Guarded<dyn NodeBlock>>,
     iteration: usize,
-    /// By each node.
-    bytes_received_in_initialization: Vec<u64>,
 }
 
 impl<'a> Worker<'a> {
@@ -73,7 +71,6 @@ impl<'a> Worker<'a> {
             nodes,
             block: None,
             iteration: 0,
-            bytes_received_in_initialization: Vec::new(),
         }
     }
 
@@ -88,7 +85,7 @@ impl<'a> Worker<'a> {
         )?;
         let links = &self.exchange.links;
         let block = Guarded::new(self.nodes.start, || initializing.block?.finish(links));
-        self.bytes_received_in_initialization = (0..self.nodes.len()).map(|k| links.bytes_received(k)).collect();
+
         self.exchange.set_phases(&plan.phases);
         Ok(block)
     }
@@ -130,13 +127,17 @@ impl<'a> Worker<'a> {
         let mut totals = Totals { rank_bytes: self.exchange.rank_bytes, ..Totals::default() };
         totals.step_size = self.working_block().and_then(NodeBlock::step_size);
         totals.nodes.reserve_exact(links.sent.len());
-        for (k, sent) in links.sent.iter().enumerate() {
+        for k in 0..self.nodes.len() {
+            if let Some(remark) = self.working_block().and_then(|block| block.remark(k)) {
+                *totals.remarks.entry(remark.into()).or_default() += 1;
+            }
+            let (sent, bytes_received) = links.totals(k);
             let estimate = self.working_block().map_or(&[][..], |block| block.estimate(k));
             totals.estimates.extend(estimate);
             totals.nodes.push(NodeTotals {
                 messages_sent: sent.messages,
                 bytes_sent: sent.bytes,
-                bytes_received: self.bytes_received_in_initialization[k] + links.bytes_received(k),
+                bytes_received,
                 estimate_length: estimate.len(),
             });
         }

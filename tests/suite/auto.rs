@@ -55,9 +55,13 @@ fn the_opening_is_one_counted_step() {
         &a,
         &b,
     );
-    assert_eq!((runs[0].iterations, crate::sequential::counters(&runs[0])), (10, [11, 4 + 20, 110, 110 * 40]));
+    // A ridge's opening has the number of rows too.
     assert_eq!(
-        (runs[1].iterations, crate::sequential::counters(&runs[1])),
-        (10, [11, 22, 132, 12 * 40 + 60 * 48 + 60 * 56])
+        (runs[0].iterations, crate::sequential::counters(&runs[0])),
+        (10, [11, 4 + 20, 110, 10 * 48 + 100 * 40])
     );
+    let [steps, slots, messages, bytes] = crate::sequential::counters(&runs[1]);
+    assert_eq!((runs[1].iterations, steps, slots, messages), (10, 11, 22, 132));
+    // Three active sets go down to each of six nodes, in three or four bytes.
+    assert!((3 * 18..=4 * 18).contains(&(bytes - 12 * 48 - 60 * 48 - 60 * 56)), "{bytes}");
 }

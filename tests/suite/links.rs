@@ -16,6 +16,8 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
     let optimum = (a.tr_mul(&a) + 2.0 * crate::common::Matrix::identity(5, 5)).cholesky().unwrap().solve(&a.tr_mul(&b));
     let methods = [
         "DAdmm",
+        "RobustDAdmm",
+        "RobustDAdmm",
         "ClosedForm",
         "Synchronous",
         "TwoPhase",
@@ -81,6 +83,8 @@ fn random_methods_networks_and_faults_end_with_a_true_status_and_the_same_bits()
         "TopK(share: 0.5)",
         "RandomK(share: 0.5)",
         "Stochastic(bits: 4)",
+        "Coded",
+        "Coded",
     ];
     let stops =
         ["error: 1e-4", "residuals: (abs: 1e-8, rel: 1e-6)", "residuals: (abs: 1e-8, rel: 1e-6), in_network: true"];
@@ -159,7 +163,8 @@ fn losses_and_sleep_come_at_their_stated_rates() {
     let (share, perfect) = (|part: u64, whole: u64| part as f64 / whole as f64, &runs[0]);
     assert_eq!(
         (runs[1].messages - runs[1].dropped, runs[1].bytes, &runs[1].solution),
-        (perfect.messages, 40 * runs[1].messages, &perfect.solution)
+        // Each message that arrives is acknowledged with a byte.
+        (perfect.messages, 40 * runs[1].messages + perfect.messages, &perfect.solution)
     );
     close(&[1, 2, 4].map(|k| share(runs[k].dropped, runs[k].messages)), &[0.25; 3], 0.05, "lost");
     close(&[share(runs[3].messages, 12 * runs[3].iterations as u64)], &[0.3], 0.03, "awake");

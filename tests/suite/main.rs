@@ -21,6 +21,7 @@ mod plain;
 mod problems;
 mod report;
 mod rivals;
+mod robust;
 mod scenarios;
 mod seeds;
 mod sequential;

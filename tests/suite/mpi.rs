@@ -75,10 +75,10 @@ fn a_rank_whose_threads_cannot_start_ends_the_job_with_a_message() {
 #[test]
 fn any_number_of_ranks_gives_the_same_bits() {
     let signal = "network: Ring(nodes: 5), data: SparseSignal(rows: 23, cols: 12, nonzeros: 3, noise: 0.1), stop: (error: 1e-4, max_steps: 40)";
-    let methods = "[DAdmm, TwoPhase, Relaxed, Collector, TreeCollector, Unwrapped, TransposeReduction, Central, Nids]";
+    let methods = "[DAdmm, RobustDAdmm, TwoPhase, Relaxed, Collector, TreeCollector, Unwrapped, TransposeReduction, Central, Nids]";
     same_as_alone(
         &Desk::new(&format!(
-            "{signal}, problem: Lasso(lambda: OfMax(0.1)), method: {methods}, links: [(), (drop: 0.2, awake: 0.9)]"
+            "{signal}, problem: Lasso(lambda: OfMax(0.1)), method: {methods}, links: [(), (drop: 0.2, awake: 0.9)], encoding: [Dense, Coded]"
         )),
         &[(1, 1), (2, 2), (7, 1)],
     );

@@ -56,7 +56,7 @@ fn a_seed_gives_the_same_faults() {
         ("(drop: 0.3)", 240, 72, 4.47601821357e-01),
         ("(drop: 0.3, burst: 4)", 240, 78, 8.94923265689e-01),
         ("(drop: 0.3, resend: true)", 349, 109, 9.09728442336e-02),
-        ("(awake: 0.8)", 200, 0, 8.58977245618e-02),
+        ("(awake: 0.8)", 200, 0, 3.09518550327e-01),
         ("(noise: 0.1)", 240, 0, 1.83167528959e-01),
     ] {
         let keys = "network: Ring(nodes: 12), data: Readings, problem: Average, rho: 1, stop: (max_steps: 10)";

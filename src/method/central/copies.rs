@@ -28,7 +28,7 @@ fn whole_curvature(setup: &Setup) -> Result<Vec<f64>, Failure> {
         add_scaled(&mut curvature, 1.0, &setup.curvature(node)?);
     }
     fill_zero_curvature(&mut curvature);
-    average_within_groups(&mut curvature, &setup.structure().tied_groups);
+    average_within_groups(&mut curvature, &setup.groups_of_all_rows());
     Ok(curvature)
 }
 

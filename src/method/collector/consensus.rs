@@ -49,7 +49,7 @@ pub static ON_A_TREE: Definition = Definition {
 const AUTO_START: f64 = 0.8;
 
 fn plan<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
-    let size = MessageSize::vector(setup.structure().dimension);
+    let size = MessageSize { vector: setup.structure().dimension, scalars: setup.structure().rows_matter().into() };
     let initialization = if setup.rho.is_none() { Phase::round_trip(&tree, size, size) } else { Vec::new() };
     Outline { tree: Some(tree.clone()), initialization, phases: phases(setup, &tree) }.plan(setup, move |seat| {
         Ok(CurvatureAverage {
@@ -57,6 +57,7 @@ fn plan<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
             links: TreeLinks::new(&tree, seat),
             loss: (!seat.is_collector()).then(|| seat.cost(Part::Loss)),
             start: seat.start(),
+            rows: if seat.is_collector() { 0.0 } else { setup.objective().rows(seat.node) as f64 },
             weights: if setup.rho.is_none() { setup.curvature(seat.node)? } else { vec![1.0; seat.dimension()] },
         })
     })
@@ -76,25 +77,31 @@ struct CurvatureAverage<'a> {
     loss: Option<AnyCost>,
     start: Vec<f64>,
     weights: Vec<f64>,
+    /// Their sum goes up and comes down too, where it matters.
+    rows: f64,
 }
 
 impl Initializer for CurvatureAverage<'_> {
     type Node = Box<dyn BuiltInNode>;
 
     fn update(&mut self, phase: usize, inbox: &Inbox) {
+        let structure = self.setup.structure();
+        let rows = if structure.rows_matter() { std::slice::from_mut(&mut self.rows) } else { &mut [] };
         if phase == UP {
-            self.links.add_children(&inbox.received(phase), &mut self.weights, &mut []);
+            self.links.add_children(&inbox.received(phase), &mut self.weights, rows);
         } else if self.links.parent.is_some() {
-            self.links.copy_parent(&inbox.received(phase), &mut self.weights, &mut []);
+            self.links.copy_parent(&inbox.received(phase), &mut self.weights, rows);
         } else {
             update(&mut self.weights, &holder_counts(self.setup), move |sum, holders| sum / holders);
             fill_zero_curvature(&mut self.weights);
-            average_within_groups(&mut self.weights, &self.setup.structure().tied_groups);
+            average_within_groups(&mut self.weights, &structure.groups(structure.is_wide(self.rows)));
         }
+        self.setup.parameters.encoding.round_for_control(&mut self.weights);
     }
 
     fn send(&self, phase: usize, outbox: &mut Outbox) {
-        self.links.send(phase, outbox, &self.weights, &[]);
+        let rows = self.setup.structure().rows_matter().then_some(self.rows);
+        self.links.send(phase, outbox, &self.weights, rows.as_slice());
     }
 
     fn finish(mut self, _: &Inbox) -> Result<Self::Node, Failure> {
@@ -105,7 +112,8 @@ impl Initializer for CurvatureAverage<'_> {
             (Some(rho), Layout::Blocks { .. }) => 1.0 / rho,
             (Some(rho), _) => rho,
         };
-        let mut roles = Roles { local: None, central: None, first_rho, scaling: ActiveSetScaling::new(setup) };
+        let scaling = ActiveSetScaling::applies(setup).then(|| ActiveSetScaling::new(setup, self.rows));
+        let mut roles = Roles { local: None, central: None, first_rho, scaling };
         if let Some(loss) = self.loss {
             roles.local = Some(Box::new(WeightedProx::new(loss, &self.weights)));
         }

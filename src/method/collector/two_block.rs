@@ -30,6 +30,9 @@ pub fn phases(setup: &Setup, tree: &Arc<Tree>) -> Vec<Phase> {
     let size = |scalars: usize| MessageSize { vector, scalars: if root_decides(setup) { scalars } else { 0 } };
     let mut phases = Phase::round_trip(tree, size(1), size(2));
     phases[DOWN].carries_estimates = true;
+    for phase in &mut phases {
+        phase.has_attachments = ActiveSetScaling::applies(setup);
+    }
     phases
 }
 
@@ -48,6 +51,8 @@ pub struct TwoBlockNode {
     x_update: Option<XUpdate>,
     z_update: Option<ZUpdate>,
     scaling: Option<ActiveSetScaling>,
+    /// What is attached for each child in this iteration. Empty if nothing is for any.
+    announcements: Vec<Vec<u8>>,
     /// Unless the root decides, ρ stays and every node can work out the extrapolation itself.
     own_control: Option<Control>,
     /// What goes up: the sums of Mᵀ(h + u) and of ‖h − Mz‖² over this node's branch.
@@ -67,6 +72,7 @@ impl TwoBlockNode {
             x_update: local.map(|block| XUpdate::new(block, &start, first_rho, setup.relaxation)),
             z_update: central.map(|block| ZUpdate::new(block, &start, first_rho, control())),
             scaling,
+            announcements: Vec::new(),
             own_control: (!root_decides(setup)).then(control),
             sum: vec![0.0; start.len()],
             squared_steps: 0.0,
@@ -90,6 +96,9 @@ impl TwoBlockNode {
         self.links.add_children(&inbox.received(UP), &mut self.sum, scalars);
         if let Some(z_update) = &mut self.z_update {
             self.next = z_update.update_z(&self.sum, self.squared_steps, &mut self.z)?;
+            if let Some(scaling) = &mut self.scaling {
+                scaling.watch(inbox.iteration(), &self.z);
+            }
         }
         Ok(())
     }
@@ -101,6 +110,17 @@ impl TwoBlockNode {
             && let [extrapolation, rho] = *received.scalars(parent)
         {
             self.next = NextIteration { extrapolation, rho };
+        }
+        let Some(scaling) = &mut self.scaling else { return };
+        if let Some(parent) = self.links.parent {
+            scaling.hear(received.attachment(parent));
+        }
+        let requests = inbox.received(UP);
+        self.announcements.clear();
+        self.announcements
+            .extend(self.links.children.iter().map(|&child| scaling.announcement(requests.attachment(child))));
+        if self.announcements.iter().all(Vec::is_empty) {
+            self.announcements.clear();
         }
     }
 
@@ -114,7 +134,7 @@ impl TwoBlockNode {
     }
 
     fn scale_penalties(&mut self, iteration: usize) {
-        let Some(factors) = self.scaling.as_mut().and_then(|scaling| scaling.review(iteration, &self.z)) else {
+        let Some(factors) = self.scaling.as_mut().and_then(|scaling| scaling.end_iteration(iteration)) else {
             return;
         };
         if let Some(x_update) = &mut self.x_update {
@@ -142,7 +162,16 @@ impl Node for TwoBlockNode {
             UP => &[self.squared_steps],
             _ => &[self.next.extrapolation, self.next.rho],
         };
-        self.links.send(phase, outbox, vector, scalars);
+        if phase == UP {
+            let request = self.scaling.as_ref().map_or(Vec::new(), ActiveSetScaling::request);
+            outbox.send_attached(self.links.parent.into_iter(), vector, scalars, &request);
+        } else if self.announcements.is_empty() {
+            self.links.send(DOWN, outbox, vector, scalars);
+        } else {
+            for (&child, announcement) in self.links.children.iter().zip(&self.announcements) {
+                outbox.send_attached(std::iter::once(child), vector, scalars, announcement);
+            }
+        }
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {

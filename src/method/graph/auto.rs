@@ -1,8 +1,9 @@
 //! `rho: Auto` on the graph: when a node reviews its penalties, how strongly, and when it gives up on a link.
 //! `docs/auto.md` gives the rule and what is known of it.
 
-use super::initialization::first_penalties;
+use super::initialization::{Rows, first_penalties};
 use super::review::{Estimates, Review};
+use crate::linalg::set_scaled;
 use crate::problem::{average_within_groups, fill_zero_curvature};
 use std::sync::Arc;
 
@@ -26,31 +27,28 @@ pub struct Tuning {
     pub dual_step: f64,
 }
 
-/// What of a run calls for more caution.
-#[derive(Clone, Copy)]
-pub struct Circumstances {
-    pub costly_factorization: bool,
-    /// Ends that may have seen different messages could not agree on a change.
-    pub reliable: bool,
-    /// Under a lossy encoding, much of what seems to be movement is rounding.
-    pub lossless: bool,
+/// Where a link that cannot adapt keeps ρ, as a multiple of the curvature. It is near to where ρ usually ends.
+const RESTING_RHO: f64 = 2.0;
+
+/// What is the same for every node of a run.
+pub struct Rules {
+    pub tuning: Tuning,
+    /// The groups of coordinates that share one ρ: where rows are enough, and where they are too few.
+    pub groups: Arc<[usize]>,
+    pub wide_groups: Arc<[usize]>,
+    /// Whether a link's clock counts its own exchanges. Otherwise it is the iteration.
+    pub counts_exchanges: bool,
+    /// Whether the two ends can come to see different messages.
+    pub may_miss: bool,
 }
 
-impl Tuning {
-    fn under(mut self, circumstances: Circumstances) -> Self {
-        // A ρ that will move rarely or never starts nearer to where it usually ends.
-        if !circumstances.reliable {
-            self.start = 2.0;
-        } else if circumstances.costly_factorization {
-            self.start *= 0.4;
-        }
-        if !circumstances.lossless {
-            self.gain *= 0.15;
-        }
-        if !(circumstances.reliable && circumstances.lossless) {
-            self.dual_step = 1.0;
-        }
-        self
+impl Rules {
+    fn start(&self, rows: Rows) -> f64 {
+        self.tuning.start * if rows.are_costly_to_factor { 0.4 } else { 1.0 }
+    }
+
+    fn groups(&self, rows: Rows) -> &[usize] {
+        if rows.are_too_few { &self.wide_groups } else { &self.groups }
     }
 }
 
@@ -79,6 +77,20 @@ impl Safeguard {
     }
 }
 
+/// Where one link stands in its reviews, by its own clock.
+#[derive(Clone, Copy, Default)]
+struct LinkState {
+    rows: Rows,
+    exchanges: u16,
+    last_review: u16,
+    /// [`NEVER`] once the reviews are over.
+    next_review: u16,
+    is_given_up: bool,
+    safeguard: Safeguard,
+}
+
+const NEVER: u16 = u16::MAX;
+
 /// What a node remembers of one link.
 struct LinkMemory<'a> {
     /// The two estimates in the iteration before a review.
@@ -101,48 +113,31 @@ impl<'a> LinkMemory<'a> {
 pub struct Auto {
     /// The node's own.
     pub curvature: Vec<f64>,
-    pub circumstances: Circumstances,
-    tuning: Tuning,
-    tied_groups: Arc<[usize]>,
-    last_review: usize,
-    /// `usize::MAX` if there is none.
-    next_review: usize,
+    pub rules: Arc<Rules>,
     memory: Vec<f64>,
-    safeguards: Vec<Safeguard>,
+    links: Vec<LinkState>,
 }
 
 impl Auto {
     /// Each link must then be started, and [`Self::finish_start`] called.
-    pub fn new(
-        tuning: Tuning,
-        circumstances: Circumstances,
-        curvature: Vec<f64>,
-        tied_groups: Arc<[usize]>,
-        degree: usize,
-    ) -> Self {
-        let next_review = match circumstances {
-            Circumstances { reliable: false, .. } => usize::MAX,
-            Circumstances { costly_factorization: true, .. } => 3,
-            _ => 1,
-        };
-        Self {
-            memory: vec![0.0; LinkMemory::VECTORS * curvature.len() * degree],
-            curvature,
-            circumstances,
-            tuning: tuning.under(circumstances),
-            tied_groups,
-            last_review: 0,
-            next_review,
-            safeguards: vec![Safeguard::default(); degree],
-        }
+    pub fn new(rules: Arc<Rules>, curvature: Vec<f64>, degree: usize) -> Self {
+        let memory = vec![0.0; LinkMemory::VECTORS * curvature.len() * degree];
+        Self { curvature, rules, memory, links: vec![LinkState::default(); degree] }
     }
 
     /// Sets the penalties that are not zero, which are those of the coordinates that the link carries.
-    pub fn start_link(&mut self, link: usize, rho: &mut [f64], their_curvature: &[f64], start: Option<&[f64]>) {
+    pub fn start_link(
+        &mut self,
+        link: usize,
+        rho: &mut [f64],
+        their_curvature: &[f64],
+        rows: Rows,
+        start: Option<&[f64]>,
+    ) {
         let carried: Vec<usize> = (0..rho.len()).filter(|&j| rho[j] > 0.0).collect();
         let select = |values: &[f64]| carried.iter().map(|&j| values[j]).collect::<Vec<_>>();
-        let mut first = first_penalties(&select(&self.curvature), &select(their_curvature), self.tuning.start);
-        average_within_groups(&mut first, &self.tied_groups);
+        let mut first = first_penalties(&select(&self.curvature), &select(their_curvature), self.rules.start(rows));
+        average_within_groups(&mut first, self.rules.groups(rows));
         for (&j, first) in carried.iter().zip(first) {
             rho[j] = first;
         }
@@ -152,62 +147,101 @@ impl Auto {
             memory.own_before.copy_from_slice(start);
             memory.theirs_before.copy_from_slice(start);
         }
+        let next_review = if rows.are_costly_to_factor { 3 } else { 1 };
+        self.links[link] = LinkState { rows, next_review, ..LinkState::default() };
     }
 
     /// Makes the node's curvature fit to stand in for a penalty.
-    pub fn finish_start(&mut self) {
+    pub fn finish_start(&mut self, rows: Rows) {
         fill_zero_curvature(&mut self.curvature);
-        average_within_groups(&mut self.curvature, &self.tied_groups);
+        average_within_groups(&mut self.curvature, self.rules.groups(rows));
     }
 
-    /// The first iteration in which [`Self::observe_link`] has anything to do: the one before a review.
-    pub fn next_needed(&self) -> usize {
-        self.next_review - 1
+    /// The first iteration in which there is anything to observe: at the latest, the one before a review.
+    pub fn next_needed(&self) -> u32 {
+        if self.rules.counts_exchanges || self.rules.may_miss {
+            return 0;
+        }
+        match self.links.iter().map(|link| link.next_review).min() {
+            None | Some(NEVER) => u32::MAX,
+            Some(review) => u32::from(review) - 1,
+        }
     }
 
-    /// From the last review on, for each link that has not fallen back.
-    pub fn dual_step(&self) -> f64 {
-        if self.last_review >= LAST_REVIEW {
+    pub fn dual_step(&self, link: usize) -> f64 {
+        let state = &self.links[link];
+        if state.next_review == NEVER {
             return 1.0;
         }
-        1.0 + (self.tuning.dual_step - 1.0) / (1.0 + (self.last_review as f64 / DUAL_STEP_DECAY).powi(2))
+        1.0 + (self.rules.tuning.dual_step - 1.0) / (1.0 + (f64::from(state.last_review) / DUAL_STEP_DECAY).powi(2))
     }
 
-    /// Whether the link has gone back to its first penalties and a dual step of 1, for good.
-    pub fn has_fallen_back(&self, link: usize) -> bool {
-        self.safeguards[link].has_tripped()
+    pub fn is_given_up(&self, link: usize) -> bool {
+        self.links[link].is_given_up
     }
 
-    /// Reviews a link if it is time, and remembers the estimates at its ends for the next review.
-    pub fn observe_link(&mut self, iteration: usize, link: usize, rho: &mut [f64], own: &[f64], theirs: &[f64]) {
+    pub fn has_given_up_any(&self) -> bool {
+        self.links.iter().any(|link| link.is_given_up)
+    }
+
+    /// Sets the link's ρ to a value that both ends know whatever they have missed, for good.
+    pub fn give_up(&mut self, link: usize, rho: &mut [f64]) {
+        let state = &mut self.links[link];
+        state.is_given_up = true;
+        state.next_review = NEVER;
+        let first_rho = LinkMemory::of(&mut self.memory, link, rho.len()).first_rho;
+        set_scaled(rho, RESTING_RHO / self.rules.start(state.rows), first_rho);
+    }
+
+    /// After an exchange on the link: reviews it if it is time, and remembers the estimates at its ends for the next
+    /// review. Returns whether there was one.
+    pub fn observe_link(
+        &mut self,
+        iteration: usize,
+        link: usize,
+        rho: &mut [f64],
+        own: &[f64],
+        theirs: &[f64],
+    ) -> bool {
+        let state = &mut self.links[link];
+        if state.next_review == NEVER {
+            return false;
+        }
+        state.exchanges += 1;
+        let clock = if self.rules.counts_exchanges { state.exchanges.into() } else { iteration };
+        if clock + 1 < state.next_review.into() {
+            return false;
+        }
         let n = rho.len();
         let own = &own[..n];
         let theirs = &theirs[..n];
         let LinkMemory { own_before, theirs_before, first_rho } = LinkMemory::of(&mut self.memory, link, n);
-        let safeguard = &mut self.safeguards[link];
-        if iteration == self.next_review && !safeguard.has_tripped() {
-            let since = (iteration - self.last_review) as f64;
-            let gain = (self.tuning.gain * since / (1.0 + iteration as f64 / GAIN_DECAY).powi(2)).min(LARGEST_GAIN);
+        let is_review = clock >= state.next_review.into();
+        if is_review {
+            let tuning = self.rules.tuning;
+            let since = (clock - usize::from(state.last_review)) as f64;
+            let gain = (tuning.gain * since / (1.0 + clock as f64 / GAIN_DECAY).powi(2)).min(LARGEST_GAIN);
             let estimates = Estimates { own, theirs, own_before, theirs_before };
-            let activity = Review { gain, bias: self.tuning.bias }.apply(rho, first_rho, estimates, &self.tied_groups);
-            safeguard.watch(activity, iteration);
-            if safeguard.has_tripped() {
+            let activity =
+                Review { gain, bias: tuning.bias }.apply(rho, first_rho, estimates, self.rules.groups(state.rows));
+            state.safeguard.watch(activity, clock);
+            state.schedule_after(clock);
+            if state.safeguard.has_tripped() {
                 rho.copy_from_slice(first_rho);
+                state.next_review = NEVER;
             }
         }
         own_before.copy_from_slice(own);
         theirs_before.copy_from_slice(theirs);
+        is_review
     }
+}
 
-    /// After an iteration in which the links were observed. Returns whether it was a review.
-    pub fn end_iteration(&mut self, iteration: usize) -> bool {
-        if iteration != self.next_review {
-            return false;
-        }
-        let interval = if self.circumstances.costly_factorization { 4 + iteration / 2 } else { 1 + iteration / 30 };
-        self.last_review = iteration;
-        self.next_review = if iteration < LAST_REVIEW { (iteration + interval).min(LAST_REVIEW) } else { usize::MAX };
-        true
+impl LinkState {
+    fn schedule_after(&mut self, review: usize) {
+        let interval = if self.rows.are_costly_to_factor { 4 + review / 2 } else { 1 + review / 30 };
+        self.last_review = review.min(LAST_REVIEW) as u16;
+        self.next_review = if review < LAST_REVIEW { (review + interval).min(LAST_REVIEW) as u16 } else { NEVER };
     }
 }
 
@@ -231,20 +265,15 @@ mod tests {
         };
         let curvature = |end: usize| estimate(0, end).iter().map(|value| value * value).collect::<Vec<_>>();
         let tuning = Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 };
-        let circumstances = Circumstances { costly_factorization: false, reliable: true, lossless: true };
-        let mut auto = Auto::new(tuning, circumstances, curvature(end), [0, 3].into(), 1);
+        let groups: Arc<[usize]> = [0, 3].into();
+        let rules = Rules { tuning, wide_groups: groups.clone(), groups, counts_exchanges: false, may_miss: false };
+        let mut auto = Auto::new(rules.into(), curvature(end), 1);
         let mut rho = vec![1.0; 20];
-        auto.start_link(0, &mut rho, &curvature(1 - end), None);
-        let mut history = vec![State { rho: rho.clone(), dual_step: auto.dual_step() }];
+        auto.start_link(0, &mut rho, &curvature(1 - end), Rows::default(), None);
+        let mut history = vec![State { rho: rho.clone(), dual_step: auto.dual_step(0) }];
         for iteration in 1..LAST_REVIEW + 500 {
-            if iteration >= auto.next_needed() {
-                auto.observe_link(iteration, 0, &mut rho, &estimate(iteration, end), &estimate(iteration, 1 - end));
-                auto.end_iteration(iteration);
-            }
-            history.push(State {
-                rho: rho.clone(),
-                dual_step: if auto.has_fallen_back(0) { 1.0 } else { auto.dual_step() },
-            });
+            auto.observe_link(iteration, 0, &mut rho, &estimate(iteration, end), &estimate(iteration, 1 - end));
+            history.push(State { rho: rho.clone(), dual_step: auto.dual_step(0) });
         }
         history
     }

@@ -9,7 +9,7 @@
 //! ```
 
 use super::auto::Tuning;
-use super::family::{Scheme, admm_on_the_graph};
+use super::family::{Reviewer, Scheme, admm_on_the_graph};
 use super::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations, start};
 use crate::error::Failure;
@@ -28,6 +28,7 @@ static SCHEME: Scheme = Scheme {
     solves: Part::Loss,
     // x lags behind its private copy, so the gain is small.
     auto: Tuning { start: 2.5, gain: 0.25, bias: 1.1, dual_step: 1.45 },
+    reviewer: Reviewer::BothEnds,
 };
 
 struct ClosedForm<C: Cost> {
@@ -79,7 +80,7 @@ impl<C: Cost> Node for ClosedForm<C> {
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        outbox.broadcast(&self.local.x);
+        self.link_rho.broadcast(outbox, &self.local.x);
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
@@ -108,5 +109,9 @@ impl<C: Cost> BuiltInNode for ClosedForm<C> {
         let mut first_order = self.local.first_order();
         add_scaled(&mut first_order.subgradient, 1.0, &self.theta);
         first_order
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        self.link_rho.remark()
     }
 }

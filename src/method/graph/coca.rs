@@ -10,7 +10,7 @@
 //! x̂ is kept for each link, since one that is off misses what is sent. Under `rho: Auto` it keeps the first penalties, since `Auto` reads the messages that this method holds back.
 
 use super::auto::Tuning;
-use super::family::{Scheme, admm_on_the_graph};
+use super::family::{Reviewer, Scheme, admm_on_the_graph};
 use super::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
 use crate::error::Failure;
@@ -30,6 +30,7 @@ static SCHEME: Scheme = Scheme {
     steps: 1,
     solves: Part::Whole,
     auto: Tuning { start: 0.5, gain: 0.0, bias: 1.0, dual_step: 1.0 },
+    reviewer: Reviewer::BothEnds,
 };
 
 /// The default threshold, as a share of the length of the node's first move; and the default decay.
@@ -101,7 +102,7 @@ impl<C: Cost> Node for Coca<C> {
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let received = inbox.received(0);
-        for j in inbox.links_on() {
+        for j in inbox.links_on().filter(|_| !inbox.slept(0)) {
             let sent = received.as_decoded(j, &self.links[j].sent);
             self.rho.add_difference(j, &mut self.u, 1.0, sent, received.vector(j));
         }

@@ -13,7 +13,7 @@
 //! coordinate a ρ_j of its own, and takes a longer step on u.
 
 use super::auto::Tuning;
-use super::family::{Scheme, admm_on_the_graph};
+use super::family::{Reviewer, Scheme, admm_on_the_graph};
 use super::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
 use crate::error::Failure;
@@ -31,6 +31,7 @@ static SCHEME: Scheme = Scheme {
     steps: 1,
     solves: Part::Whole,
     auto: Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 },
+    reviewer: Reviewer::BothEnds,
 };
 
 struct DAdmm<C: Cost> {
@@ -61,14 +62,14 @@ impl<C: Cost> Node for DAdmm<C> {
 
     #[inline(always)]
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        outbox.broadcast(&self.local.x);
+        self.rho.broadcast(outbox, &self.local.x);
     }
 
     /// When every colour has had its turn.
     #[inline(always)]
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let received = inbox.received(0);
-        for j in inbox.links_on() {
+        for j in inbox.links_on().filter(|_| !inbox.slept(0)) {
             let x = received.as_decoded(j, &self.local.x); // x itself, unless the encoding is lossy
             let x_j = received.vector(j);
             let step = self.rho.dual_step(j); // 1, unless ρ is `Auto`
@@ -91,5 +92,9 @@ impl<C: Cost> Node for DAdmm<C> {
 impl<C: Cost> BuiltInNode for DAdmm<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        self.rho.remark()
     }
 }

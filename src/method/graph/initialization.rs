@@ -4,13 +4,25 @@ use crate::error::Failure;
 use crate::linalg::{add_scaled, squared_norm};
 use crate::method::seat::{Seat, Setup};
 use crate::problem::fill_zero_curvature;
-use crate::runtime::{Inbox, MessageSize, Phase, Turns};
+use crate::runtime::{Encoding, Inbox, MessageSize, Outbox, Phase, Turns};
 use std::collections::VecDeque;
+
+/// What the two ends of a link make of each other's rows.
+#[derive(Clone, Copy, Default)]
+pub struct Rows {
+    /// If so, reviews are rare, and ρ starts nearer to where it usually ends.
+    pub are_costly_to_factor: bool,
+    /// If so, all columns share one ρ.
+    pub are_too_few: bool,
+}
 
 /// Each node sends its curvature once on each link. One with no data waits until it has some, and passes on the mean.
 pub struct CurvatureExchange {
     pub curvature: Vec<f64>,
+    /// The number of its rows, which goes with the curvature where it matters.
+    rows: Option<f64>,
     has_data: bool,
+    encoding: Encoding,
 }
 
 /// For each node, the hops to the nearest that has data.
@@ -34,12 +46,33 @@ impl CurvatureExchange {
         if setup.rho.is_some() || setup.network.edges() == 0 {
             return Vec::new();
         }
-        let size = MessageSize::vector(setup.structure().longest_vector());
+        let structure = setup.structure();
+        let size = MessageSize { vector: structure.longest_vector(), scalars: structure.rows_matter().into() };
         vec![Phase::new(Turns::Listed(hops_from_data(setup).into()), size)]
     }
 
     pub fn new(seat: &Seat) -> Result<Self, Failure> {
-        Ok(Self { curvature: seat.setup.curvature(seat.node)?, has_data: seat.setup.has_data[seat.node] })
+        let Seat { setup, node, .. } = *seat;
+        let encoding = setup.parameters.encoding;
+        let mut curvature = setup.curvature(node)?;
+        encoding.round_for_control(&mut curvature);
+        let rows = setup.structure().rows_matter().then(|| setup.objective().rows(node) as f64);
+        Ok(Self { curvature, rows, has_data: setup.has_data[node], encoding })
+    }
+
+    pub fn send(&self, outbox: &mut Outbox) {
+        outbox.send_on(0..outbox.degree(), &self.curvature, self.rows.as_slice());
+    }
+
+    /// With the neighbour's number of rows, or alone. The network is taken to have their mean at every node.
+    pub fn rows(&self, setup: &Setup, theirs: Option<f64>) -> Rows {
+        let Some(own) = self.rows else { return Rows::default() };
+        let theirs = theirs.unwrap_or(own);
+        let structure = setup.structure();
+        Rows {
+            are_costly_to_factor: structure.is_costly_to_factor(own.max(theirs)),
+            are_too_few: structure.is_wide(0.5 * (own + theirs) * setup.network.nodes() as f64),
+        }
     }
 
     pub fn update(&mut self, inbox: &Inbox) {
@@ -54,6 +87,7 @@ impl CurvatureExchange {
         for sum in &mut self.curvature {
             *sum /= count.max(1.0);
         }
+        self.encoding.round_for_control(&mut self.curvature);
     }
 }
 

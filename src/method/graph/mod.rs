@@ -1,6 +1,6 @@
 //! ADMM on the graph itself. Start with `d_admm.rs`.
 //!
-//! Without a message, every method but `Relaxed` goes on with the latest that it has from that link. The two ends'
+//! Without a message, every method but `RobustDAdmm` and `Relaxed` goes on with the latest that it has from that link. The two ends'
 //! multipliers then stop being opposite, and the run no longer settles at the optimum. On a link that is off,
 //! both ends know that nothing was sent, and leave its multiplier as it is.
 
@@ -8,6 +8,7 @@ pub mod closed_form;
 pub mod coca;
 pub mod d_admm;
 pub mod relaxed;
+pub mod robust;
 pub mod synchronous;
 pub mod two_phase;
 

@@ -2,12 +2,14 @@
 //!
 //! With local variables, a link's penalty is zero on the coordinates that its other end does not hold.
 
-use super::auto::{Auto, Circumstances, Tuning};
+use super::auto::Auto;
 use crate::layout::common_entries;
 use crate::linalg::{add_scaled, squared_distance, sum, sum3, update, update2, update3};
 use crate::method::seat::Seat;
-use crate::problem::Part;
-use crate::runtime::Inbox;
+use crate::runtime::{Inbox, Outbox};
+
+/// Attached to each message on a link that this end has given up adapting, so that the other end does too.
+const GIVEN_UP: &[u8] = &[1];
 
 pub struct Penalties {
     /// ρ, or the mean of those in the table.
@@ -16,13 +18,16 @@ pub struct Penalties {
     table: Box<[f64]>,
     auto: Option<Box<Auto>>,
     // The rest is copied from `auto`, which then need not be in cache in most iterations.
+    /// NaN if the links differ in it.
     dual_step: f64,
     auto_needed_from: u32,
-    any_link_fell_back: bool,
+    has_given_up_any: bool,
+    /// Whether a review has taken place that the copies do not yet show.
+    is_outdated: bool,
 }
 
 /// `rho` on each coordinate that each link carries, and zero on the others.
-fn table(seat: &Seat, rho: f64) -> Box<[f64]> {
+pub fn table(seat: &Seat, rho: f64) -> Box<[f64]> {
     let n = seat.dimension();
     let Some(held) = seat.setup.structure().layout.held() else { return vec![rho; n * seat.degree()].into() };
     let mut table = vec![0.0; n * seat.degree()];
@@ -39,26 +44,19 @@ impl Penalties {
     pub fn fixed(seat: &Seat) -> Self {
         let rho = seat.rho().unwrap_or(1.0);
         let table = if seat.setup.structure().layout.held().is_some() { table(seat, rho) } else { Box::default() };
-        Self { mean: rho, table, auto: None, dual_step: 1.0, auto_needed_from: u32::MAX, any_link_fell_back: false }
+        Self {
+            mean: rho,
+            table,
+            auto: None,
+            dual_step: 1.0,
+            auto_needed_from: u32::MAX,
+            has_given_up_any: false,
+            is_outdated: false,
+        }
     }
 
-    /// For `rho: Auto`, from the node's `curvature` and those that its neighbours have sent.
-    pub fn adaptive(seat: &Seat, tuning: Tuning, solves: Part, curvature: Vec<f64>, inbox: &Inbox) -> Self {
-        let setup = seat.setup;
-        let structure = setup.structure();
-        let solve_is_a_factorization = solves == Part::Loss || setup.smooth_regularizer;
-        let circumstances = Circumstances {
-            costly_factorization: structure.costly_factorization && solve_is_a_factorization,
-            reliable: setup.reliable,
-            lossless: setup.lossless,
-        };
-        let n = curvature.len();
-        let mut auto = Auto::new(tuning, circumstances, curvature, structure.tied_groups.clone(), seat.degree());
-        let mut table = table(seat, 1.0);
-        for link in 0..seat.degree() {
-            auto.start_link(link, &mut table[link * n..][..n], inbox.received(0).vector(link), setup.start);
-        }
-        auto.finish_start();
+    /// For `rho: Auto`, once each link has been started in its row of the `table`.
+    pub fn adaptive(seat: &Seat, auto: Auto, table: Box<[f64]>) -> Self {
         let mut penalties = Self { table, auto: Some(Box::new(auto)), ..Self::fixed(seat) };
         penalties.copy_from_auto(seat.degree());
         penalties
@@ -97,11 +95,11 @@ impl Penalties {
         self.apply(j, out, a, b, move |out, rho, a, b| out + step * rho * (a - b));
     }
 
-    /// u ← u + Σ_j ρ_j (x − x_j), as D-ADMM does it.
+    /// u ← u + Σ_j ρ_j (x − x_j), as D-ADMM does it, unless the node slept.
     #[inline]
     pub fn ascend(&self, u: &mut [f64], x: &[f64], inbox: &Inbox) {
         let received = inbox.received(0);
-        for j in inbox.links_on() {
+        for j in inbox.links_on().filter(|_| !inbox.slept(0)) {
             self.add_difference(j, u, self.dual_step(j), received.as_decoded(j, x), received.vector(j));
         }
     }
@@ -137,18 +135,43 @@ impl Penalties {
     /// The step on a link's multiplier, as a multiple of its ρ. It is 1 unless ρ is `Auto`.
     #[inline]
     pub fn dual_step(&self, link: usize) -> f64 {
-        let fell_back = self.any_link_fell_back && self.auto.as_ref().is_some_and(|auto| auto.has_fallen_back(link));
-        if fell_back { 1.0 } else { self.dual_step }
+        match &self.auto {
+            Some(auto) if self.dual_step.is_nan() => auto.dual_step(link),
+            _ => self.dual_step,
+        }
     }
 
-    /// Whether ρ will move, on links that deliver exactly what was sent.
-    pub fn adapts_exactly(&self) -> bool {
-        self.auto.as_ref().is_some_and(|auto| auto.circumstances.reliable && auto.circumstances.lossless)
+    /// Whether ρ is `Auto`, and no link has been given up.
+    pub fn adapts(&self) -> bool {
+        self.auto.is_some() && !self.has_given_up_any
+    }
+
+    /// For the run's note.
+    pub fn remark(&self) -> Option<&'static str> {
+        self.has_given_up_any
+            .then_some("`Auto` had stopped adapting ρ on a link, for a missed message, noise or the encoding")
     }
 
     #[inline]
     fn needs_auto(&self, iteration: usize) -> bool {
         iteration >= self.auto_needed_from as usize
+    }
+
+    /// Sends the message by which `Auto` goes on one link.
+    pub fn send(&self, outbox: &mut Outbox, link: usize, message: &[f64]) {
+        let tells = self.auto.as_ref().is_some_and(|auto| auto.rules.may_miss && auto.is_given_up(link));
+        outbox.send_attached(link..link + 1, message, &[], if tells { GIVEN_UP } else { &[] });
+    }
+
+    /// The same on each link.
+    #[inline(always)]
+    pub fn broadcast(&self, outbox: &mut Outbox, message: &[f64]) {
+        if !self.has_given_up_any {
+            return outbox.broadcast(message);
+        }
+        for link in 0..outbox.degree() {
+            self.send(outbox, link, message);
+        }
     }
 
     /// Ends an iteration in which the node sent its estimate `x` in this step. Under `Auto` the penalties may then change.
@@ -161,36 +184,56 @@ impl Penalties {
 
     fn observe_links(&mut self, inbox: &Inbox, step: usize, x: &[f64]) {
         let received = inbox.received(step);
-        for link in 0..inbox.degree() {
-            self.observe_link(inbox.iteration(), link, received.as_decoded(link, x), received.vector(link));
+        for link in inbox.links_on() {
+            self.observe_link(inbox, step, link, received.as_decoded(link, x), received.vector(link));
         }
         self.end_iteration(inbox);
     }
 
     /// For a method whose messages are not estimates. Both ends must call this with the same two vectors, and
-    /// [`Self::end_iteration`] after their last link.
-    pub fn observe_link(&mut self, iteration: usize, link: usize, own: &[f64], theirs: &[f64]) {
-        if self.needs_auto(iteration)
-            && let Some(auto) = &mut self.auto
-        {
-            auto.observe_link(iteration, link, &mut self.table[link * own.len()..][..own.len()], own, theirs);
+    /// [`Self::end_iteration`] after their last link. If either may have seen other messages, the link is given up.
+    pub fn observe_link(&mut self, inbox: &Inbox, step: usize, link: usize, own: &[f64], theirs: &[f64]) {
+        let Some(auto) = &mut self.auto else { return };
+        if auto.rules.may_miss && !auto.is_given_up(link) {
+            let rho = &mut self.table[link * own.len()..][..own.len()];
+            let received = inbox.received(step);
+            let is_upset = inbox.slept(step) || !received.arrived(link) || received.attachment(link) == GIVEN_UP;
+            // A link that carries no coordinate has no messages.
+            if is_upset && rho.iter().any(|&rho| rho > 0.0) {
+                auto.give_up(link, rho);
+                self.is_outdated = true;
+            }
         }
+        self.review(inbox.iteration(), link, own, theirs);
+    }
+
+    /// After an exchange on the link. Returns whether its penalties were reviewed.
+    pub fn review(&mut self, iteration: usize, link: usize, own: &[f64], theirs: &[f64]) -> bool {
+        let Some(auto) = &mut self.auto else { return false };
+        let rho = &mut self.table[link * own.len()..][..own.len()];
+        let is_review = auto.observe_link(iteration, link, rho, own, theirs);
+        self.is_outdated |= is_review;
+        is_review
+    }
+
+    /// Under `Auto`: those of a link's `n` penalties that are not zero, to be changed.
+    pub fn carried_mut(&mut self, link: usize, n: usize) -> impl Iterator<Item = &mut f64> {
+        self.is_outdated = true;
+        self.table[link * n..][..n].iter_mut().filter(|rho| **rho > 0.0)
     }
 
     pub fn end_iteration(&mut self, inbox: &Inbox) {
-        if self.needs_auto(inbox.iteration())
-            && let Some(auto) = &mut self.auto
-            && auto.end_iteration(inbox.iteration())
-        {
+        if std::mem::take(&mut self.is_outdated) {
             self.copy_from_auto(inbox.degree());
         }
     }
 
     fn copy_from_auto(&mut self, degree: usize) {
         let Some(auto) = &self.auto else { return };
-        self.dual_step = auto.dual_step();
-        self.auto_needed_from = auto.next_needed().try_into().unwrap_or(u32::MAX);
-        self.any_link_fell_back = (0..degree).any(|link| auto.has_fallen_back(link));
+        let common = |a: f64, b: f64| if a == b { a } else { f64::NAN };
+        self.dual_step = (0..degree).map(|link| auto.dual_step(link)).reduce(common).unwrap_or(1.0);
+        self.auto_needed_from = auto.next_needed();
+        self.has_given_up_any = auto.has_given_up_any();
         let mut total = 0.0;
         let mut carried = 0.0;
         for row in self.table.chunks(auto.curvature.len().max(1)) {

@@ -8,7 +8,7 @@
 //! A lost message only leaves z_j as it is, so the method converges under loss and sleep.
 
 use super::auto::Tuning;
-use super::family::{Scheme, admm_on_the_graph};
+use super::family::{Reviewer, Scheme, admm_on_the_graph};
 use super::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
 use crate::error::Failure;
@@ -16,7 +16,7 @@ use crate::linalg::{add_scaled, squared_norm, update, update2, update3};
 use crate::method::definition::Definition;
 use crate::method::seat::Seat;
 use crate::problem::{Cost, Part};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress, Received};
 use std::ops::Range;
 
 pub static METHOD: Definition = Definition {
@@ -30,6 +30,7 @@ static SCHEME: Scheme = Scheme {
     steps: 1,
     solves: Part::Whole,
     auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 },
+    reviewer: Reviewer::BothEndsFromProducts,
 };
 
 struct Relaxed<C: Cost> {
@@ -40,6 +41,8 @@ struct Relaxed<C: Cost> {
     z: Vec<f64>,
     outgoing: Vec<f64>,
     scratch: Vec<f64>,
+    /// For each link, whether a message came while the node slept.
+    is_waiting: Vec<bool>,
     adaptation: Option<Adaptation>,
 }
 
@@ -66,13 +69,22 @@ impl<C: Cost> Relaxed<C> {
         for (j, z_j) in z.chunks_mut(zeros.len().max(1)).enumerate() {
             rho.apply(j, z_j, &local.x, &local.x, |_, rho, x, _| rho * x);
         }
-        let adaptation = rho.adapts_exactly().then(|| Adaptation {
+        let adaptation = rho.adapts().then(|| Adaptation {
             their_z: z.clone(),
             own_x: zeros.clone(),
             their_x: zeros.clone(),
             rho_before: zeros.clone(),
         });
-        Self { local, rho, alpha: seat.setup.relaxation / 2.0, z, outgoing, scratch: zeros, adaptation }
+        Self {
+            local,
+            rho,
+            alpha: seat.setup.relaxation / 2.0,
+            z,
+            outgoing,
+            scratch: zeros,
+            is_waiting: vec![false; seat.degree()],
+            adaptation,
+        }
     }
 
     /// Each link that has a vector, and where that lies. A node that holds no variable has none.
@@ -108,9 +120,10 @@ impl<C: Cost> Relaxed<C> {
     }
 
     /// Both ends recover the two estimates from the messages by the same arithmetic, and so agree on ρ.
-    fn recover_estimates(&mut self, j: usize, of_link: Range<usize>, message: &[f64]) {
+    fn recover_estimates(&mut self, j: usize, of_link: Range<usize>, received: &Received) {
         let Some(Adaptation { their_z, own_x, their_x, .. }) = &mut self.adaptation else { return };
-        let own_message = &self.outgoing[of_link.clone()];
+        let message = received.vector(j);
+        let own_message = received.as_decoded(j, &self.outgoing[of_link.clone()]);
         let recover = |_, rho: f64, message: f64, z: f64| if rho > 0.0 { (message + z) / (2.0 * rho) } else { 0.0 };
         self.rho.apply(j, own_x, own_message, &self.z[of_link.clone()], recover);
         self.rho.apply(j, their_x, message, &their_z[of_link.clone()], recover);
@@ -118,12 +131,12 @@ impl<C: Cost> Relaxed<C> {
     }
 
     /// z_j is a multiplier plus ρ_j times the edge's variable. A new ρ_j must leave those two as they are.
-    fn adapt_link(&mut self, j: usize, of_link: Range<usize>, iteration: usize) {
+    fn adapt_link(&mut self, j: usize, of_link: Range<usize>, inbox: &Inbox) {
         let Some(Adaptation { their_z, own_x, their_x, rho_before }) = &mut self.adaptation else { return };
         let z = &mut self.z[of_link.clone()];
         let their_z = &mut their_z[of_link];
         self.rho.apply(j, rho_before, z, z, |_, rho, _, _| rho);
-        self.rho.observe_link(iteration, j, own_x, their_x);
+        self.rho.observe_link(inbox, 0, j, own_x, their_x);
         let shift = &mut self.scratch;
         let half_growth = |_, rho: f64, before: f64, _| if before > 0.0 { 0.5 * (rho / before - 1.0) } else { 0.0 };
         self.rho.apply(j, shift, rho_before, rho_before, half_growth);
@@ -136,7 +149,10 @@ impl<C: Cost> Relaxed<C> {
 impl<C: Cost> Node for Relaxed<C> {
     fn update(&mut self, _: usize, inbox: &Inbox) -> Result<(), Failure> {
         self.local.linear.fill(0.0);
-        for (_, of_link) in self.links() {
+        for (j, of_link) in self.links() {
+            if std::mem::take(&mut self.is_waiting[j]) {
+                relax(&mut self.z[of_link.clone()], inbox.received(0).vector(j), self.alpha);
+            }
             add_scaled(&mut self.local.linear, 1.0, &self.z[of_link]);
         }
         self.rho.set_to_sum(&mut self.local.quadratic, inbox.degree());
@@ -150,19 +166,21 @@ impl<C: Cost> Node for Relaxed<C> {
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
         for (j, of_link) in self.links() {
-            outbox.send(j, &self.outgoing[of_link]);
+            self.rho.send(outbox, j, &self.outgoing[of_link]);
         }
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let progress = self.progress(inbox);
         let received = inbox.received(0);
-        for (j, of_link) in self.links() {
-            self.recover_estimates(j, of_link.clone(), received.vector(j));
-            if received.arrived(j) {
+        for (j, of_link) in self.links().filter(|&(j, _)| inbox.is_on(j)) {
+            self.recover_estimates(j, of_link.clone(), &received);
+            if inbox.slept(0) {
+                self.is_waiting[j] |= received.arrived(j);
+            } else if received.arrived(j) {
                 relax(&mut self.z[of_link.clone()], received.vector(j), self.alpha);
             }
-            self.adapt_link(j, of_link, inbox.iteration());
+            self.adapt_link(j, of_link, inbox);
         }
         self.rho.end_iteration(inbox);
         progress
@@ -176,5 +194,9 @@ impl<C: Cost> Node for Relaxed<C> {
 impl<C: Cost> BuiltInNode for Relaxed<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        self.rho.remark()
     }
 }

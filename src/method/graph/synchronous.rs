@@ -6,7 +6,7 @@
 //! ```
 
 use super::auto::Tuning;
-use super::family::{Scheme, admm_on_the_graph};
+use super::family::{Reviewer, Scheme, admm_on_the_graph};
 use super::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
 use crate::error::Failure;
@@ -25,6 +25,7 @@ static SCHEME: Scheme = Scheme {
     steps: 1,
     solves: Part::Whole,
     auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.55 },
+    reviewer: Reviewer::BothEnds,
 };
 
 struct Synchronous<C: Cost> {
@@ -57,7 +58,7 @@ impl<C: Cost> Node for Synchronous<C> {
 
     #[inline]
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        outbox.broadcast(&self.local.x);
+        self.rho.broadcast(outbox, &self.local.x);
     }
 
     #[inline]
@@ -77,5 +78,9 @@ impl<C: Cost> Node for Synchronous<C> {
 impl<C: Cost> BuiltInNode for Synchronous<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        self.rho.remark()
     }
 }

@@ -10,7 +10,7 @@
 //! ```
 
 use super::auto::Tuning;
-use super::family::{Scheme, admm_on_the_graph};
+use super::family::{Reviewer, Scheme, admm_on_the_graph};
 use super::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations, start};
 use crate::error::Failure;
@@ -28,6 +28,7 @@ static SCHEME: Scheme = Scheme {
     steps: 2,
     solves: Part::Whole,
     auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 },
+    reviewer: Reviewer::BothEnds,
 };
 
 const Z_STEP: usize = 0;
@@ -92,7 +93,11 @@ impl<C: Cost> Node for TwoPhase<C> {
     }
 
     fn send(&self, step: usize, outbox: &mut Outbox) {
-        outbox.broadcast(if step == Z_STEP { &self.z } else { &self.local.x });
+        if step == Z_STEP {
+            outbox.broadcast(&self.z);
+        } else {
+            self.link_rho.broadcast(outbox, &self.local.x);
+        }
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
@@ -101,14 +106,17 @@ impl<C: Cost> Node for TwoPhase<C> {
         let zs = inbox.received(Z_STEP);
         let xs = inbox.received(X_STEP);
         let mut violations = Violations::default();
-        for multiplier in [&mut *eta, &mut *u] {
-            update3(multiplier, own_rho, x, z, move |multiplier, rho, x, z| multiplier + rho * (x - z));
+        // The multipliers move at the end of the second step.
+        if !inbox.slept(X_STEP) {
+            for multiplier in [&mut *eta, &mut *u] {
+                update3(multiplier, own_rho, x, z, move |multiplier, rho, x, z| multiplier + rho * (x - z));
+            }
+            for j in inbox.links_on() {
+                link_rho.add_difference(j, eta, 1.0, xs.vector(j), zs.as_decoded(j, z));
+                link_rho.add_difference(j, u, 1.0, xs.as_decoded(j, x), zs.vector(j));
+            }
         }
         violations.add(squared_distance(x, z));
-        for j in inbox.links_on() {
-            link_rho.add_difference(j, eta, 1.0, xs.vector(j), zs.as_decoded(j, z));
-            link_rho.add_difference(j, u, 1.0, xs.as_decoded(j, x), zs.vector(j));
-        }
         for j in 0..inbox.degree() {
             violations.add(link_rho.squared_distance(j, xs.as_decoded(j, x), zs.vector(j)));
         }
@@ -127,5 +135,9 @@ impl<C: Cost> Node for TwoPhase<C> {
 impl<C: Cost> BuiltInNode for TwoPhase<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        self.link_rho.remark()
     }
 }

@@ -1,0 +1,242 @@
+//! D-ADMM that survives loss. Each link's multiplier λ has one owner, the end j of higher colour; i is the other end.
+//!
+//! ```text
+//! i's solve:   w += the latest message from j,   t += ρ;              i sends x_i
+//! j's solve:   w += ρ x_i + λ,                   t += ρ
+//!              λ ← λ + ρ (x_i − x_j),  if x_i was found with this λ;   j sends ρ x_j − λ
+//! ```
+//!
+//! On perfect links this is [`d_admm`](super::d_admm). No state is held twice, so the optimum stays the fixed point
+//! whatever is lost.
+//!
+//! Each message has a byte attached. The owner's says whether λ has moved an odd or an even number of times, and the
+//! other end echoes the latest that it has heard. Under `Auto` the owner reviews ρ when it moves λ, and attaches the
+//! change too until it is echoed.
+
+use super::auto::Tuning;
+use super::family::{Reviewer, Scheme, admm_on_the_graph};
+use super::penalties::Penalties;
+use super::subproblem::{Subproblem, Violations};
+use crate::error::Failure;
+use crate::linalg::add_scaled;
+use crate::method::definition::{Definition, Footprint};
+use crate::method::seat::Seat;
+use crate::problem::{Cost, Part, Vector};
+use crate::runtime::{
+    BuiltInNode, FirstOrder, Inbox, LogScale, Node, Outbox, Progress, Received, append_integers, read_integers,
+};
+
+pub static METHOD: Definition = Definition {
+    converges_under_loss: true,
+    footprint: Footprint::Vectors,
+    ..admm_on_the_graph("RobustDAdmm", "robust D-ADMM", |setup| SCHEME.plan(setup, Robust::new, Robust::new))
+};
+
+static SCHEME: Scheme = Scheme {
+    by_colour: true,
+    steps: 1,
+    solves: Part::Whole,
+    auto: Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 },
+    reviewer: Reviewer::Owner,
+};
+
+/// Under `Auto` every ρ lies on this scale, so that a change is a small whole number.
+const RHO_SCALE: LogScale = LogScale { digits: 3 };
+
+struct Robust<C: Cost> {
+    local: Subproblem<C>,
+    rho: Penalties,
+    owned: Vec<Owned>,
+    followed: Vec<Followed>,
+    /// Whether an owner sends x_j and λ, and leaves it to the other end to form ρ x_j − λ.
+    sends_two_vectors: bool,
+    /// The sum of the multipliers, for the observer.
+    u: C::Vector,
+}
+
+/// A link to a neighbour of lower colour.
+struct Owned {
+    link: usize,
+    lambda: Vec<f64>,
+    message: Vec<f64>,
+    /// The parity of λ's moves, and then any change in ρ that came with the last.
+    attachment: Vec<u8>,
+    /// The iteration of that.
+    last_move: usize,
+}
+
+/// A link to a neighbour of higher colour.
+struct Followed {
+    link: usize,
+    /// ρ x_j − λ.
+    pull: Vec<f64>,
+    /// The latest that the owner has sent.
+    parity: u8,
+}
+
+impl Owned {
+    /// Whether the neighbour's latest estimate was found with the present λ and ρ.
+    fn is_echoed(&self, received: &Received) -> bool {
+        received.attachment(self.link) == &self.attachment[..1]
+    }
+
+    fn move_multiplier(&mut self, rho: &mut Penalties, x: &[f64], x_i: &[f64], iteration: usize) {
+        // `Auto`'s longer step overshoots when the neighbour has been late.
+        let step = if iteration == self.last_move + 1 { rho.dual_step(self.link) } else { 1.0 };
+        rho.add_difference(self.link, &mut self.lambda, step, x_i, x);
+        self.last_move = iteration;
+        self.attachment = vec![1 - self.attachment[0]];
+    }
+
+    fn review(&mut self, rho: &mut Penalties, x: &[f64], x_i: &[f64], iteration: usize) {
+        let mut changes: Vec<i64> = rho.carried_mut(self.link, x.len()).map(|rho| RHO_SCALE.level(*rho)).collect();
+        if !rho.review(iteration, self.link, x, x_i) {
+            return;
+        }
+        for (rho, change) in rho.carried_mut(self.link, x.len()).zip(&mut changes) {
+            let level = RHO_SCALE.level(*rho);
+            *rho = RHO_SCALE.value(level);
+            *change = level - *change;
+        }
+        if changes.iter().any(|&change| change != 0) {
+            append_integers(&changes, &mut self.attachment);
+        }
+    }
+
+    fn write_message(&mut self, rho: &Penalties, x: &[f64], as_two_vectors: bool) {
+        if as_two_vectors {
+            self.message = [x, &self.lambda].concat();
+        } else {
+            rho.apply(self.link, &mut self.message, x, &self.lambda, |_, rho, x, lambda| rho * x - lambda);
+        }
+    }
+}
+
+impl Followed {
+    fn hear(&mut self, rho: &mut Penalties, received: &Received, as_two_vectors: bool) {
+        let Some((&parity, coded)) = received.attachment(self.link).split_first() else { return };
+        let n = self.pull.len();
+        if parity != self.parity && !coded.is_empty() {
+            let changes = read_integers(coded, rho.carried_mut(self.link, n).count());
+            for (rho, change) in rho.carried_mut(self.link, n).zip(changes) {
+                *rho = RHO_SCALE.value(RHO_SCALE.level(*rho) + change);
+            }
+        }
+        self.parity = parity;
+        let (first, second) = received.vector(self.link).split_at(n);
+        if as_two_vectors {
+            rho.apply(self.link, &mut self.pull, first, second, |_, rho, x_j, lambda| rho * x_j - lambda);
+        } else {
+            self.pull.copy_from_slice(first);
+        }
+    }
+}
+
+impl<C: Cost> Robust<C> {
+    fn new(seat: &Seat, cost: C, mut rho: Penalties) -> Self {
+        let local = Subproblem::new(seat, cost);
+        let zeros = vec![0.0; seat.dimension()];
+        let colours = &seat.setup.network.colours;
+        let mut owned = Vec::new();
+        let mut followed = Vec::new();
+        for (link, neighbour) in seat.neighbours().enumerate() {
+            if rho.adapts() {
+                for rho in rho.carried_mut(link, zeros.len()) {
+                    RHO_SCALE.round(std::slice::from_mut(rho));
+                }
+            }
+            if colours[neighbour] < colours[seat.node] {
+                owned.push(Owned {
+                    link,
+                    lambda: zeros.clone(),
+                    message: zeros.clone(),
+                    attachment: vec![0],
+                    last_move: 0,
+                });
+            } else {
+                let mut pull = zeros.clone();
+                rho.add_product(link, &mut pull, &local.x);
+                followed.push(Followed { link, pull, parity: 0 });
+            }
+        }
+        let sends_two_vectors = SCHEME.reviewer.sends_two_vectors(seat.setup);
+        Self { local, rho, owned, followed, sends_two_vectors, u: C::Vector::zeros(zeros.len()) }
+    }
+}
+
+impl<C: Cost> Node for Robust<C> {
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let received = inbox.received(step);
+        let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
+        w.fill(0.0);
+        for followed in &self.followed {
+            add_scaled(w, 1.0, &followed.pull);
+        }
+        for owned in &self.owned {
+            self.rho.apply(owned.link, w, received.vector(owned.link), &owned.lambda, |w, rho, x_i, lambda| {
+                w + rho * x_i + lambda
+            });
+        }
+        self.rho.set_to_sum(t, inbox.degree());
+        self.local.solve()?;
+
+        let x = &self.local.x;
+        for owned in &mut self.owned {
+            if owned.is_echoed(&received) {
+                let x_i = received.vector(owned.link);
+
+                owned.move_multiplier(&mut self.rho, x, x_i, inbox.iteration());
+                if self.rho.adapts() {
+                    owned.review(&mut self.rho, x, x_i, inbox.iteration());
+                }
+            }
+            owned.write_message(&self.rho, x, self.sends_two_vectors);
+        }
+        Ok(())
+    }
+
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        for parity in [0, 1] {
+            let links = self.followed.iter().filter(|followed| followed.parity == parity);
+            outbox.send_attached(links.map(|followed| followed.link), &self.local.x, &[], &[parity]);
+        }
+        for owned in &self.owned {
+            outbox.send_attached(std::iter::once(owned.link), &owned.message, &[], &owned.attachment);
+        }
+    }
+
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let received = inbox.received(0);
+        for followed in &mut self.followed {
+            followed.hear(&mut self.rho, &received, self.sends_two_vectors);
+        }
+        self.rho.end_iteration(inbox);
+
+        // For the observer. The end that does not own λ has ρ x_i − (ρ x_j − λ) in its place.
+        let x = &self.local.x;
+        let mut violations = Violations::default();
+        self.u.fill(0.0);
+        for followed in &self.followed {
+            self.rho.apply(followed.link, &mut self.u, x, &followed.pull, |u, rho, x, pull| u + rho * x - pull);
+        }
+        for owned in &self.owned {
+            add_scaled(&mut self.u, -1.0, &owned.lambda);
+            violations.add(self.rho.squared_distance(owned.link, x, received.vector(owned.link)));
+        }
+        self.local.progress(&self.u, violations, &self.rho)
+    }
+
+    fn estimate(&self) -> &[f64] {
+        self.local.estimate(&self.local.x)
+    }
+}
+
+impl<C: Cost> BuiltInNode for Robust<C> {
+    fn first_order(&self) -> FirstOrder {
+        self.local.first_order()
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        self.rho.remark()
+    }
+}

@@ -1,0 +1,234 @@
+//! Whole numbers in few bytes: each becomes a few yes-or-no questions, whose answers go through a range coder.
+//!
+//! Writing and reading ask the same questions in the same order, and learn the same odds from the answers. So one
+//! function describes a format for both, given a [`Coder`].
+
+use constriction::backends::Cursor;
+use constriction::stream::model::{DecoderModel, EncoderModel, EntropyModel};
+use constriction::stream::queue::{SmallRangeDecoder, SmallRangeEncoder};
+use constriction::stream::{Decode, Encode};
+use std::borrow::Borrow;
+use std::num::NonZeroU16;
+
+/// The coder's probabilities are multiples of 2⁻¹².
+const PRECISION: usize = 12;
+const CERTAIN: u16 = 1 << PRECISION;
+
+/// How often the answer to one question has lately been yes.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Odds {
+    /// In units of 2⁻¹⁶.
+    yes: u16,
+    answers: u16,
+}
+
+impl Default for Odds {
+    fn default() -> Self {
+        Self { yes: 1 << 15, answers: 0 }
+    }
+}
+
+impl Odds {
+    /// About so many of the latest answers count.
+    const MEMORY: u16 = 250;
+
+    #[inline]
+    fn learn(&mut self, answer: bool) {
+        let target = if answer { i32::from(u16::MAX) } else { 0 };
+        let yes = i32::from(self.yes);
+        self.yes = (yes + (target - yes) / i32::from(self.answers + 2)) as u16;
+        self.answers = (self.answers + 1).min(Self::MEMORY);
+    }
+
+    /// Where the answer's share of the coder's range starts, and how long it is. Neither answer is impossible.
+    #[inline]
+    fn share(self, answer: bool) -> (u16, NonZeroU16) {
+        let yes = (self.yes >> (16 - PRECISION)).max(1);
+        let (start, length) = if answer { (0, yes) } else { (yes, CERTAIN - yes) };
+        (start, NonZeroU16::new(length).unwrap_or(NonZeroU16::MIN))
+    }
+}
+
+impl EntropyModel<PRECISION> for Odds {
+    type Symbol = bool;
+    type Probability = u16;
+}
+
+impl EncoderModel<PRECISION> for Odds {
+    #[inline]
+    fn left_cumulative_and_probability(&self, answer: impl Borrow<bool>) -> Option<(u16, NonZeroU16)> {
+        Some(self.share(*answer.borrow()))
+    }
+}
+
+impl DecoderModel<PRECISION> for Odds {
+    #[inline]
+    fn quantile_function(&self, quantile: u16) -> (bool, u16, NonZeroU16) {
+        let answer = quantile < self.share(true).1.get();
+        let (start, length) = self.share(answer);
+        (answer, start, length)
+    }
+}
+
+/// What is known of one kind of whole number.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct IntegerOdds {
+    is_zero: Odds,
+    is_negative: Odds,
+    /// Whether it has more than 1, 2, … binary digits.
+    is_longer: [Odds; 8],
+    second_digit: Odds,
+}
+
+/// A writer writes the value that it is given, and returns it. A reader ignores that value, and returns what it reads.
+pub trait Coder {
+    fn answer(&mut self, odds: &mut Odds, answer: bool) -> bool;
+
+    /// The lowest `count` bits, at a bit each.
+    fn bits(&mut self, count: u32, value: u64) -> u64 {
+        let mut coded = 0;
+        for place in (0..count).rev() {
+            coded = coded << 1 | u64::from(self.answer(&mut Odds::default(), value >> place & 1 == 1));
+        }
+        coded
+    }
+
+    #[inline]
+    fn integer(&mut self, odds: &mut IntegerOdds, value: i64) -> i64 {
+        if self.answer(&mut odds.is_zero, value == 0) {
+            return 0;
+        }
+        let is_negative = self.answer(&mut odds.is_negative, value < 0);
+        let size = value.unsigned_abs();
+        let mut digits = 1;
+        while digits < 64 && self.answer(&mut odds.is_longer[(digits as usize - 1).min(7)], size >> digits > 0) {
+            digits += 1;
+        }
+        let mut coded = 1;
+        if digits > 1 {
+            let rest = digits - 2;
+            coded = 2 + u64::from(self.answer(&mut odds.second_digit, size >> rest & 1 == 1));
+            coded = coded << rest | self.bits(rest, size);
+        }
+        if is_negative { (coded as i64).wrapping_neg() } else { coded as i64 }
+    }
+}
+
+#[derive(Default)]
+pub struct Writer(SmallRangeEncoder);
+
+impl Coder for Writer {
+    #[inline]
+    fn answer(&mut self, odds: &mut Odds, answer: bool) -> bool {
+        self.0.encode_symbol(answer, *odds).expect("neither answer is impossible");
+        odds.learn(answer);
+        answer
+    }
+}
+
+impl Writer {
+    /// A reader takes what is missing at the end to be zeros, so those are left off. One byte always stays.
+    pub fn append_to(self, bytes: &mut Vec<u8>) {
+        let start = bytes.len();
+        bytes.extend(Vec::from(self.0).into_iter().flat_map(u16::to_be_bytes));
+        while bytes.len() > start + 1 && bytes.last() == Some(&0) {
+            bytes.pop();
+        }
+    }
+}
+
+pub struct Reader(SmallRangeDecoder<Cursor<u16, Vec<u16>>>);
+
+impl Reader {
+    pub fn new(bytes: &[u8]) -> Self {
+        let word = |pair: &[u8]| u16::from_be_bytes([pair[0], pair.get(1).copied().unwrap_or(0)]);
+        let Ok(decoder) = SmallRangeDecoder::from_compressed(bytes.chunks(2).map(word).collect::<Vec<_>>());
+        Self(decoder)
+    }
+}
+
+impl Coder for Reader {
+    #[inline]
+    fn answer(&mut self, odds: &mut Odds, _: bool) -> bool {
+        let answer = self.0.decode_symbol(*odds).expect("a writer wrote these bytes");
+        odds.learn(answer);
+        answer
+    }
+}
+
+/// Each is coded as its distance from the median.
+pub fn code_integers(coder: &mut impl Coder, values: &mut [i64]) {
+    if values.is_empty() {
+        return;
+    }
+    let median = *values.to_vec().select_nth_unstable(values.len() / 2).1;
+    let median = coder.integer(&mut IntegerOdds::default(), median);
+    let mut odds = IntegerOdds::default();
+    for value in values {
+        *value = median.wrapping_add(coder.integer(&mut odds, value.wrapping_sub(median)));
+    }
+}
+
+pub fn append_integers(values: &[i64], bytes: &mut Vec<u8>) {
+    let mut writer = Writer::default();
+    code_integers(&mut writer, &mut values.to_vec());
+    writer.append_to(bytes);
+}
+
+pub fn read_integers(bytes: &[u8], count: usize) -> Vec<i64> {
+    let mut values = vec![0; count];
+    code_integers(&mut Reader::new(bytes), &mut values);
+    values
+}
+
+/// A logarithmic scale: the numbers that have only so many binary digits after their first.
+#[derive(Clone, Copy)]
+pub struct LogScale {
+    pub digits: u32,
+}
+
+impl LogScale {
+    fn dropped_bits(self) -> u32 {
+        f64::MANTISSA_DIGITS - 1 - self.digits
+    }
+
+    /// The number of the nearest mark. Zero has the number 0.
+    pub fn level(self, value: f64) -> i64 {
+        let half = 1 << self.dropped_bits() >> 1;
+        (value.to_bits().wrapping_add(half) >> self.dropped_bits()) as i64
+    }
+
+    pub fn value(self, level: i64) -> f64 {
+        f64::from_bits((level as u64) << self.dropped_bits())
+    }
+
+    pub fn round(self, values: &mut [f64]) {
+        for value in values {
+            *value = self.value(self.level(*value));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #[test]
+        fn integers_come_back(values in prop::collection::vec(prop_oneof![-3i64..3, any::<i64>(), Just(i64::MIN)], 0..200)) {
+            let mut bytes = Vec::new();
+            append_integers(&values, &mut bytes);
+            prop_assert_eq!(read_integers(&bytes, values.len()), values);
+        }
+    }
+
+    #[test]
+    fn rare_ones_cost_about_their_entropy() {
+        let values: Vec<i64> = (0..20_000).map(|k| i64::from(k % 20 == 0)).collect();
+        let mut bytes = Vec::new();
+        append_integers(&values, &mut bytes);
+        let entropy = -20_000.0 * (0.05 * 0.05f64.log2() + 0.95 * 0.95f64.log2()) / 8.0;
+        assert!((0.95..1.05).contains(&(bytes.len() as f64 / entropy)), "{} bytes for {entropy}", bytes.len());
+    }
+}
