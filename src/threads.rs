@@ -45,3 +45,19 @@ pub fn on_threads(count: usize, job: &(dyn Fn() + Sync)) {
         job();
     });
 }
+
+/// What `job` gives for each of the `items`, worked out on all cores.
+pub fn map_on_threads<I: Sync, T: Send>(items: &[I], job: impl Fn(&I) -> T + Sync) -> Vec<T> {
+    let waiting = Mutex::new(items.iter().enumerate());
+    let done = Mutex::new(Vec::new());
+    on_threads(cores().min(items.len()), &|| {
+        loop {
+            let Some((place, item)) = lock(&waiting).next() else { break };
+            let result = job(item);
+            lock(&done).push((place, result));
+        }
+    });
+    let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
+    done.sort_by_key(|&(place, _)| place);
+    done.into_iter().map(|(_, result)| result).collect()
+}

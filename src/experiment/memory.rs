@@ -31,11 +31,7 @@ impl Memory {
             && method.parameters.contains(&"rho")
             && settings.rho.value.is_none();
         let is_inline = method.footprint == Footprint::InlineVectors && matches!(shape, Shape::ScalarAverage(_));
-        let per_node = match (is_inline, adapts_each_link) {
-            (true, true) => 60.0,
-            (true, false) => 25.0,
-            (false, _) => 150.0 + 20.0 * vector,
-        };
+        let per_node = if is_inline { 25.0 } else { 150.0 + 20.0 * vector };
         let vectors_per_link = if adapts_each_link { 7.0 } else { 3.0 * steps as f64 };
         let per_link = vectors_per_link * vector + if is_inline { 2.0 } else { 4.0 };
         let matrices = if method.footprint == Footprint::GramMatrices { nodes + 4.0 } else { 0.0 };

@@ -6,10 +6,11 @@ use super::memory::Memory;
 use super::reference::KnownOptimum;
 use crate::admm::Acceleration;
 use crate::cluster::Cluster;
+use crate::data::Source;
 use crate::error::{Error, Notes, Result, require};
 use crate::formats::read_vector;
 use crate::limits;
-use crate::network::Network;
+use crate::network::{Network, Order};
 use crate::problem::{Holding, Instance, Objective, Problem, Shape};
 use crate::runtime::{Faults, Runtime, STACK};
 use crate::scenario::{PlannedRun, Settings, Start, Variables};
@@ -20,6 +21,8 @@ pub struct PreparedRun<'a> {
     pub settings: &'a Settings,
     pub cluster: Cluster,
     pub network: Arc<Network>,
+    /// In which its nodes are shared out, if not by their numbers.
+    pub order: Option<Arc<Order>>,
     pub instance: Arc<Instance>,
     pub shape: Shape,
     pub faults: Arc<Faults>,
@@ -59,7 +62,13 @@ impl<'a> PreparedRun<'a> {
     /// Every process of the cluster must call this at once.
     fn new(PlannedRun { name, settings }: &'a PlannedRun, inputs: &Inputs, cluster: &Cluster) -> Result<Self> {
         let network = cluster.agree(inputs.network(settings))?;
-        let instance = inputs.instance(settings, &network, cluster)?;
+        // A process reads the data of a range of node numbers, or all of it. A node's own files may be on one machine only.
+        let may_reorder = !settings.definition().is_central() && !matches!(settings.data.value, Source::PerNode { .. });
+        let order = if may_reorder { network.order() } else { None };
+        let instance = match order {
+            Some(_) => cluster.agree(inputs.instance(settings, &network, &Cluster::alone()))?,
+            None => inputs.instance(settings, &network, cluster)?,
+        };
         settings.check_with(&network, instance.has_many_classes())?;
         let shape = instance.lay_out(match settings.variables.value {
             Variables::Shared => Holding::All,
@@ -78,6 +87,7 @@ impl<'a> PreparedRun<'a> {
             settings,
             cluster: cluster.clone(),
             network,
+            order,
             instance,
             shape,
             faults: Arc::new(faults),

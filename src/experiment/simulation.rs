@@ -8,7 +8,7 @@ use crate::data::Split;
 use crate::error::Result;
 use crate::linalg::norm;
 use crate::method::Setup;
-use crate::problem::{Optimum, Problem};
+use crate::problem::{Loss, Optimum, Problem};
 use crate::results::RunSummary;
 use crate::runtime::{self, Conditions, Iteration, Outcome, ReferenceSolution, Status, Stop};
 use std::sync::Arc;
@@ -173,6 +173,13 @@ impl PreparedRun<'_> {
         }
     }
 
+    /// About the values that a step touches. Any loss but the squared takes as long as a few more for each row.
+    fn work_on_data(&self) -> usize {
+        let a = &self.instance.data.a;
+        let is_by_rows = self.settings.problem.value.loss().is_some_and(|loss| loss != Loss::Squared);
+        a.stored() / 4 + if is_by_rows { 4 * a.rows() } else { 0 }
+    }
+
     fn simulate(&self, inputs: &Inputs, best: Option<Best>, cores: usize, watch: Watch) -> Result<Simulated> {
         let settings = self.settings;
         let units = self.units_for_stop(inputs, best)?;
@@ -184,11 +191,11 @@ impl PreparedRun<'_> {
         stop.in_network &= !settings.definition().is_central();
         let setup = self.setup(&stop);
         let plan = settings.method.value.plan(&setup);
-        let work =
-            plan.wiring.outgoing.links() * setup.structure().longest_vector() + self.instance.data.a.stored() / 4;
+        let work = plan.wiring.outgoing.links() * setup.structure().longest_vector() + self.work_on_data();
         let conditions = Conditions {
             cluster: &self.cluster,
             threads: settings.runtime.value.threads(work, cores),
+            order: self.order.clone(),
             faults: &self.faults,
             encoding: settings.encoding.value,
             stop: &stop,

@@ -34,6 +34,9 @@ impl WithSimd for AddRows<'_> {
         let whole = out.len() / 8;
         let (fours, rest) = weights.as_chunks::<4>();
         for (first, &w) in (0..).step_by(4).zip(fours) {
+            if w == [0.0; 4] {
+                continue;
+            }
             let four = four_rows(rows, first, n);
             let [a, b, c, d] = cut(four, whole);
             for (j, out) in out.as_chunks_mut::<8>().0[..whole].iter_mut().enumerate() {

@@ -14,12 +14,23 @@ const LANES: usize = 16;
 /// Mark the closure `#[inline(always)]`: only code inlined into it gets those instructions.
 #[inline(always)]
 pub fn vectorised<R>(len: usize, work: impl FnOnce() -> R) -> R {
-    if len < LANES { work() } else { Arch::new().dispatch(work) }
+    if len < 2 * LANES { work() } else { Arch::new().dispatch(work) }
+}
+
+/// Asks for the cache line of a value that will soon be read.
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it neither reads nor writes.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
+    }
+    let _ = value;
 }
 
 /// Partial sums. They are added with explicit vector instructions, from which the compiler vectorises their terms.
 #[derive(Clone, Copy)]
-pub(super) struct Lanes<const N: usize>(pub [f64; N]);
+pub struct Lanes<const N: usize>(pub [f64; N]);
 
 impl<const N: usize> Lanes<N> {
     #[inline(always)]
@@ -30,6 +41,15 @@ impl<const N: usize> Lanes<N> {
         }
         for (sum, term) in S::as_mut_simd_f64s(&mut self.0).0.iter_mut().zip(S::as_simd_f64s(&terms).0) {
             *sum = simd.add_f64s(*sum, *term);
+        }
+    }
+
+    /// Adds a_k b_k to each.
+    #[inline(always)]
+    pub fn add_multiple<S: Simd>(&mut self, simd: S, a: &[f64; N], b: &[f64; N]) {
+        let factors = S::as_simd_f64s(a).0.iter().zip(S::as_simd_f64s(b).0);
+        for (sum, (a, b)) in S::as_mut_simd_f64s(&mut self.0).0.iter_mut().zip(factors) {
+            *sum = simd.add_f64s(*sum, simd.mul_f64s(*a, *b));
         }
     }
 

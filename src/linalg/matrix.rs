@@ -1,7 +1,7 @@
 //! A dense or sparse matrix stored by rows, so that a node's rows are a view and not a copy.
 
 use super::four_rows::{add_rows, four_dots, four_rows};
-use super::kernels::{add_scaled, dot};
+use super::kernels::{add_scaled, dot, update, weighted_squared_norm};
 use nalgebra::DMatrix;
 use std::ops::Range;
 use std::sync::Arc;
@@ -98,6 +98,14 @@ impl<'a> Row<'a> {
                     out[j as usize] += scale * value;
                 }
             }
+        }
+    }
+
+    /// Σ_j weights_j a_j².
+    pub fn weighted_squares(self, weights: &[f64]) -> f64 {
+        match self.columns {
+            None => weighted_squared_norm(weights, self.values),
+            Some(_) => self.entries().map(|(j, a)| weights[j] * a * a).sum(),
         }
     }
 
@@ -308,8 +316,13 @@ impl Matrix {
 
     /// out ← A x.
     pub fn apply(&self, x: &[f64], out: &mut [f64]) {
+        self.apply_rows(0, x, &mut out[..self.rows()]);
+    }
+
+    /// The same for as many rows as `out` has entries, from row `first` on.
+    pub fn apply_rows(&self, first: usize, x: &[f64], out: &mut [f64]) {
         if let Storage::Sparse(sparse) = &*self.storage {
-            for (out, row) in out.iter_mut().zip(sparse.rows(self.rows.clone())) {
+            for (out, row) in out.iter_mut().zip(sparse.rows(self.rows.start + first..self.rows.end)) {
                 *out = row.dot(x);
             }
             return;
@@ -318,22 +331,28 @@ impl Matrix {
         if let Some(values) = self.as_dense()
             && self.cols >= 16
         {
-            for out in out[..self.rows()].as_chunks_mut::<4>().0 {
-                *out = four_dots(four_rows(values, done, self.cols), x);
+            for out in out.as_chunks_mut::<4>().0 {
+                *out = four_dots(four_rows(values, first + done, self.cols), x);
                 done += 4;
             }
         }
-        for (i, product) in (done..self.rows()).zip(&mut out[done..]) {
+        for (i, product) in (first + done..).zip(&mut out[done..]) {
             *product = self.row(i).dot(x);
         }
     }
 
     /// out ← out + Aᵀ y.
     pub fn add_transposed(&self, y: &[f64], out: &mut [f64]) {
+        self.add_transposed_rows(0, y, out);
+    }
+
+    /// The same for as many rows as `y` has entries, from row `first` on.
+    pub fn add_transposed_rows(&self, first: usize, y: &[f64], out: &mut [f64]) {
+        let first = self.rows.start + first;
         match &*self.storage {
-            Storage::Dense(values) => add_rows(out, y, &values[self.rows.start * self.cols..]),
+            Storage::Dense(values) => add_rows(out, y, &values[first * self.cols..]),
             Storage::Sparse(sparse) => {
-                for (row, &y) in sparse.rows(self.rows.clone()).zip(y) {
+                for (row, &y) in sparse.rows(first..self.rows.end).zip(y) {
                     row.add_to(out, y);
                 }
             }
@@ -342,8 +361,14 @@ impl Matrix {
 
     /// out ← out + scale · diag(AᵀA).
     pub fn add_column_squares(&self, scale: f64, out: &mut [f64]) {
-        for (j, value) in self.iter().flat_map(Row::entries) {
-            out[j] += scale * value * value;
+        for row in self.iter() {
+            if row.columns.is_none() {
+                update(&mut out[..self.cols], row.values, move |sum, value| sum + scale * value * value);
+            } else {
+                for (j, value) in row.entries() {
+                    out[j] += scale * value * value;
+                }
+            }
         }
     }
 

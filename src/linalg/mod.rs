@@ -4,6 +4,7 @@ mod banded;
 mod cholesky;
 mod decompose;
 mod equilibrate;
+mod exponential;
 mod four_rows;
 mod kernels;
 mod matrix;
@@ -15,6 +16,7 @@ pub use decompose::{
     square_root, symmetric_eigen,
 };
 pub use equilibrate::{Scaling, equilibrate};
+pub use exponential::exp_of_negative;
 pub use four_rows::{add_rows, four_dots, four_rows, weighted_products};
 pub use kernels::*;
 pub use matrix::{Entry, Matrix, Row, SparseRows};

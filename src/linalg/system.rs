@@ -131,7 +131,11 @@ impl System {
         let form = match self.factored.form {
             Some(form) if self.factor_is_current() => form,
             stale => {
-                let (form, cost) = self.cheapest_form();
+                let (form, mut cost) = self.cheapest_form();
+                // A rough answer takes few iterations, so a stale factor stays of use for longer.
+                if accuracy > 1e-3 {
+                    cost *= 4.0;
+                }
                 if let Some(stale) = stale
                     && stale != Form::Diagonal
                     && cost > 8.0

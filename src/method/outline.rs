@@ -4,9 +4,9 @@ use super::in_network::StoppingTest;
 use super::seat::{Seat, Setup};
 use crate::error::Failure;
 use crate::network::{Tree, Wiring};
-use crate::runtime::{BlockMaker, Initializer, InitializingBlock, NodeFailure, Phase, Plan, Schedule};
+use crate::runtime::{BlockMaker, Initializer, InitializingBlock, Members, NodeFailure, Phase, Plan, Schedule};
 use std::marker::PhantomData;
-use std::ops::Range;
+
 use std::sync::Arc;
 
 /// A tree that a method runs on, in place of the network.
@@ -22,11 +22,11 @@ pub struct Outline {
 }
 
 fn make_block<'a, I: Initializer + 'a>(
-    nodes: Range<usize>,
+    members: &Members,
     make: impl Fn(usize) -> Result<I, Failure>,
 ) -> Result<Box<dyn InitializingBlock + 'a>, NodeFailure> {
-    let mut block = Vec::with_capacity(nodes.len());
-    for node in nodes {
+    let mut block = Vec::with_capacity(members.count());
+    for node in members.nodes() {
         block.push(make(node).map_err(|failure| NodeFailure::new(node, failure))?);
     }
     Ok(Box::new(block))
@@ -41,12 +41,12 @@ struct Blocks<'a, F, I> {
 }
 
 impl<F: Fn(&Seat) -> Result<I, Failure> + Sync, I: Initializer> BlockMaker for Blocks<'_, F, I> {
-    fn make(&self, nodes: Range<usize>) -> Result<Box<dyn InitializingBlock + '_>, NodeFailure> {
+    fn make(&self, members: &Members) -> Result<Box<dyn InitializingBlock + '_>, NodeFailure> {
         let seat = |node: usize| Seat { setup: self.setup, wiring: &self.wiring, node };
         let make = |node: usize| (self.make_node)(&seat(node));
         match &self.test {
-            None => make_block(nodes, make),
-            Some(test) => make_block(nodes, |node| Ok(test.around(make(node)?, &seat(node)))),
+            None => make_block(members, make),
+            Some(test) => make_block(members, |node| Ok(test.around(make(node)?, &seat(node)))),
         }
     }
 }

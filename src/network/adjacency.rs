@@ -1,7 +1,5 @@
 //! Who is joined to whom, in the flat form that the runtime walks.
 
-use petgraph::graph::UnGraph;
-use petgraph::visit::EdgeRef;
 use std::ops::Range;
 
 /// A link is an arc, or one direction of an edge. Links are numbered by sender, and each sender's by rising receiver.
@@ -11,13 +9,6 @@ pub struct Adjacency {
 }
 
 impl Adjacency {
-    pub fn from_graph(graph: &UnGraph<(), ()>) -> Self {
-        Self::from_edges(
-            graph.node_count(),
-            graph.edge_references().map(|edge| (edge.source().index(), edge.target().index())),
-        )
-    }
-
     /// The edges must be distinct.
     pub fn from_edges(nodes: usize, edges: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
         Self::from_arcs(nodes, edges.flat_map(|(a, b)| [(a, b), (b, a)]))
@@ -50,11 +41,6 @@ impl Adjacency {
 
     pub fn links(&self) -> usize {
         self.receivers.len()
-    }
-
-    /// The number of the first link of each node in the range, and of the node after it.
-    pub fn starts(&self, nodes: Range<usize>) -> &[u32] {
-        &self.starts[nodes.start..=nodes.end]
     }
 
     #[inline]
@@ -90,11 +76,6 @@ impl Adjacency {
     /// Each edge once, lower end first.
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> + Clone + '_ {
         self.arcs().filter(|(a, b)| a < b)
-    }
-
-    /// The numbers of the links of a range of nodes.
-    pub fn links_of_all(&self, nodes: Range<usize>) -> Range<usize> {
-        self.starts[nodes.start] as usize..self.starts[nodes.end] as usize
     }
 
     /// Hops from `source`; `u32::MAX` where there is no path.

@@ -6,12 +6,13 @@ use crate::formats::read_colours;
 use petgraph::graph::UnGraph;
 use std::path::Path;
 
-/// Two colours if the graph is bipartite, node 0 first; otherwise DSATUR. `distances` are hops from node 0.
-pub fn colour(graph: &UnGraph<(), ()>, distances: &[u32]) -> Vec<u32> {
-    let side = |node: petgraph::graph::NodeIndex| distances[node.index()] % 2;
-    if graph.raw_edges().iter().all(|edge| side(edge.source()) != side(edge.target())) {
-        return graph.node_indices().map(side).collect();
-    }
+/// Two colours, node 0's first, if the graph is bipartite. `distances` are hops from node 0.
+pub fn two_sides(edges: &[(u32, u32)], distances: &[u32]) -> Option<Vec<u32>> {
+    let sides: Vec<u32> = distances.iter().map(|distance| distance % 2).collect();
+    edges.iter().all(|&(a, b)| sides[a as usize] != sides[b as usize]).then_some(sides)
+}
+
+pub fn dsatur(graph: &UnGraph<(), ()>) -> Vec<u32> {
     let (colours, _) = petgraph::algo::dsatur_coloring(graph);
     graph.node_indices().map(|node| colours[&node] as u32).collect()
 }

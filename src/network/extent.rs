@@ -18,9 +18,18 @@ impl Extent {
     /// Searches from every node of a small network. In a large one it searches by turns from the likeliest centre and
     /// from the node farthest from that.
     pub fn of(adjacency: &Adjacency) -> Self {
+        Self::by_searches(adjacency, 7)
+    }
+
+    /// The same, but if the network is huge only the diameter is of use: it comes from two searches.
+    pub fn roughly(adjacency: &Adjacency) -> Self {
+        Self::by_searches(adjacency, if adjacency.links() > BUDGET / 7 { 2 } else { 7 })
+    }
+
+    fn by_searches(adjacency: &Adjacency, searches_if_large: usize) -> Self {
         let n = adjacency.nodes();
         let estimated = n.saturating_mul(adjacency.links()) > BUDGET;
-        let searches = if estimated { 7 } else { n };
+        let searches = if estimated { searches_if_large } else { n };
         let mut found = Self { centre: 0, peripheral: 0, diameter: 0, estimated };
         let mut radius = usize::MAX;
         let mut least_eccentricities = vec![0; n];

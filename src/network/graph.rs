@@ -4,6 +4,7 @@ use super::adjacency::Adjacency;
 use super::colouring;
 use super::connectivity::{count_parts, parts_of_arcs};
 use super::extent::Extent;
+use super::order::Order;
 use super::schedule::{Connections, Pairs, Schedule};
 use super::tree::Tree;
 use super::wiring::Wiring;
@@ -23,6 +24,7 @@ pub struct Network {
     /// Empty unless the topology has a geometry of its own.
     pub positions: Vec<[f64; 2]>,
     tree: OnceLock<Arc<Tree>>,
+    order: OnceLock<Option<Arc<Order>>>,
 }
 
 fn distinct(pairs: impl Iterator<Item = (u32, u32)>) -> Pairs {
@@ -73,22 +75,25 @@ impl Network {
 
     /// They must be distinct.
     fn of_edges(nodes: usize, edges: Pairs, names: Vec<String>) -> Result<Self> {
-        let mut graph = UnGraph::<(), ()>::with_capacity(nodes, edges.len());
-        for _ in 0..nodes {
-            graph.add_node(());
-        }
-        graph.extend_with_edges(edges);
-        let adjacency = Adjacency::from_graph(&graph);
+        let graph = || {
+            let mut graph = UnGraph::<(), ()>::with_capacity(nodes, edges.len());
+            for _ in 0..nodes {
+                graph.add_node(());
+            }
+            graph.extend_with_edges(&edges);
+            graph
+        };
+        let adjacency = Adjacency::from_edges(nodes, edges.iter().map(|&(a, b)| (a as usize, b as usize)));
         let distances = adjacency.distances(0);
         if let Some(unreached) = distances.iter().position(|&distance| distance == u32::MAX) {
             return Err(Error::input(format!(
                 "the network is not connected: it has {} parts, and no path joins nodes {} and {}",
-                petgraph::algo::connected_components(&graph),
+                petgraph::algo::connected_components(&graph()),
                 shown_name(&names, 0),
                 shown_name(&names, unreached)
             )));
         }
-        let colours = colouring::colour(&graph, &distances).into();
+        let colours = colouring::two_sides(&edges, &distances).unwrap_or_else(|| colouring::dsatur(&graph())).into();
         let adjacency = Arc::new(adjacency);
         Ok(Self {
             wiring: Wiring::fixed(adjacency.clone()),
@@ -97,6 +102,7 @@ impl Network {
             names,
             positions: Vec::new(),
             tree: OnceLock::new(),
+            order: OnceLock::new(),
         })
     }
 
@@ -125,6 +131,11 @@ impl Network {
             [] => name.strip_suffix(".0").unwrap_or(name).parse().ok().filter(|&node| node < self.nodes()),
             _ => index.find(name),
         }
+    }
+
+    /// An order of the nodes that keeps neighbours close, if their numbers do not.
+    pub fn order(&self) -> Option<Arc<Order>> {
+        self.order.get_or_init(|| Order::by_locality(&self.adjacency).map(Arc::new)).clone()
     }
 
     /// A breadth-first tree from a central node.

@@ -27,7 +27,7 @@ impl Spectrum {
         match adjacency.nodes() {
             1 => Self { second: 1.0, largest: 1.0 },
             2..=EXACT => Self::exact(adjacency, weight),
-            _ => Self::estimate(adjacency, Extent::of(adjacency).peripheral, weight),
+            _ => Self::estimate(adjacency, Extent::of(adjacency).peripheral, 30, weight),
         }
     }
 
@@ -51,6 +51,7 @@ impl Spectrum {
     pub fn estimate(
         adjacency: &Adjacency,
         peripheral: usize,
+        least_steps: usize,
         weight: &(impl Fn(usize, usize) -> f64 + ?Sized),
     ) -> Self {
         let n = adjacency.nodes();
@@ -62,7 +63,7 @@ impl Spectrum {
         };
         let mut next: Vec<f64> = distances.iter().map(wave).collect();
         let mut current = vec![0.0; n];
-        let steps = (BUDGET / (adjacency.links() + n)).clamp(30, 300);
+        let steps = (BUDGET / (adjacency.links() + n)).clamp(least_steps, 300);
         let mut tridiagonal = vec![0.0; steps * steps];
         for k in 0..steps {
             let mean = next.iter().sum::<f64>() / n as f64;

@@ -34,10 +34,10 @@ impl Statistics {
     pub fn of(network: &Network) -> Self {
         let adjacency = &network.wiring.outgoing;
         let degrees = (0..adjacency.nodes()).map(|node| adjacency.degree(node));
-        let extent = Extent::of(adjacency);
+        let extent = Extent::roughly(adjacency);
         let connectivity_estimated = network.nodes() > EXACT;
         let spectrum = match connectivity_estimated {
-            true => Spectrum::estimate(&network.adjacency, extent.peripheral, &|_, _| 1.0),
+            true => Spectrum::estimate(&network.adjacency, extent.peripheral, 6, &|_, _| 1.0),
             false => Spectrum::exact(&network.adjacency, &|_, _| 1.0),
         };
         Self {

@@ -11,6 +11,7 @@ use super::reference::Optimum;
 use crate::data::Dataset;
 use crate::error::Failure;
 use crate::linalg::Matrix;
+use crate::threads::map_on_threads;
 use std::sync::Arc;
 
 /// Costs of separate, equally long parts of one variable.
@@ -31,6 +32,16 @@ impl LocalCost for Stacked {
             cost.solve(&linear[part.clone()], &quadratic[part.clone()], &mut x[part])?;
         }
         Ok(())
+    }
+
+    fn allow_slack(&mut self, share: f64) {
+        for cost in &mut self.costs {
+            cost.allow_slack(share);
+        }
+    }
+
+    fn value_at_answer(&self, x: &[f64]) -> f64 {
+        self.costs.iter().zip(x.chunks(self.length)).map(|(cost, x)| cost.value_at_answer(x)).sum()
     }
 
     fn curvature(&self, out: &mut [f64]) {
@@ -101,8 +112,8 @@ impl Objective for Classes {
 
     fn optimum(&self) -> Result<Optimum, Failure> {
         let mut all = Optimum::default();
-        for fit in &self.fits {
-            let one = fit.optimum()?;
+        for one in map_on_threads(&self.fits, Fit::optimum) {
+            let one = one?;
             let first = all.x.len();
             for direction in &one.flat {
                 let mut widened = vec![0.0; self.structure.dimension];

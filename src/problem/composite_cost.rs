@@ -2,6 +2,7 @@
 
 use super::composite::Composite;
 use super::cost::{AnyCost, LocalCost};
+use super::gradient::TermGradient;
 use super::solver::{self, Solver};
 use crate::error::Failure;
 
@@ -9,11 +10,14 @@ use crate::error::Failure;
 struct CompositeCost {
     composite: Composite,
     solver: Option<Box<dyn Solver>>,
+    slack: f64,
+    /// For each term. They too are made on first use.
+    gradients: Vec<TermGradient>,
 }
 
 impl Composite {
     pub fn into_cost(self) -> AnyCost {
-        Box::new(CompositeCost { composite: self, solver: None })
+        Box::new(CompositeCost { composite: self, solver: None, slack: 0.0, gradients: Vec::new() })
     }
 }
 
@@ -33,7 +37,11 @@ impl LocalCost for CompositeCost {
                 return Err(Failure::new("the weights of a solve must be equal within each group of the regularizer"));
             }
         }
-        self.solver.get_or_insert_with(|| solver::choose(&self.composite)).solve(linear, quadratic, x)
+        self.solver.get_or_insert_with(|| solver::choose(&self.composite, self.slack)).solve(linear, quadratic, x)
+    }
+
+    fn allow_slack(&mut self, share: f64) {
+        self.slack = share;
     }
 
     fn value_at_answer(&self, x: &[f64]) -> f64 {
@@ -51,7 +59,17 @@ impl LocalCost for CompositeCost {
         if !self.composite.is_smooth() {
             return Err(Failure::new("this cost is not smooth, so it has no gradient"));
         }
-        Ok(self.composite.gradient(x, out))
+        let Composite { terms, separable, .. } = &self.composite;
+        if self.gradients.is_empty() {
+            self.gradients.extend(terms.iter().map(TermGradient::new));
+        }
+        out.fill(0.0);
+        separable.add_gradient(x, out);
+        let mut value = separable.value(x);
+        for (gradient, term) in self.gradients.iter_mut().zip(terms) {
+            value += gradient.add(term, x, out);
+        }
+        Ok(value)
     }
 
     fn lipschitz(&self) -> Option<f64> {

@@ -38,6 +38,12 @@ pub trait LocalCost: Send {
     /// Every t_i is positive. On entry `x` holds the previous answer.
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure>;
 
+    /// Is called before the first solve if the solves need not be exact, as under `rho: Auto`. Each may then stop once
+    /// its gradient is this `share` of what the change in w and t made it. A cost is free to ignore this.
+    fn allow_slack(&mut self, share: f64) {
+        let _ = share;
+    }
+
     /// f at the answer of the last [`solve`](Self::solve), for a cost that has it at hand by then.
     fn value_at_answer(&self, x: &[f64]) -> f64 {
         self.value(x)
@@ -87,6 +93,10 @@ impl LocalCost for AnyCost {
 
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
         (**self).solve(linear, quadratic, x)
+    }
+
+    fn allow_slack(&mut self, share: f64) {
+        (**self).allow_slack(share);
     }
 
     fn value_at_answer(&self, x: &[f64]) -> f64 {

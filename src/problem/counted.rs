@@ -20,6 +20,10 @@ impl<C: LocalCost> LocalCost for Counted<C> {
         )
     }
 
+    fn allow_slack(&mut self, share: f64) {
+        self.0.allow_slack(share);
+    }
+
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
         work::count_gradient();
         self.0.gradient(x, out)

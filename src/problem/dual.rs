@@ -104,7 +104,7 @@ impl LocalCost for DualCost {
         let PrimalSolver { lagrangian, proximal_point } = self.solver.insert(solver);
         lagrangian.set_envelope(self.share, linear, quadratic);
         proximal_point.solve(&self.zeros, &self.zeros, &mut self.x, &mut |w, t, x| lagrangian.solve(w, t, x))?;
-        y.copy_from_slice(lagrangian.envelope_slopes());
+        y.copy_from_slice(lagrangian.first_slopes());
         self.value = lagrangian.envelope_loss(self.share) + self.own.value(&self.x);
         Ok(())
     }

@@ -18,6 +18,7 @@ mod dual;
 mod equivalent;
 mod feasibility;
 mod fit;
+mod gradient;
 mod instance;
 mod local_variables;
 mod log_det;

@@ -1,7 +1,7 @@
 //! The part of an objective whose proximal operator has a closed form.
 
 use super::curvature::ranges;
-use crate::linalg::{dot, norm, sum, sum2, update, update2};
+use crate::linalg::{add_scaled, dot, norm, sum, sum2, update, update2};
 use crate::prox::{block_threshold, clamp, shrink};
 use std::ops::Range;
 use std::sync::Arc;
@@ -94,10 +94,13 @@ impl Separable {
 
     /// out ← out + the second derivatives of the quadratic part.
     pub fn add_curvature(&self, out: &mut [f64]) {
-        if self.l2 > 0.0 {
-            for (j, out) in out[..self.covered].iter_mut().enumerate() {
-                *out += 2.0 * self.l2 * self.share(j);
+        let curvature = 2.0 * self.l2;
+        if curvature > 0.0 && self.shares.is_empty() {
+            for out in &mut out[..self.covered] {
+                *out += curvature;
             }
+        } else if curvature > 0.0 {
+            add_scaled(&mut out[..self.covered], curvature, &self.shares);
         }
     }
 

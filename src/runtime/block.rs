@@ -47,11 +47,18 @@ impl<I: Initializer> InitializingBlock for Vec<I> {
         traffic
     }
 
-    fn finish(self: Box<Self>, links: &BlockLinks) -> Result<Box<dyn NodeBlock>, NodeFailure> {
-        let finish = |(k, initializer): (usize, I)| {
-            initializer.finish(&links.inbox(k)).map_err(|failure| NodeFailure::new(links.first_node + k, failure))
-        };
-        let nodes: Vec<I::Node> = self.into_iter().enumerate().map(finish).collect::<Result<_, _>>()?;
+    fn finish(mut self: Box<Self>, links: &BlockLinks) -> Result<Box<dyn NodeBlock>, NodeFailure> {
+        let mut nodes = Vec::with_capacity(self.len());
+        self.reverse();
+        while let Some(initializer) = self.pop() {
+            let k = nodes.len();
+            nodes
+                .push(initializer.finish(&links.inbox(k)).map_err(|failure| NodeFailure::new(links.node(k), failure))?);
+            // In a very large block, there may not be room for all of both.
+            if self.len().is_multiple_of(1 << 18) {
+                self.shrink_to_fit();
+            }
+        }
         Ok(Box::new(nodes))
     }
 }
@@ -94,8 +101,7 @@ impl<N: BuiltInNode> NodeBlock for Vec<N> {
         for k in nodes.iter().map(|&k| k as usize) {
             if links.acts(k) {
                 let node = &mut self[k];
-                node.update(phase, &links.inbox(k))
-                    .map_err(|failure| NodeFailure::new(links.first_node + k, failure))?;
+                node.update(phase, &links.inbox(k)).map_err(|failure| NodeFailure::new(links.node(k), failure))?;
                 if !may_be_neighbours {
                     send(node, k, links, &mut traffic);
                 }
@@ -121,7 +127,7 @@ impl<N: BuiltInNode> NodeBlock for Vec<N> {
         for (first, nodes) in (0..).step_by(size).zip(self.chunks_mut(size)) {
             let mut chunk = Measurements::default();
             for (k, node) in (first..).zip(nodes) {
-                let number = links.first_node + k;
+                let number = links.node(k);
                 let progress = if links.is_down(k) {
                     Progress::zero()
                 } else {

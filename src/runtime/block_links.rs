@@ -15,7 +15,6 @@ pub struct Sent {
 }
 
 pub struct BlockLinks {
-    pub first_node: usize,
     /// Nodes from this one on hold no data and never sleep.
     pub data_nodes: usize,
     /// If so, the nodes with data have none.
@@ -34,7 +33,12 @@ pub struct BlockLinks {
 }
 
 impl BlockLinks {
+    /// Its number in the network.
     #[inline]
+    pub fn node(&self, k: usize) -> usize {
+        self.surroundings.members.node(k)
+    }
+    #[inline(always)]
     pub fn inbox(&self, k: usize) -> Inbox<'_> {
         Inbox {
             phases: &self.mailboxes,
@@ -48,14 +52,18 @@ impl BlockLinks {
     #[inline]
     pub fn is_down(&self, k: usize) -> bool {
         let Some(transmitter) = &self.transmitter else { return false };
-        transmitter.faults.is_node_down(self.first_node + k, self.moment.scheduled_step)
+        transmitter.faults.is_node_down(self.node(k), self.moment.scheduled_step)
     }
 
     /// Whether the node takes its turn in this phase. If it sleeps, its inbox will say so.
     #[inline]
     pub fn acts(&mut self, k: usize) -> bool {
+        self.transmitter.is_none() || self.acts_despite_faults(k)
+    }
+
+    fn acts_despite_faults(&mut self, k: usize) -> bool {
         let Some(transmitter) = &self.transmitter else { return true };
-        let node = self.first_node + k;
+        let node = self.node(k);
         let may_sleep = !self.moment.is_control && node < self.data_nodes;
         let is_asleep = may_sleep && transmitter.faults.is_asleep(node, self.moment.scheduled_step);
         self.mailboxes[self.moment.phase].slept[k] = is_asleep;
@@ -63,15 +71,16 @@ impl BlockLinks {
     }
 
     /// What it sends must then be given to [`Self::count`].
-    #[inline]
+    #[inline(always)]
     pub fn outbox(&mut self, k: usize) -> Outbox<'_> {
         let links = self.surroundings.outgoing.of(k);
         Outbox {
             mailboxes: &mut self.mailboxes[self.moment.phase],
             first_link: links.start,
+            node: self.surroundings.members.node(k),
             routes: &self.routes[links],
             on: self.surroundings.outgoing_on(k),
-            node: self.first_node + k,
+
             moment: &self.moment,
             transmitter: self.transmitter.as_mut(),
             traffic: Traffic::default(),

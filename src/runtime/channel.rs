@@ -38,6 +38,7 @@ impl<Out: Serialize, In: DeserializeOwned> Channel<Out, In> {
                 let since = Instant::now();
                 while *spins && since.elapsed() < SPIN {
                     match receiver.try_recv() {
+                        Err(TryRecvError::Empty) if since.elapsed() < SPIN / 50 => std::hint::spin_loop(),
                         Err(TryRecvError::Empty) => std::thread::yield_now(),
                         other => return other.map_err(|_| Closed),
                     }
@@ -102,10 +103,10 @@ impl Connector<'_> {
 
 /// The workers whose blocks border this one's.
 fn peers_of(worker: usize, wiring: &Wiring, placement: &Placement) -> BTreeSet<usize> {
-    let nodes = placement.nodes(worker);
+    let members = placement.members(worker);
     let neighbours =
-        nodes.clone().flat_map(|node| wiring.outgoing.neighbours(node).chain(wiring.incoming.neighbours(node)));
-    neighbours.filter(|node| !nodes.contains(node)).map(|node| placement.worker_of(node)).collect()
+        members.nodes().flat_map(|node| wiring.outgoing.neighbours(node).chain(wiring.incoming.neighbours(node)));
+    neighbours.filter(|&node| members.find(node).is_none()).map(|node| placement.worker_of(node)).collect()
 }
 
 /// The channels of this process's workers.
@@ -151,7 +152,7 @@ mod tests {
         let network = Topology::ErdosRenyi { nodes: 30, p: 0.2 }.build(3, &mut Vec::new()).unwrap();
 
         let cluster = Cluster::alone();
-        let all = connect(&network.wiring, &Placement::new(&network.adjacency, 30, &cluster, None), &cluster);
+        let all = connect(&network.wiring, &Placement::new(&network.adjacency, None, 30, &cluster, None), &cluster);
         assert_eq!(all.len(), 30);
         for channels in all {
             assert!(channels.peers.keys().copied().eq(network.adjacency.neighbours(channels.worker)));

@@ -8,6 +8,7 @@ use super::channel::{Channel, Closed};
 use super::codec::Codec;
 use super::counters::Traffic;
 use super::inbox::{Mailboxes, Receipt};
+use super::members::Members;
 use super::packet::{Batch, SlotId, SlotTraffic};
 use super::phase::{Moment, Phase, Turns};
 use super::placement::Placement;
@@ -16,7 +17,6 @@ use super::surroundings::Surroundings;
 use super::timetable::{Border, Routing, Slot, slots};
 use super::transmitter::Transmitter;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 /// Lets the given nodes of the block take their turn, and returns what they sent.
 pub type Act<'a> = dyn FnMut(&[u32], &Turns, &mut BlockLinks) -> Traffic + 'a;
@@ -25,7 +25,6 @@ pub struct Exchange<'a> {
     pub links: BlockLinks,
     /// Of nodes' messages handed to other processes.
     pub rank_bytes: u64,
-    nodes: Range<usize>,
     placement: &'a Placement,
     plan: &'a Plan<'a>,
     is_lossy: bool,
@@ -44,36 +43,35 @@ impl<'a> Exchange<'a> {
         plan: &'a Plan,
         conditions: &Conditions,
         placement: &'a Placement,
-        nodes: Range<usize>,
+        members: &Members,
         peers: BTreeMap<usize, Channel<Batch, Batch>>,
     ) -> Self {
-        let Routing { routes, border } = Routing::of(&plan.wiring, nodes.clone());
+        let surroundings = Surroundings::new(&plan.wiring, plan.mixing.clone(), members.clone());
+        let Routing { routes, border } = Routing::of(&plan.wiring, &surroundings);
         let transmitter = (!conditions.are_plain()).then(|| {
             let Conditions { faults, encoding, reference, .. } = *conditions;
             Transmitter::new(
                 &plan.wiring.outgoing,
-                nodes.clone(),
+                members,
                 &reference.layout,
                 faults.clone(),
                 Codec::new(encoding, plan.dimension),
             )
         });
         let links = BlockLinks {
-            first_node: nodes.start,
             data_nodes: plan.data_nodes,
             collector_has_the_estimate: plan.collector_has_the_estimate,
-            surroundings: Surroundings::new(&plan.wiring, plan.mixing.clone(), nodes.clone()),
+            surroundings,
             routes,
             mailboxes: Vec::new(),
-            received: vec![0; if transmitter.is_some() { nodes.len() } else { 0 }],
+            received: vec![0; if transmitter.is_some() { members.count() } else { 0 }],
             transmitter,
-            sent: vec![Sent::default(); nodes.len()],
+            sent: vec![Sent::default(); members.count()],
             moment: Moment::default(),
         };
         Self {
             links,
             rank_bytes: 0,
-            nodes,
             placement,
             plan,
             is_lossy: conditions.encoding.is_lossy(),
@@ -89,8 +87,10 @@ impl<'a> Exchange<'a> {
     /// Replaces the mailboxes and the timetable by those of these phases.
     pub fn set_phases(&mut self, phases: &'a [Phase]) {
         self.phases = phases;
-        self.timetable =
-            phases.iter().map(|phase| slots(&phase.turns, self.nodes.clone(), &self.border, self.placement)).collect();
+        self.timetable = phases
+            .iter()
+            .map(|phase| slots(&phase.turns, &self.links.surroundings.members, &self.border, self.placement))
+            .collect();
         self.links.clear_mailboxes();
         self.links.mailboxes = phases.iter().map(|phase| self.new_mailboxes(phase)).collect();
     }
@@ -112,7 +112,7 @@ impl<'a> Exchange<'a> {
         }
         let receipts = vec![Receipt::default(); if keeps_receipts { count } else { 0 }];
         let attachments = vec![Vec::new(); if phase.has_attachments { count } else { 0 }];
-        let slept = vec![false; if self.links.transmitter.is_some() { self.nodes.len() } else { 0 }];
+        let slept = vec![false; if self.links.transmitter.is_some() { self.links.sent.len() } else { 0 }];
         Mailboxes { size, values, receipts, attachments, as_decoded, slept }
     }
 

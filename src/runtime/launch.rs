@@ -59,7 +59,8 @@ pub fn run(
     watch: &mut dyn FnMut(&Iteration) -> Result<()>,
 ) -> Result<Option<Outcome>> {
     let cluster = conditions.cluster;
-    let placement = Placement::new(&plan.wiring.outgoing, plan.data_nodes, cluster, conditions.threads);
+    let placement =
+        Placement::new(&plan.wiring.outgoing, conditions.order.clone(), plan.data_nodes, cluster, conditions.threads);
     let mut workers = channel::connect(&plan.wiring, &placement, cluster);
     let _turn = (workers.len() > MANY_THREADS).then(|| threads::lock(&RUN_WITH_MANY_THREADS));
     // The first worker has this thread.

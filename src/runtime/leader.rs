@@ -118,7 +118,9 @@ impl<'a> Leader<'a> {
         Ok(self.observer.check_every_part(test, state))
     }
 
-    fn outcome(&self, ending: Ending) -> Result<Outcome> {
+    fn outcome(&mut self, ending: Ending) -> Result<Outcome> {
+        self.tell(Command::Retire);
+        self.worker.retire();
         let reference = self.conditions.reference;
         let totals = self.gather_totals()?;
         let agree_on_prices = matches!(reference.layout, Layout::Blocks { .. });
@@ -139,6 +141,11 @@ impl<'a> Leader<'a> {
             let Reply::FirstOrder(nodes) = follower.receive()? else { return Err(Closed) };
             all.extend(nodes);
         }
+        if let Some(order) = &self.conditions.order {
+            let mut placed: Vec<_> = all.drain(..order.nodes.len()).zip(&order.nodes).collect();
+            placed.sort_by_key(|&(_, node)| node);
+            all.splice(..0, placed.into_iter().map(|(first_order, _)| first_order));
+        }
         Ok(all)
     }
 
@@ -148,6 +155,9 @@ impl<'a> Leader<'a> {
         for follower in &self.worker.to_followers {
             let Reply::Totals(totals) = follower.receive()? else { return Err(Closed) };
             all.append(totals);
+        }
+        if let Some(order) = &self.conditions.order {
+            all.sort_by_number(order);
         }
         if self.plan.collector_has_the_estimate {
             all.hand_out_last_estimate();

@@ -35,7 +35,7 @@ pub struct SquaredError {
 }
 
 impl ReferenceSolution {
-    #[inline]
+    #[inline(always)]
     pub fn squared_error(&self, node: usize, estimate: &[f64]) -> SquaredError {
         match (&self.optimum, &self.layout) {
             (None, _) => SquaredError::default(),

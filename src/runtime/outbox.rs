@@ -70,6 +70,7 @@ impl Outbox<'_> {
         for (k, link) in links.enumerate() {
             let message = Message {
                 sender: self.node,
+                own_link: link,
                 link: self.first_link + link,
                 mailbox: self.routes[link],
                 vector,

@@ -5,6 +5,7 @@ use super::counters::Traffic;
 use super::inbox::Receipt;
 use super::measurements::Measurements;
 use super::node::FirstOrder;
+use crate::network::Order;
 use crate::work::Work;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -31,6 +32,8 @@ pub enum Command {
     Iterate,
     SendFirstOrder,
     SendTotals,
+    /// No more iterations will come. It has no reply.
+    Retire,
     Quit,
 }
 
@@ -81,7 +84,7 @@ pub struct Totals {
     pub remarks: BTreeMap<String, usize>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct NodeTotals {
     pub messages_sent: u64,
     pub bytes_sent: u64,
@@ -98,6 +101,14 @@ impl Totals {
         for (remark, nodes) in other.remarks {
             *self.remarks.entry(remark).or_default() += nodes;
         }
+    }
+
+    /// Puts the nodes, which came in this order, into that of their numbers.
+    pub fn sort_by_number(&mut self, order: &Order) {
+        let place = |node: usize| order.places.get(node).map_or(node, |&place| place as usize);
+        let estimates: Vec<&[f64]> = self.each_estimate().collect();
+        self.estimates = (0..estimates.len()).flat_map(|node| estimates[place(node)]).copied().collect();
+        self.nodes = (0..self.nodes.len()).map(|node| self.nodes[place(node)]).collect();
     }
 
     /// The last node's estimate becomes that of all the others.

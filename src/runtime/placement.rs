@@ -1,12 +1,14 @@
-//! Which worker runs which nodes. Blocks are runs of consecutive nodes, which cut few edges of the built-in networks.
+//! Which worker runs which nodes. A block is a run of consecutive places, in an order that cuts few edges.
 
 use super::measurements::chunk_size;
+use super::members::Members;
 use crate::cluster::{Cluster, even_part};
 use crate::error::{Result, require};
 use crate::limits;
-use crate::network::Adjacency;
+use crate::network::{Adjacency, Order};
 use serde::Deserialize;
 use std::ops::Range;
+use std::sync::Arc;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -43,8 +45,8 @@ impl Runtime {
     pub fn threads(self, work: usize, cores: usize) -> Option<usize> {
         match self {
             Self::ThreadPerNode => None,
-            // Below this, waiting for another thread takes longer than doing its work.
-            Self::Auto => Some(cores.min(work / 4000).max(1)),
+            // With less for each, waiting for another thread takes longer than doing its work.
+            Self::Auto => Some(cores.min(1 + work / 8000)),
             Self::Pool { threads } => Some(threads.unwrap_or(cores)),
             Self::Mpi { threads } => Some(threads.unwrap_or(1)),
         }
@@ -67,59 +69,76 @@ pub struct Home {
 }
 
 pub struct Placement {
-    /// Each worker's first node, and the end of the last one's.
+    all: Members,
+    /// Each worker's first place, and the end of the last one's.
     starts: Vec<usize>,
     pub homes: Vec<Home>,
     /// Whether there are more workers than cores, so that one which waits should sleep at once.
     pub oversubscribed: bool,
 }
 
-/// The first node of each worker among which a process's `nodes` are shared. A worker that would get none is left out.
-fn first_nodes(adjacency: &Adjacency, data_nodes: usize, nodes: Range<usize>, threads: usize) -> Vec<usize> {
+/// The first place of each worker among which a process's nodes are shared. A worker that would get none is left out.
+fn first_places(adjacency: &Adjacency, data_nodes: usize, of_process: &Members, threads: usize) -> Vec<usize> {
     let chunk = chunk_size(data_nodes);
-    let first_node = |k: usize| nodes.start + share_before(adjacency, nodes.clone(), k, threads) / chunk * chunk;
-    let mut firsts: Vec<usize> = (0..threads).map(first_node).filter(|&first| first < nodes.end).collect();
+    let places = &of_process.places;
+    let shares = shares_before(adjacency, of_process, threads).into_iter();
+    let mut firsts: Vec<usize> =
+        shares.map(|share| places.start + share / chunk * chunk).filter(|&first| first < places.end).collect();
     firsts.dedup();
     firsts
 }
 
 impl Placement {
-    pub fn new(adjacency: &Adjacency, data_nodes: usize, cluster: &Cluster, threads: Option<usize>) -> Self {
+    pub fn new(
+        adjacency: &Adjacency,
+        order: Option<Arc<Order>>,
+        data_nodes: usize,
+        cluster: &Cluster,
+        threads: Option<usize>,
+    ) -> Self {
+        let all = Members { places: 0..adjacency.nodes(), order };
         let most_threads = cluster.mpi.map_or(usize::MAX, |mpi| mpi.most_threads());
         let mut starts = Vec::new();
         let mut homes = Vec::new();
         for rank in 0..cluster.size {
             let firsts = match threads {
                 None => (0..adjacency.nodes()).collect(),
-                Some(threads) => first_nodes(
-                    adjacency,
-                    data_nodes,
-                    nodes_of_rank(data_nodes, cluster.size, rank),
-                    threads.min(most_threads),
-                ),
+                Some(threads) => {
+                    let of_process = Members { places: nodes_of_rank(data_nodes, cluster.size, rank), ..all.clone() };
+                    first_places(adjacency, data_nodes, &of_process, threads.min(most_threads))
+                }
             };
             homes.extend((0..firsts.len()).map(|thread| Home { rank, thread }));
             starts.extend(firsts);
         }
         starts.push(adjacency.nodes());
-        Self { oversubscribed: homes.len() > crate::threads::cores(), starts, homes }
+        Self { oversubscribed: homes.len() > crate::threads::cores(), all, starts, homes }
     }
 
-    pub fn nodes(&self, worker: usize) -> Range<usize> {
-        self.starts[worker]..self.starts[worker + 1]
+    pub fn members(&self, worker: usize) -> Members {
+        Members { places: self.starts[worker]..self.starts[worker + 1], ..self.all.clone() }
     }
 
     pub fn worker_of(&self, node: usize) -> usize {
-        self.starts.partition_point(|&start| start <= node) - 1
+        let place = self.all.place_of(node);
+        self.starts.partition_point(|&start| start <= place) - 1
     }
 }
 
-/// How many of `nodes` the first k of `threads` workers get. In a large network a node weighs more for its links.
-fn share_before(adjacency: &Adjacency, nodes: Range<usize>, k: usize, threads: usize) -> usize {
-    if nodes.len() < 1000 {
-        return even_part(nodes.len(), threads, k).start;
+/// For each of `threads` workers, how many of the nodes come before it. In a large network a node weighs more for its links.
+fn shares_before(adjacency: &Adjacency, members: &Members, threads: usize) -> Vec<usize> {
+    if members.count() < 1000 {
+        return (0..threads).map(|k| even_part(members.count(), threads, k).start).collect();
     }
-    let starts = adjacency.starts(nodes.clone());
-    let weight = |count: usize| 4 * count + (starts[count] - starts[0]) as usize;
-    (0..nodes.len()).find(|&count| weight(count) * threads >= weight(nodes.len()) * k).unwrap_or(nodes.len())
+    let weight = |node: usize| 4 + adjacency.degree(node);
+    let total: usize = members.nodes().map(weight).sum();
+    let mut shares = Vec::new();
+    let mut before = 0;
+    for (count, node) in members.nodes().enumerate() {
+        if before * threads >= total * shares.len() {
+            shares.push(count);
+        }
+        before += weight(node);
+    }
+    shares
 }

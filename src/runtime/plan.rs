@@ -6,17 +6,17 @@ use super::every_part::EveryPart;
 use super::faults::Faults;
 use super::gauge::Gauge;
 use super::measurements::ReferenceSolution;
+use super::members::Members;
 use super::phase::Phase;
 use super::schedule::Schedule;
 use super::stop::Stop;
 use crate::cluster::Cluster;
-use crate::network::{Mixing, Wiring};
-use std::ops::Range;
+use crate::network::{Mixing, Order, Wiring};
 use std::sync::Arc;
 
 /// Makes the nodes of a block, on the thread that will run them.
 pub trait BlockMaker: Sync {
-    fn make(&self, nodes: Range<usize>) -> Result<Box<dyn InitializingBlock + '_>, NodeFailure>;
+    fn make(&self, members: &Members) -> Result<Box<dyn InitializingBlock + '_>, NodeFailure>;
 }
 
 /// Who is joined to whom, and who sends when.
@@ -45,6 +45,8 @@ pub struct Conditions<'a> {
     pub cluster: &'a Cluster,
     /// Workers in each process, or `None` for one for each node.
     pub threads: Option<usize>,
+    /// In which the nodes are shared out among the workers, if not by their numbers.
+    pub order: Option<Arc<Order>>,
     pub faults: &'a Arc<Faults>,
     pub encoding: Encoding,
     pub stop: &'a Stop,

@@ -1,5 +1,6 @@
 //! What the nodes of a block can tell of their own links in the present iteration. They are counted from 0, by `k`.
 
+use super::members::Members;
 use crate::network::{Adjacency, LinksOn, Mixing, Wiring};
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,9 +10,12 @@ use std::sync::Arc;
 pub struct LinkStarts(Arc<[u32]>);
 
 impl LinkStarts {
-    fn new(adjacency: &Adjacency, nodes: Range<usize>) -> Self {
-        let starts = adjacency.starts(nodes);
-        Self(starts.iter().map(|start| start - starts[0]).collect())
+    fn new(adjacency: &Adjacency, members: &Members) -> Self {
+        let mut starts = vec![0; members.count() + 1];
+        for (k, node) in members.nodes().enumerate() {
+            starts[k + 1] = starts[k] + adjacency.degree(node) as u32;
+        }
+        Self(starts.into())
     }
 
     #[inline]
@@ -25,7 +29,7 @@ impl LinkStarts {
 }
 
 pub struct Surroundings {
-    pub first_node: usize,
+    pub members: Members,
     pub incoming: LinkStarts,
     pub outgoing: LinkStarts,
     /// `None` while all are.
@@ -36,39 +40,38 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    pub fn new(wiring: &Wiring, mixing: Option<Arc<Mixing>>, nodes: Range<usize>) -> Self {
-        let outgoing = LinkStarts::new(&wiring.outgoing, nodes.clone());
-        let incoming =
-            if wiring.is_directed { LinkStarts::new(&wiring.incoming, nodes.clone()) } else { outgoing.clone() };
-        Self { first_node: nodes.start, incoming, outgoing, on: None, wiring: wiring.clone(), mixing }
+    pub fn new(wiring: &Wiring, mixing: Option<Arc<Mixing>>, members: Members) -> Self {
+        let outgoing = LinkStarts::new(&wiring.outgoing, &members);
+        let incoming = if wiring.is_directed { LinkStarts::new(&wiring.incoming, &members) } else { outgoing.clone() };
+        Self { members, incoming, outgoing, on: None, wiring: wiring.clone(), mixing }
     }
 
     /// For each link into the node, whether it is on. Empty while all are.
     #[inline]
     pub fn incoming_on(&self, k: usize) -> &[bool] {
         let Some(on) = &self.on else { return &[] };
-        &on.incoming.is_on[self.wiring.incoming.links_of(self.first_node + k)]
+        &on.incoming.is_on[self.wiring.incoming.links_of(self.members.node(k))]
     }
 
     /// The same for the links out of it.
     #[inline]
     pub fn outgoing_on(&self, k: usize) -> &[bool] {
         let Some(on) = &self.on else { return &[] };
-        &on.outgoing.is_on[self.wiring.outgoing.links_of(self.first_node + k)]
+        &on.outgoing.is_on[self.wiring.outgoing.links_of(self.members.node(k))]
     }
 
     /// Of the links that are on.
     pub fn in_degree(&self, k: usize) -> usize {
-        self.on.as_ref().map_or(self.incoming.of(k).len(), |on| on.incoming.degrees[self.first_node + k] as usize)
+        self.on.as_ref().map_or(self.incoming.of(k).len(), |on| on.incoming.degrees[self.members.node(k)] as usize)
     }
 
     pub fn out_degree(&self, k: usize) -> usize {
-        self.on.as_ref().map_or(self.outgoing.of(k).len(), |on| on.outgoing.degrees[self.first_node + k] as usize)
+        self.on.as_ref().map_or(self.outgoing.of(k).len(), |on| on.outgoing.degrees[self.members.node(k)] as usize)
     }
 
     /// Of one of the links into the node. Without a mixing matrix, all that are on weigh as much as the node itself.
     pub fn weight(&self, k: usize, link: usize) -> f64 {
-        let node = self.first_node + k;
+        let node = self.members.node(k);
         let Some(mixing) = &self.mixing else {
             let is_on = self.incoming_on(k).get(link).copied().unwrap_or(true);
             return f64::from(is_on) / (1 + self.in_degree(k)) as f64;

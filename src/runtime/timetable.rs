@@ -1,10 +1,11 @@
 //! A block's timetable: in each slot, which of its nodes act and which mailboxes cross to and from other workers.
 
+use super::members::Members;
 use super::phase::Turns;
 use super::placement::Placement;
+use super::surroundings::Surroundings;
 use crate::network::Wiring;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 /// A link with one end in the block.
 pub struct BorderLink {
@@ -29,31 +30,33 @@ pub struct Routing {
 
 impl Routing {
     /// The block's mailboxes are in the order of the links into its nodes.
-    pub fn of(wiring: &Wiring, nodes: Range<usize>) -> Self {
-        let incoming = wiring.incoming.links_of_all(nodes.clone());
-        let mut routes = Vec::with_capacity(wiring.outgoing.links_of_all(nodes.clone()).len());
+    pub fn of(wiring: &Wiring, surroundings: &Surroundings) -> Self {
+        let Surroundings { members, incoming, outgoing, .. } = surroundings;
+        let mut routes = Vec::with_capacity(outgoing.total());
         let mut border = Border::default();
-        for sender in nodes.clone() {
+        for sender in members.nodes() {
             for receiver in wiring.outgoing.neighbours(sender) {
-                if nodes.contains(&receiver)
+                if let Some(k) = members.find(receiver)
                     && let Some(link) = wiring.incoming.link(receiver, sender)
                 {
-                    routes.push((link - incoming.start) as u32);
+                    routes.push((incoming.of(k).start + link - wiring.incoming.links_of(receiver).start) as u32);
                 } else {
-                    let mailbox = (incoming.len() + border.leaving.len()) as u32;
+                    let mailbox = (incoming.total() + border.leaving.len()) as u32;
                     border.leaving.push(BorderLink { sender, receiver, mailbox });
                     routes.push(mailbox);
                 }
             }
         }
-        for receiver in nodes.clone() {
-            for (link, sender) in wiring.incoming.links_of(receiver).zip(wiring.incoming.neighbours(receiver)) {
-                if !nodes.contains(&sender) {
-                    border.arriving.push(BorderLink { sender, receiver, mailbox: (link - incoming.start) as u32 });
+        for (k, receiver) in members.nodes().enumerate() {
+            for (mailbox, sender) in incoming.of(k).zip(wiring.incoming.neighbours(receiver)) {
+                if members.find(sender).is_none() {
+                    border.arriving.push(BorderLink { sender, receiver, mailbox: mailbox as u32 });
                 }
             }
         }
-        border.arriving.sort_by_key(|link| (link.sender, link.receiver));
+        for links in [&mut border.leaving, &mut border.arriving] {
+            links.sort_by_key(|link| (link.sender, link.receiver));
+        }
         Self { routes, border }
     }
 }
@@ -69,9 +72,9 @@ pub struct Slot {
 }
 
 /// The slots of a phase in which this block has anything to do, in order.
-pub fn slots(turns: &Turns, nodes: Range<usize>, border: &Border, placement: &Placement) -> Vec<Slot> {
+pub fn slots(turns: &Turns, members: &Members, border: &Border, placement: &Placement) -> Vec<Slot> {
     let mut slots = BTreeMap::<u32, Slot>::new();
-    for (node, k) in nodes.zip(0..) {
+    for (node, k) in members.nodes().zip(0..) {
         slots.entry(turns.of(node)).or_default().nodes.push(k);
     }
     let is_used = |link: &&BorderLink| turns.carries(link.sender, link.receiver);

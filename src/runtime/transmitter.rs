@@ -5,17 +5,18 @@ use super::counters::Traffic;
 use super::encoding::draws;
 use super::faults::Faults;
 use super::inbox::Mailboxes;
+use super::members::Members;
 use super::phase::Moment;
 use crate::layout::{CommonEntry, Layout, common_entries};
 use crate::network::Adjacency;
 use crate::random::{Generator, Stream, generator, normal};
 use rand::RngExt;
-use std::ops::Range;
 use std::sync::Arc;
 
 pub struct Message<'a> {
     pub sender: usize,
-    /// Among the block's links.
+    /// Among the sender's links, and among the block's.
+    pub own_link: usize,
     pub link: usize,
     pub mailbox: u32,
     pub vector: &'a [f64],
@@ -72,8 +73,7 @@ pub struct Transmitter {
     pub faults: Arc<Faults>,
     codec: Codec,
     adjacency: Arc<Adjacency>,
-    /// The block's first link, among those of the network.
-    first_link: usize,
+
     /// With local variables, what each link carries. Otherwise empty.
     common: Vec<Vec<CommonEntry>>,
     /// Whether each link's last attempt was lost, for losses in bursts.
@@ -87,15 +87,15 @@ pub struct Transmitter {
 impl Transmitter {
     pub fn new(
         adjacency: &Arc<Adjacency>,
-        nodes: Range<usize>,
+        members: &Members,
         layout: &Layout,
         faults: Arc<Faults>,
         codec: Codec,
     ) -> Self {
-        let links = adjacency.links_of_all(nodes.clone());
+        let links = members.nodes().map(|node| adjacency.degree(node)).sum();
         let mut common = Vec::new();
         if let Some(held) = layout.held() {
-            for node in nodes {
+            for node in members.nodes() {
                 common.extend(adjacency.neighbours(node).map(|neighbour| common_entries(held, node, neighbour)));
             }
         }
@@ -103,9 +103,9 @@ impl Transmitter {
             faults,
             codec,
             adjacency: adjacency.clone(),
-            first_link: links.start,
+
             common,
-            last_lost: vec![None; links.len()],
+            last_lost: vec![None; links],
             values: Vec::new(),
             holdings: Vec::new(),
         }
@@ -118,7 +118,7 @@ impl Transmitter {
         }
         self.encode(message, moment, mailboxes);
         let bytes = (self.codec.bytes.len() + 8 * message.scalars.len() + message.attachment.len()) as u64;
-        let place = [(self.first_link + message.link) as u64, moment.iteration as u64, moment.phase as u64];
+        let place = [self.link_in_network(message) as u64, moment.iteration as u64, moment.phase as u64];
         let random = &mut generator(self.faults.seed, Stream::Link, &place);
         let fate = self.draw_fate(message, moment, random);
         let mut traffic = Traffic::of_attempts(fate.attempts, fate.arrived, bytes);
@@ -131,6 +131,10 @@ impl Transmitter {
             }
         }
         traffic
+    }
+
+    fn link_in_network(&self, message: &Message) -> usize {
+        self.adjacency.links_of(message.sender).start + message.own_link
     }
 
     /// Whether the message describes the change from what its receiver holds.
@@ -177,9 +181,10 @@ impl Transmitter {
     }
 
     fn draw_fate(&mut self, message: &Message, moment: Moment, random: &mut Generator) -> Fate {
+        let link = self.link_in_network(message);
         let faults = &self.faults;
         let last_lost = &mut self.last_lost[message.link];
-        let receiver = self.adjacency.receiver(self.first_link + message.link);
+        let receiver = self.adjacency.receiver(link);
         if moment.iteration > 0 && faults.is_cut(message.sender, receiver, moment.scheduled_step) {
             *last_lost = None;
             return Fate { attempts: 1, arrived: false };

@@ -5,13 +5,13 @@
 use super::block::{NodeBlock, NodeFailure};
 use super::channel::{Channel, Channels, Closed};
 use super::exchange::Exchange;
+use super::members::Members;
 use super::node::FirstOrder;
 use super::packet::{Command, NodeTotals, Reply, Report, Totals};
 use super::placement::Placement;
 use super::plan::{Conditions, Plan};
 use crate::error::catch_panic;
 use crate::work;
-use std::ops::Range;
 
 /// A block of nodes, until one of them fails or panics.
 struct Guarded<B: ?Sized> {
@@ -46,7 +46,7 @@ pub struct Worker<'a> {
     to_leader: Option<Channel<Reply, Command>>,
     plan: &'a Plan<'a>,
     conditions: &'a Conditions<'a>,
-    nodes: Range<usize>,
+    members: Members,
     exchange: Exchange<'a>,
     /// `None` before the first iteration.
     block: Option<Guarded<dyn NodeBlock>>,
@@ -61,14 +61,14 @@ impl<'a> Worker<'a> {
         channels: Channels,
     ) -> Self {
         let Channels { worker, peers, to_leader, to_followers } = channels;
-        let nodes = placement.nodes(worker);
+        let members = placement.members(worker);
         Self {
             to_followers,
             to_leader,
             plan,
             conditions,
-            exchange: Exchange::new(plan, conditions, placement, nodes.clone(), peers),
-            nodes,
+            exchange: Exchange::new(plan, conditions, placement, &members, peers),
+            members,
             block: None,
             iteration: 0,
         }
@@ -76,7 +76,7 @@ impl<'a> Worker<'a> {
 
     fn initialize(&mut self, report: &mut Report) -> Result<Guarded<dyn NodeBlock>, Closed> {
         let plan = self.plan;
-        let mut initializing = Guarded::new(self.nodes.start, || plan.blocks.make(self.nodes.clone()));
+        let mut initializing = Guarded::new(self.members.node(0), || plan.blocks.make(&self.members));
         self.exchange.set_phases(&plan.initialization);
         self.exchange.run_phases(
             0,
@@ -84,7 +84,7 @@ impl<'a> Worker<'a> {
             &mut report.slots,
         )?;
         let links = &self.exchange.links;
-        let block = Guarded::new(self.nodes.start, || initializing.block?.finish(links));
+        let block = Guarded::new(self.members.node(0), || initializing.block?.finish(links));
 
         self.exchange.set_phases(&plan.phases);
         Ok(block)
@@ -119,7 +119,7 @@ impl<'a> Worker<'a> {
 
     pub fn first_order(&self) -> Vec<FirstOrder> {
         let of_node = |k: usize| self.working_block().map(|block| block.first_order(k)).unwrap_or_default();
-        (0..self.nodes.len()).map(of_node).collect()
+        (0..self.members.count()).map(of_node).collect()
     }
 
     pub fn totals(&self) -> Totals {
@@ -127,7 +127,7 @@ impl<'a> Worker<'a> {
         let mut totals = Totals { rank_bytes: self.exchange.rank_bytes, ..Totals::default() };
         totals.step_size = self.working_block().and_then(NodeBlock::step_size);
         totals.nodes.reserve_exact(links.sent.len());
-        for k in 0..self.nodes.len() {
+        for k in 0..self.members.count() {
             if let Some(remark) = self.working_block().and_then(|block| block.remark(k)) {
                 *totals.remarks.entry(remark.into()).or_default() += 1;
             }
@@ -142,6 +142,12 @@ impl<'a> Worker<'a> {
             });
         }
         totals
+    }
+
+    /// Frees what only iterations need, to make room for the last totals.
+    pub fn retire(&mut self) {
+        self.exchange.set_phases(&[]);
+        self.exchange.links.routes = Vec::new();
     }
 
     /// The life of every worker but the leader.
@@ -163,6 +169,11 @@ impl<'a> Worker<'a> {
                 }
                 Command::SendFirstOrder => Reply::FirstOrder(self.first_order()),
                 Command::SendTotals => Reply::Totals(self.totals()),
+                Command::Retire => {
+                    self.retire();
+                    command = leader.receive()?;
+                    continue;
+                }
                 Command::Quit => return Ok(()),
             };
             leader.send(reply);

@@ -59,6 +59,15 @@ pub fn fingerprint(run: &RunSummary) -> String {
     )
 }
 
+/// The keys of a short run on a ring that is large enough to be placed by locality, and whose numbers need that.
+pub fn scattered_ring() -> String {
+    let node = |k: usize| k * 4001 % SCATTERED;
+    let edges: Vec<(usize, usize)> = (0..SCATTERED).map(|k| (node(k), node(k + 1))).collect();
+    format!("network: Edges({edges:?}), problem: Average, rho: 2, stop: (max_steps: 4)")
+}
+
+pub const SCATTERED: usize = 10_008;
+
 pub const BINARY: &str = env!("CARGO_BIN_EXE_dadmm");
 
 pub fn in_repository(path: &str) -> PathBuf {

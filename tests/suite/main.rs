@@ -17,6 +17,7 @@ mod links;
 mod mpi;
 mod network_files;
 mod own_methods;
+mod placement;
 mod plain;
 mod problems;
 mod report;

@@ -62,6 +62,12 @@ fn one_way_and_changing_links_batches_and_clients_are_the_same_on_ranks() {
     }
 }
 
+#[test]
+fn nodes_placed_by_locality_are_the_same_on_ranks() {
+    let keys = crate::common::scattered_ring();
+    same_as_alone(&Desk::new(&format!("{keys}, data: Readings, links: [(), (drop: 0.2)]")), &[(3, 1)]);
+}
+
 /// Only the second rank is short of memory for its threads.
 #[test]
 fn a_rank_whose_threads_cannot_start_ends_the_job_with_a_message() {

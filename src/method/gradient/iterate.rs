@@ -104,10 +104,11 @@ impl Iterate {
         self.x_before.copy_from_slice(&self.x);
         if let Some(regularizer) = &mut self.regularizer {
             let linear = &mut self.subgradient;
-            update(linear, point, move |_, point| point / step);
-            self.quadratic.fill(1.0 / step);
+            let weight = 1.0 / step;
+            update(linear, point, move |_, point| weight * point);
+            self.quadratic.fill(weight);
             regularizer.solve(linear, &self.quadratic, &mut self.x)?;
-            update2(&mut self.subgradient, point, &self.x, move |_, point, x| (point - x) / step);
+            update2(&mut self.subgradient, point, &self.x, move |_, point, x| weight * (point - x));
         } else {
             self.x.copy_from_slice(point);
         }

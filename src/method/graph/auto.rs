@@ -1,10 +1,10 @@
-//! `rho: Auto` on the graph: when a node reviews its penalties, how strongly, and when it gives up on a link.
+//! `rho: Auto` on the graph: when a link's penalties are reviewed, how strongly, and when they are given up.
 //! `docs/auto.md` gives the rule and what is known of it.
 
-use super::initialization::{Rows, first_penalties};
+use super::initialization::Rows;
 use super::review::{Estimates, Review};
 use crate::linalg::set_scaled;
-use crate::problem::{average_within_groups, fill_zero_curvature};
+use crate::problem::{Structure, Vector, average_within_groups};
 use std::sync::Arc;
 
 /// After this iteration ρ stays and the dual step is 1, which is the published method with a weight on each edge.
@@ -14,6 +14,8 @@ const GAIN_DECAY: f64 = 90.0;
 const LARGEST_GAIN: f64 = 1.2;
 /// The excess of the dual step over 1 has halved by this iteration.
 const DUAL_STEP_DECAY: f64 = 750.0;
+/// Where a link that cannot adapt keeps ρ, as a multiple of the curvature. It is near to where ρ usually ends.
+const RESTING_RHO: f64 = 2.0;
 
 /// The constants that each method gives. None depends on the problem or the network.
 #[derive(Clone, Copy)]
@@ -27,15 +29,46 @@ pub struct Tuning {
     pub dual_step: f64,
 }
 
-/// Where a link that cannot adapt keeps ρ, as a multiple of the curvature. It is near to where ρ usually ends.
-const RESTING_RHO: f64 = 2.0;
+/// The stretch of a link's life that ends with a review.
+#[derive(Clone, Copy)]
+pub struct Stage {
+    pub review_at: usize,
+    review: Review,
+    pub dual_step: f64,
+}
+
+/// How the links with one kind of [`Rows`] adapt.
+struct Regime {
+    start: f64,
+    /// The last never ends.
+    stages: Vec<Stage>,
+    /// Of coordinates that share one ρ.
+    groups: Arc<[usize]>,
+}
+
+impl Regime {
+    fn new(tuning: Tuning, rows: Rows, structure: &Structure) -> Self {
+        let is_costly = rows.are_costly_to_factor;
+        let mut stages = Vec::new();
+        let mut last = 0;
+        let mut next = if is_costly { 3 } else { 1 };
+        while last < LAST_REVIEW {
+            let gain =
+                (tuning.gain * (next - last) as f64 / (1.0 + next as f64 / GAIN_DECAY).powi(2)).min(LARGEST_GAIN);
+            let dual_step = 1.0 + (tuning.dual_step - 1.0) / (1.0 + (last as f64 / DUAL_STEP_DECAY).powi(2));
+            stages.push(Stage { review_at: next, review: Review { gain, bias: tuning.bias }, dual_step });
+            last = next;
+            next = (next + if is_costly { 4 + next / 2 } else { 1 + next / 30 }).min(LAST_REVIEW);
+        }
+        stages.push(Stage { review_at: usize::MAX, review: Review { gain: 0.0, bias: 1.0 }, dual_step: 1.0 });
+        let start = tuning.start * if is_costly { 0.4 } else { 1.0 };
+        Self { start, stages, groups: structure.groups(rows.are_too_few && structure.is_tied_if_wide) }
+    }
+}
 
 /// What is the same for every node of a run.
 pub struct Rules {
-    pub tuning: Tuning,
-    /// The groups of coordinates that share one ρ: where rows are enough, and where they are too few.
-    pub groups: Arc<[usize]>,
-    pub wide_groups: Arc<[usize]>,
+    regimes: [Regime; 4],
     /// Whether a link's clock counts its own exchanges. Otherwise it is the iteration.
     pub counts_exchanges: bool,
     /// Whether the two ends can come to see different messages.
@@ -43,19 +76,27 @@ pub struct Rules {
 }
 
 impl Rules {
-    fn start(&self, rows: Rows) -> f64 {
-        self.tuning.start * if rows.are_costly_to_factor { 0.4 } else { 1.0 }
+    /// For links that are always on, and miss nothing.
+    pub fn new(tuning: Tuning, structure: &Structure) -> Self {
+        let regimes = Rows::ALL.map(|rows| Regime::new(tuning, rows, structure));
+        Self { regimes, counts_exchanges: false, may_miss: false }
     }
 
-    fn groups(&self, rows: Rows) -> &[usize] {
-        if rows.are_too_few { &self.wide_groups } else { &self.groups }
+    /// The first ρ of such a link, as a multiple of the curvature.
+    pub fn start(&self, rows: Rows) -> f64 {
+        self.regimes[rows.index()].start
+    }
+
+    pub fn tie_groups(&self, rows: Rows, values: &mut [f64]) {
+        average_within_groups(values, &self.regimes[rows.index()].groups);
     }
 }
 
 /// Watches one link for a run that is growing without bound.
 #[derive(Clone, Copy, Default)]
 struct Safeguard {
-    record: f64,
+    /// The leading two bytes of the largest activity so far. A network can have very many links.
+    record: [u8; 2],
     breaches: u8,
 }
 
@@ -63,185 +104,97 @@ impl Safeguard {
     /// The link's activity may quadruple its record this often, once the first iterations are over.
     const PATIENCE: u8 = 10;
 
-    fn has_tripped(self) -> bool {
+    /// Returns whether it has tripped.
+    #[inline]
+    fn watch(&mut self, activity: f64, clock: usize) -> bool {
+        if activity > 4.0 * f64::from_bits(u64::from(u16::from_be_bytes(self.record)) << 48) {
+            self.record = ((activity.to_bits() >> 48) as u16).to_be_bytes();
+            self.breaches += u8::from(clock > 30);
+        }
         self.breaches >= Self::PATIENCE
     }
-
-    fn watch(&mut self, activity: f64, iteration: usize) {
-        if activity > 4.0 * self.record {
-            self.record = activity;
-            if iteration > 30 {
-                self.breaches += 1;
-            }
-        }
-    }
 }
 
-/// Where one link stands in its reviews, by its own clock.
-#[derive(Clone, Copy, Default)]
-struct LinkState {
-    rows: Rows,
-    exchanges: u16,
-    last_review: u16,
-    /// [`NEVER`] once the reviews are over.
-    next_review: u16,
-    is_given_up: bool,
+/// One link's penalties, and what its end remembers for the next review.
+pub struct Link<V> {
+    pub rho: V,
+    first_rho: V,
+    /// The two estimates in the exchange before a review.
+    own_before: V,
+    theirs_before: V,
     safeguard: Safeguard,
+    exchanges: u16,
+    regime: u8,
+    stage: u8,
 }
 
-const NEVER: u16 = u16::MAX;
+impl<V: Vector> Link<V> {
+    /// Stands for the last stage, in a link that has been given up.
+    const GIVEN_UP: u8 = u8::MAX;
 
-/// What a node remembers of one link.
-struct LinkMemory<'a> {
-    /// The two estimates in the iteration before a review.
-    own_before: &'a mut [f64],
-    theirs_before: &'a mut [f64],
-    first_rho: &'a mut [f64],
-}
-
-impl<'a> LinkMemory<'a> {
-    const VECTORS: usize = 3;
-
-    /// Those of all the links, for vectors of `n` entries, lie in one allocation.
-    fn of(memory: &'a mut [f64], link: usize, n: usize) -> Self {
-        let (own_before, rest) = memory[Self::VECTORS * n * link..][..Self::VECTORS * n].split_at_mut(n);
-        let (theirs_before, first_rho) = rest.split_at_mut(n);
-        Self { own_before, theirs_before, first_rho }
-    }
-}
-
-pub struct Auto {
-    /// The node's own.
-    pub curvature: Vec<f64>,
-    pub rules: Arc<Rules>,
-    memory: Vec<f64>,
-    links: Vec<LinkState>,
-}
-
-impl Auto {
-    /// Each link must then be started, and [`Self::finish_start`] called.
-    pub fn new(rules: Arc<Rules>, curvature: Vec<f64>, degree: usize) -> Self {
-        let memory = vec![0.0; LinkMemory::VECTORS * curvature.len() * degree];
-        Self { curvature, rules, memory, links: vec![LinkState::default(); degree] }
-    }
-
-    /// Sets the penalties that are not zero, which are those of the coordinates that the link carries.
-    pub fn start_link(
-        &mut self,
-        link: usize,
-        rho: &mut [f64],
-        their_curvature: &[f64],
-        rows: Rows,
-        start: Option<&[f64]>,
-    ) {
-        let carried: Vec<usize> = (0..rho.len()).filter(|&j| rho[j] > 0.0).collect();
-        let select = |values: &[f64]| carried.iter().map(|&j| values[j]).collect::<Vec<_>>();
-        let mut first = first_penalties(&select(&self.curvature), &select(their_curvature), self.rules.start(rows));
-        average_within_groups(&mut first, self.rules.groups(rows));
-        for (&j, first) in carried.iter().zip(first) {
-            rho[j] = first;
-        }
-        let memory = LinkMemory::of(&mut self.memory, link, rho.len());
-        memory.first_rho.copy_from_slice(rho);
-        if let Some(start) = start {
-            memory.own_before.copy_from_slice(start);
-            memory.theirs_before.copy_from_slice(start);
-        }
-        let next_review = if rows.are_costly_to_factor { 3 } else { 1 };
-        self.links[link] = LinkState { rows, next_review, ..LinkState::default() };
-    }
-
-    /// Makes the node's curvature fit to stand in for a penalty.
-    pub fn finish_start(&mut self, rows: Rows) {
-        fill_zero_curvature(&mut self.curvature);
-        average_within_groups(&mut self.curvature, self.rules.groups(rows));
-    }
-
-    /// The first iteration in which there is anything to observe: at the latest, the one before a review.
-    pub fn next_needed(&self) -> u32 {
-        if self.rules.counts_exchanges || self.rules.may_miss {
-            return 0;
-        }
-        match self.links.iter().map(|link| link.next_review).min() {
-            None | Some(NEVER) => u32::MAX,
-            Some(review) => u32::from(review) - 1,
+    /// Both ends are at the `start`.
+    pub fn new(rho: V, rows: Rows, start: &V) -> Self {
+        Self {
+            first_rho: rho.clone(),
+            rho,
+            own_before: start.clone(),
+            theirs_before: start.clone(),
+            safeguard: Safeguard::default(),
+            exchanges: 0,
+            regime: rows.index() as u8,
+            stage: 0,
         }
     }
 
-    pub fn dual_step(&self, link: usize) -> f64 {
-        let state = &self.links[link];
-        if state.next_review == NEVER {
-            return 1.0;
-        }
-        1.0 + (self.rules.tuning.dual_step - 1.0) / (1.0 + (f64::from(state.last_review) / DUAL_STEP_DECAY).powi(2))
+    #[inline]
+    fn regime<'a>(&self, rules: &'a Rules) -> &'a Regime {
+        &rules.regimes[usize::from(self.regime)]
     }
 
-    pub fn is_given_up(&self, link: usize) -> bool {
-        self.links[link].is_given_up
+    #[inline]
+    pub fn stage<'a>(&self, rules: &'a Rules) -> &'a Stage {
+        let stages = &self.regime(rules).stages;
+        &stages[usize::from(self.stage).min(stages.len() - 1)]
     }
 
-    pub fn has_given_up_any(&self) -> bool {
-        self.links.iter().any(|link| link.is_given_up)
+    #[inline]
+    pub fn is_given_up(&self) -> bool {
+        self.stage == Self::GIVEN_UP
     }
 
-    /// Sets the link's ρ to a value that both ends know whatever they have missed, for good.
-    pub fn give_up(&mut self, link: usize, rho: &mut [f64]) {
-        let state = &mut self.links[link];
-        state.is_given_up = true;
-        state.next_review = NEVER;
-        let first_rho = LinkMemory::of(&mut self.memory, link, rho.len()).first_rho;
-        set_scaled(rho, RESTING_RHO / self.rules.start(state.rows), first_rho);
+    /// Sets ρ to a value that both ends know whatever they have missed, for good.
+    pub fn give_up(&mut self, rules: &Rules) {
+        let factor = RESTING_RHO / self.regime(rules).start;
+        set_scaled(&mut self.rho, factor, &self.first_rho);
+        self.stage = Self::GIVEN_UP;
     }
 
-    /// After an exchange on the link: reviews it if it is time, and remembers the estimates at its ends for the next
-    /// review. Returns whether there was one.
-    pub fn observe_link(
-        &mut self,
-        iteration: usize,
-        link: usize,
-        rho: &mut [f64],
-        own: &[f64],
-        theirs: &[f64],
-    ) -> bool {
-        let state = &mut self.links[link];
-        if state.next_review == NEVER {
+    /// After an exchange: reviews ρ if it is time, and remembers the estimates for the next review. Returns whether
+    /// there was one.
+    #[inline(always)]
+    pub fn observe(&mut self, rules: &Rules, iteration: usize, own: &[f64], theirs: &[f64]) -> bool {
+        let stage = self.stage(rules);
+        self.exchanges = self.exchanges.saturating_add(1);
+        let clock = if rules.counts_exchanges { self.exchanges.into() } else { iteration };
+        if clock + 1 < stage.review_at {
             return false;
         }
-        state.exchanges += 1;
-        let clock = if self.rules.counts_exchanges { state.exchanges.into() } else { iteration };
-        if clock + 1 < state.next_review.into() {
-            return false;
-        }
-        let n = rho.len();
-        let own = &own[..n];
-        let theirs = &theirs[..n];
-        let LinkMemory { own_before, theirs_before, first_rho } = LinkMemory::of(&mut self.memory, link, n);
-        let is_review = clock >= state.next_review.into();
+        let own = &own[..self.rho.len()];
+        let theirs = &theirs[..self.rho.len()];
+        let is_review = clock >= stage.review_at;
         if is_review {
-            let tuning = self.rules.tuning;
-            let since = (clock - usize::from(state.last_review)) as f64;
-            let gain = (tuning.gain * since / (1.0 + clock as f64 / GAIN_DECAY).powi(2)).min(LARGEST_GAIN);
-            let estimates = Estimates { own, theirs, own_before, theirs_before };
-            let activity =
-                Review { gain, bias: tuning.bias }.apply(rho, first_rho, estimates, self.rules.groups(state.rows));
-            state.safeguard.watch(activity, clock);
-            state.schedule_after(clock);
-            if state.safeguard.has_tripped() {
-                rho.copy_from_slice(first_rho);
-                state.next_review = NEVER;
+            let regime = self.regime(rules);
+            let estimates = Estimates { own, theirs, own_before: &self.own_before, theirs_before: &self.theirs_before };
+            let activity = stage.review.apply(&mut self.rho, &self.first_rho, estimates, &regime.groups);
+            self.stage += 1;
+            if self.safeguard.watch(activity, clock) {
+                self.rho.copy_from_slice(&self.first_rho);
+                self.stage = (regime.stages.len() - 1) as u8;
             }
         }
-        own_before.copy_from_slice(own);
-        theirs_before.copy_from_slice(theirs);
+        self.own_before.copy_from_slice(own);
+        self.theirs_before.copy_from_slice(theirs);
         is_review
-    }
-}
-
-impl LinkState {
-    fn schedule_after(&mut self, review: usize) {
-        let interval = if self.rows.are_costly_to_factor { 4 + review / 2 } else { 1 + review / 30 };
-        self.last_review = review.min(LAST_REVIEW) as u16;
-        self.next_review = if review < LAST_REVIEW { (review + interval).min(LAST_REVIEW) as u16 } else { NEVER };
     }
 }
 
@@ -263,17 +216,13 @@ mod tests {
             let size = growth.powi(iteration.min(900) as i32);
             gaussian((2 * iteration + end) as u64, 20).iter().map(|x| x * size).collect()
         };
-        let curvature = |end: usize| estimate(0, end).iter().map(|value| value * value).collect::<Vec<_>>();
         let tuning = Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 };
-        let groups: Arc<[usize]> = [0, 3].into();
-        let rules = Rules { tuning, wide_groups: groups.clone(), groups, counts_exchanges: false, may_miss: false };
-        let mut auto = Auto::new(rules.into(), curvature(end), 1);
-        let mut rho = vec![1.0; 20];
-        auto.start_link(0, &mut rho, &curvature(1 - end), Rows::default(), None);
-        let mut history = vec![State { rho: rho.clone(), dual_step: auto.dual_step(0) }];
+        let rules = Rules::new(tuning, &Structure { tied_groups: [0, 3].into(), ..Structure::plain(20) });
+        let mut link = Link::new(vec![1.0; 20], Rows::default(), &vec![0.0; 20]);
+        let mut history = Vec::new();
         for iteration in 1..LAST_REVIEW + 500 {
-            auto.observe_link(iteration, 0, &mut rho, &estimate(iteration, end), &estimate(iteration, 1 - end));
-            history.push(State { rho: rho.clone(), dual_step: auto.dual_step(0) });
+            history.push(State { rho: link.rho.clone(), dual_step: link.stage(&rules).dual_step });
+            link.observe(&rules, iteration, &estimate(iteration, end), &estimate(iteration, 1 - end));
         }
         history
     }
@@ -282,9 +231,8 @@ mod tests {
     fn both_ends_agree_to_the_bit_and_the_adaptation_ends() {
         let history = follow(0, 1.0);
         assert!(history == follow(1, 1.0) && history[0].rho != history[LAST_REVIEW].rho);
-        assert!(
-            history[LAST_REVIEW..].iter().all(|state| state.rho == history[LAST_REVIEW].rho && state.dual_step == 1.0)
-        );
+        let last = &history[LAST_REVIEW];
+        assert!(last.dual_step == 1.0 && history[LAST_REVIEW..].iter().all(|state| state == last));
     }
 
     #[test]

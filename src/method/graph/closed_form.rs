@@ -34,7 +34,7 @@ static SCHEME: Scheme = Scheme {
 struct ClosedForm<C: Cost> {
     local: Subproblem<C>,
     u: C::Vector,
-    link_rho: Penalties,
+    link_rho: Penalties<C::Vector>,
     regularizer: AnyCost,
     z: C::Vector,
     theta: C::Vector,
@@ -43,7 +43,7 @@ struct ClosedForm<C: Cost> {
 }
 
 impl<C: Cost> ClosedForm<C> {
-    fn new(seat: &Seat, cost: C, link_rho: Penalties) -> Self {
+    fn new(seat: &Seat, cost: C, link_rho: Penalties<C::Vector>) -> Self {
         let zeros = C::Vector::zeros(seat.dimension());
         Self {
             local: Subproblem::new(seat, cost),

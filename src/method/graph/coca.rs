@@ -41,7 +41,7 @@ struct Coca<C: Cost> {
     local: Subproblem<C>,
     u: C::Vector,
     links: Vec<Link<C::Vector>>,
-    rho: Penalties,
+    rho: Penalties<C::Vector>,
     /// By default it is not known until the node has moved.
     threshold: Option<f64>,
     decay: f64,
@@ -56,7 +56,7 @@ struct Link<V> {
 }
 
 impl<C: Cost> Coca<C> {
-    fn new(seat: &Seat, cost: C, rho: Penalties) -> Self {
+    fn new(seat: &Seat, cost: C, rho: Penalties<C::Vector>) -> Self {
         let local = Subproblem::new(seat, cost);
         let parameters = seat.setup.parameters;
         Self {

@@ -38,11 +38,11 @@ struct DAdmm<C: Cost> {
     /// f and x, with the `linear` term w and the `quadratic` term t.
     local: Subproblem<C>,
     u: C::Vector,
-    rho: Penalties,
+    rho: Penalties<C::Vector>,
 }
 
 impl<C: Cost> DAdmm<C> {
-    fn new(seat: &Seat, cost: C, rho: Penalties) -> Self {
+    fn new(seat: &Seat, cost: C, rho: Penalties<C::Vector>) -> Self {
         Self { local: Subproblem::new(seat, cost), u: C::Vector::zeros(seat.dimension()), rho }
     }
 }

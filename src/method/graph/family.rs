@@ -1,13 +1,14 @@
 //! What the ADMM methods on the graph have in common: what they take, and how their nodes are made.
 
-use super::auto::{Auto, Rules, Tuning};
-use super::initialization::{CurvatureExchange, Rows};
-use super::penalties::{Penalties, table};
+use super::auto::{Link, Rules, Tuning};
+use super::initialization::{self, CurvatureExchange, Rows, first_penalties};
+use super::penalties::{Penalties, carried};
+use super::subproblem::start;
 use crate::error::Failure;
 use crate::method::definition::{Definition, Footprint};
 use crate::method::outline::Outline;
 use crate::method::seat::{Seat, Setup};
-use crate::problem::{AnyCost, Counted, Part, Reading, Shape};
+use crate::problem::{AnyCost, Cost, Counted, Part, Reading, Shape, Vector, fill_zero_curvature};
 use crate::runtime::{BuiltInNode, Encoding, Inbox, Initializer, Outbox, Phase, Plan, Turns};
 use std::sync::Arc;
 
@@ -67,7 +68,7 @@ impl Reviewer {
 }
 
 /// Makes a node from its cost and its first penalties.
-type New<C, N> = fn(&Seat, C, Penalties) -> N;
+type New<C, N> = fn(&Seat, C, Penalties<<C as Cost>::Vector>) -> N;
 
 impl Scheme {
     /// The two are the same constructor. Nodes that average single numbers are made by the first, and lie flat in memory.
@@ -95,10 +96,10 @@ impl Scheme {
         })
     }
 
-    fn plan_with<'a, N: BuiltInNode>(
+    fn plan_with<'a, V: Vector, N: BuiltInNode>(
         &'static self,
         setup: &'a Setup<'a>,
-        make: impl Fn(&Seat, Penalties) -> Result<N, Failure> + Copy + Sync + 'a,
+        make: impl Fn(&Seat, Penalties<V>) -> Result<N, Failure> + Copy + Sync + 'a,
     ) -> Plan<'a> {
         let turns = if self.by_colour { Turns::Colours(setup.network.colours.clone()) } else { Turns::Together };
         let rules = Arc::new(self.rules(setup));
@@ -108,15 +109,17 @@ impl Scheme {
             ..Phase::of_estimates(turns, vectors * setup.structure().longest_vector())
         };
         let outline =
-            Outline { tree: None, initialization: CurvatureExchange::phases(setup), phases: vec![phase; self.steps] };
+            Outline { tree: None, initialization: initialization::phases(setup), phases: vec![phase; self.steps] };
         outline.plan(setup, move |seat| {
-            let exchange = setup.rho.is_none().then(|| CurvatureExchange::new(seat)).transpose()?;
-            Ok(Initializing { setup, node: seat.node, scheme: self, rules: rules.clone(), exchange, make })
+            let opening = match setup.rho {
+                Some(rho) => Opening::Fixed(rho),
+                None => Opening::Auto(rules.clone(), CurvatureExchange::new(seat)?),
+            };
+            Ok(Initializing { setup, node: seat.node, scheme: self, opening, make })
         })
     }
 
     fn rules(&self, setup: &Setup) -> Rules {
-        let structure = setup.structure();
         let has_owners = self.reviewer == Reviewer::Owner;
         let links_change = setup.network.wiring.changes();
         let mut tuning = self.auto;
@@ -128,72 +131,100 @@ impl Scheme {
         if links_change && !has_owners {
             tuning.dual_step = 1.0;
         }
-        Rules {
-            tuning,
-            groups: structure.groups(false),
-            wide_groups: structure.groups(structure.is_tied_if_wide),
-            counts_exchanges: has_owners || links_change,
-            may_miss: !has_owners && !setup.reliable && self.reviewer.can_adapt(setup),
-        }
+        let mut rules = Rules::new(tuning, setup.structure());
+        rules.counts_exchanges = has_owners || links_change;
+        rules.may_miss = !has_owners && !setup.reliable && self.reviewer.can_adapt(setup);
+        rules
     }
 }
 
-struct Initializing<'a, F> {
+enum Opening<V> {
+    Fixed(f64),
+    Auto(Arc<Rules>, CurvatureExchange<V>),
+}
+
+struct Initializing<'a, V, F> {
     setup: &'a Setup<'a>,
     node: usize,
     scheme: &'static Scheme,
-    rules: Arc<Rules>,
-    /// Under `Auto`.
-    exchange: Option<CurvatureExchange>,
+    opening: Opening<V>,
     make: F,
 }
 
-impl<N: BuiltInNode, F: Fn(&Seat, Penalties) -> Result<N, Failure>> Initializer for Initializing<'_, F> {
+impl<'a, V, F> Initializing<'a, V, F> {
+    fn seat(&self) -> Seat<'a> {
+        Seat { setup: self.setup, wiring: &self.setup.network.wiring, node: self.node }
+    }
+}
+
+impl<V: Vector, N: BuiltInNode, F: Fn(&Seat, Penalties<V>) -> Result<N, Failure>> Initializer
+    for Initializing<'_, V, F>
+{
     type Node = N;
 
     fn update(&mut self, _: usize, inbox: &Inbox) {
-        if let Some(exchange) = &mut self.exchange {
-            exchange.update(inbox);
+        let seat = self.seat();
+        if let Opening::Auto(_, exchange) = &mut self.opening {
+            exchange.update(&seat, inbox);
         }
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        if let Some(exchange) = &self.exchange {
-            exchange.send(outbox);
+        if let Opening::Auto(_, exchange) = &self.opening {
+            exchange.send(&self.seat(), outbox);
         }
     }
 
     fn finish(self, inbox: &Inbox) -> Result<N, Failure> {
-        let seat = Seat { setup: self.setup, wiring: &self.setup.network.wiring, node: self.node };
-        let penalties = match &self.exchange {
-            Some(exchange) => self.first_penalties(&seat, exchange, inbox),
-            None => Penalties::fixed(&seat),
+        let seat = self.seat();
+        let penalties = match self.opening {
+            Opening::Fixed(rho) => Penalties::fixed(&seat, rho),
+            Opening::Auto(rules, exchange) => self.scheme.start_auto(&seat, rules, exchange.curvature, inbox),
         };
         (self.make)(&seat, penalties)
     }
 }
 
-impl<F> Initializing<'_, F> {
-    /// For `rho: Auto`, from what the node and its neighbours have sent each other.
-    fn first_penalties(&self, seat: &Seat, exchange: &CurvatureExchange, inbox: &Inbox) -> Penalties {
-        let setup = self.setup;
-
-        let solve_is_a_factorization = self.scheme.solves == Part::Loss || setup.smooth_regularizer;
-        let can_adapt = self.scheme.reviewer.can_adapt(setup);
-        let n = seat.dimension();
-        let mut auto = Auto::new(self.rules.clone(), exchange.curvature.clone(), seat.degree());
-        let mut table = table(seat, 1.0);
-        for link in 0..seat.degree() {
+impl Scheme {
+    /// From the node's `curvature`, and what its neighbours have sent.
+    fn start_auto<V: Vector>(&self, seat: &Seat, rules: Arc<Rules>, mut curvature: V, inbox: &Inbox) -> Penalties<V> {
+        let setup = seat.setup;
+        let solve_is_a_factorization = self.solves == Part::Loss || setup.smooth_regularizer;
+        let can_adapt = self.reviewer.can_adapt(setup);
+        let start: V = start(seat);
+        let mut links = Vec::with_capacity(seat.degree());
+        for (j, neighbour) in seat.neighbours().enumerate() {
             let received = inbox.received(0);
-            let rho = &mut table[link * n..][..n];
-            let rows = exchange.rows(setup, received.scalars(link).first().copied());
-            let rows = Rows { are_costly_to_factor: rows.are_costly_to_factor && solve_is_a_factorization, ..rows };
-            auto.start_link(link, rho, received.vector(link), rows, setup.start);
+            let theirs = received.vector(j);
+            let mut rows = Rows::of(seat, received.scalars(j).first().copied());
+            rows.are_costly_to_factor &= solve_is_a_factorization;
+            let mut rho = curvature.clone();
+            match carried(seat, neighbour) {
+                None => first_penalties(&mut rho, theirs, rules.start(rows)),
+                Some(carried) => first_penalties_on(&carried, &mut rho, theirs, rules.start(rows)),
+            }
+            rules.tie_groups(rows, &mut rho);
+            links.push(Link::new(rho, rows, &start));
             if !can_adapt {
-                auto.give_up(link, rho);
+                links[j].give_up(&rules);
             }
         }
-        auto.finish_start(exchange.rows(setup, None));
-        Penalties::adaptive(seat, auto, table)
+        let may_lack_links = links.is_empty() || setup.structure().layout.held().is_some();
+        if may_lack_links {
+            fill_zero_curvature(&mut curvature);
+            rules.tie_groups(Rows::of(seat, None), &mut curvature);
+        }
+        Penalties::adaptive(rules, links.into(), may_lack_links.then_some(curvature))
+    }
+}
+
+/// As [`first_penalties`] on the `carried` coordinates, with zero on the others.
+fn first_penalties_on(carried: &[usize], own: &mut [f64], theirs: &[f64], multiple: f64) {
+    let select = |values: &[f64]| carried.iter().map(|&j| values[j]).collect::<Vec<_>>();
+    let mut first = select(own);
+    first_penalties(&mut first, &select(theirs), multiple);
+    own.fill(0.0);
+    for (&j, first) in carried.iter().zip(first) {
+        own[j] = first;
     }
 }

@@ -1,10 +1,10 @@
 //! How `rho: Auto` starts on the graph: neighbours exchange their curvatures, and take the first penalties from them.
 
 use crate::error::Failure;
-use crate::linalg::{add_scaled, squared_norm};
+use crate::linalg::{add_scaled, squared_norm, update};
 use crate::method::seat::{Seat, Setup};
-use crate::problem::fill_zero_curvature;
-use crate::runtime::{Encoding, Inbox, MessageSize, Outbox, Phase, Turns};
+use crate::problem::{Vector, fill_zero_curvature};
+use crate::runtime::{Inbox, MessageSize, Outbox, Phase, Turns};
 use std::collections::VecDeque;
 
 /// What the two ends of a link make of each other's rows.
@@ -16,13 +16,34 @@ pub struct Rows {
     pub are_too_few: bool,
 }
 
-/// Each node sends its curvature once on each link. One with no data waits until it has some, and passes on the mean.
-pub struct CurvatureExchange {
-    pub curvature: Vec<f64>,
-    /// The number of its rows, which goes with the curvature where it matters.
-    rows: Option<f64>,
-    has_data: bool,
-    encoding: Encoding,
+impl Rows {
+    /// In the order of their [`index`](Self::index).
+    pub const ALL: [Self; 4] = [
+        Self { are_costly_to_factor: false, are_too_few: false },
+        Self { are_costly_to_factor: true, are_too_few: false },
+        Self { are_costly_to_factor: false, are_too_few: true },
+        Self { are_costly_to_factor: true, are_too_few: true },
+    ];
+
+    /// With the neighbour's number of rows, or alone. The network is taken to have their mean at every node.
+    pub fn of(seat: &Seat, theirs: Option<f64>) -> Self {
+        let Some(own) = own_rows(seat) else { return Self::default() };
+        let theirs = theirs.unwrap_or(own);
+        let structure = seat.setup.structure();
+        Self {
+            are_costly_to_factor: structure.is_costly_to_factor(own.max(theirs)),
+            are_too_few: structure.is_wide(0.5 * (own + theirs) * seat.setup.network.nodes() as f64),
+        }
+    }
+
+    pub fn index(self) -> usize {
+        usize::from(self.are_costly_to_factor) + 2 * usize::from(self.are_too_few)
+    }
+}
+
+/// The number of the node's rows, which goes with its curvature where it matters.
+fn own_rows(seat: &Seat) -> Option<f64> {
+    seat.setup.structure().rows_matter().then(|| seat.setup.objective().rows(seat.node) as f64)
 }
 
 /// For each node, the hops to the nearest that has data.
@@ -41,42 +62,34 @@ fn hops_from_data(setup: &Setup) -> Vec<u32> {
     hops
 }
 
-impl CurvatureExchange {
-    pub fn phases(setup: &Setup) -> Vec<Phase> {
-        if setup.rho.is_some() || setup.network.edges() == 0 {
-            return Vec::new();
-        }
-        let structure = setup.structure();
-        let size = MessageSize { vector: structure.longest_vector(), scalars: structure.rows_matter().into() };
-        vec![Phase::new(Turns::Listed(hops_from_data(setup).into()), size)]
-    }
+/// Each node sends its curvature once on each link. One with no data waits until it has some, and passes on the mean.
+pub struct CurvatureExchange<V> {
+    pub curvature: V,
+}
 
+pub fn phases(setup: &Setup) -> Vec<Phase> {
+    if setup.rho.is_some() || setup.network.edges() == 0 {
+        return Vec::new();
+    }
+    let structure = setup.structure();
+    let size = MessageSize { vector: structure.longest_vector(), scalars: structure.rows_matter().into() };
+    let turns =
+        if setup.has_data.contains(&false) { Turns::Listed(hops_from_data(setup).into()) } else { Turns::Together };
+    vec![Phase::new(turns, size)]
+}
+
+impl<V: Vector> CurvatureExchange<V> {
     pub fn new(seat: &Seat) -> Result<Self, Failure> {
-        let Seat { setup, node, .. } = *seat;
-        let encoding = setup.parameters.encoding;
-        let mut curvature = setup.curvature(node)?;
-        encoding.round_for_control(&mut curvature);
-        let rows = setup.structure().rows_matter().then(|| setup.objective().rows(node) as f64);
-        Ok(Self { curvature, rows, has_data: setup.has_data[node], encoding })
-    }
-
-    pub fn send(&self, outbox: &mut Outbox) {
-        outbox.send_on(0..outbox.degree(), &self.curvature, self.rows.as_slice());
-    }
-
-    /// With the neighbour's number of rows, or alone. The network is taken to have their mean at every node.
-    pub fn rows(&self, setup: &Setup, theirs: Option<f64>) -> Rows {
-        let Some(own) = self.rows else { return Rows::default() };
-        let theirs = theirs.unwrap_or(own);
-        let structure = setup.structure();
-        Rows {
-            are_costly_to_factor: structure.is_costly_to_factor(own.max(theirs)),
-            are_too_few: structure.is_wide(0.5 * (own + theirs) * setup.network.nodes() as f64),
+        let mut curvature = V::zeros(seat.dimension());
+        if seat.setup.has_data[seat.node] {
+            seat.setup.objective().curvature(seat.node, &mut curvature)?;
         }
+        seat.setup.parameters.encoding.round_for_control(&mut curvature);
+        Ok(Self { curvature })
     }
 
-    pub fn update(&mut self, inbox: &Inbox) {
-        if self.has_data {
+    pub fn update(&mut self, seat: &Seat, inbox: &Inbox) {
+        if seat.setup.has_data[seat.node] {
             return;
         }
         let mut count = 0.0f64;
@@ -84,29 +97,40 @@ impl CurvatureExchange {
             add_scaled(&mut self.curvature, 1.0, theirs);
             count += 1.0;
         }
-        for sum in &mut self.curvature {
+        for sum in self.curvature.iter_mut() {
             *sum /= count.max(1.0);
         }
-        self.encoding.round_for_control(&mut self.curvature);
+        seat.setup.parameters.encoding.round_for_control(&mut self.curvature);
+    }
+
+    pub fn send(&self, seat: &Seat, outbox: &mut Outbox) {
+        outbox.send_on(0..outbox.degree(), &self.curvature, own_rows(seat).as_slice());
     }
 }
 
-/// `multiple` times the mean of the curvatures at the two ends of a link.
+/// Replaces the node's `own` curvature by a `multiple` of its mean with that at the other end of a link.
 ///
 /// With few rows a curvature is mostly chance, which shows in how far the ends differ. That much of the variance between
 /// coordinates is taken out, on a logarithmic scale, and the level is lowered.
-pub fn first_penalties(own: &[f64], theirs: &[f64], multiple: f64) -> Vec<f64> {
-    let ends = || own.iter().zip(theirs);
+#[inline]
+pub fn first_penalties(own: &mut [f64], theirs: &[f64], multiple: f64) {
     let count = own.len() as f64;
-    let relative_differences = ends().map(|(own, theirs)| (own - theirs) / (own + theirs));
+    let relative_differences = own.iter().zip(theirs).map(|(own, theirs)| (own - theirs) / (own + theirs));
     let noise =
         relative_differences.map(|share| share.powi(2)).filter(|square| square.is_finite()).sum::<f64>() / count;
-
-    let mut curvature: Vec<f64> = ends().map(|(own, theirs)| 0.5 * (own + theirs)).collect();
-    fill_zero_curvature(&mut curvature);
-    let logs = || curvature.iter().map(|curvature| curvature.ln());
-    let mean = logs().sum::<f64>() / count;
-    let variance = logs().map(|log| (log - mean).powi(2)).sum::<f64>() / count;
-    let signal_share = if variance > 0.0 { (1.0 - noise / variance).max(0.0) } else { 1.0 };
-    logs().map(|log| multiple * (mean + signal_share * (log - mean) - 1.4 * noise).exp()).collect()
+    let curvature = own;
+    update(curvature, theirs, |own, theirs| 0.5 * (own + theirs));
+    fill_zero_curvature(curvature);
+    if noise > 0.0 {
+        let logs = || curvature.iter().map(|curvature| curvature.ln());
+        let mean = logs().sum::<f64>() / count;
+        let variance = logs().map(|log| (log - mean).powi(2)).sum::<f64>() / count;
+        let signal_share = if variance > 0.0 { (1.0 - noise / variance).max(0.0) } else { 1.0 };
+        for curvature in curvature.iter_mut() {
+            *curvature = (mean + signal_share * (curvature.ln() - mean) - 1.4 * noise).exp();
+        }
+    }
+    for curvature in curvature {
+        *curvature *= multiple;
+    }
 }

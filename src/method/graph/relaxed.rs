@@ -35,7 +35,7 @@ static SCHEME: Scheme = Scheme {
 
 struct Relaxed<C: Cost> {
     local: Subproblem<C>,
-    rho: Penalties,
+    rho: Penalties<C::Vector>,
     alpha: f64,
     /// These have a vector for each link, end to end.
     z: Vec<f64>,
@@ -61,7 +61,7 @@ fn relax(z: &mut [f64], message: &[f64], alpha: f64) {
 }
 
 impl<C: Cost> Relaxed<C> {
-    fn new(seat: &Seat, cost: C, rho: Penalties) -> Self {
+    fn new(seat: &Seat, cost: C, rho: Penalties<C::Vector>) -> Self {
         let local = Subproblem::new(seat, cost);
         let zeros = vec![0.0; seat.dimension()];
         let outgoing = zeros.repeat(seat.degree());
@@ -182,7 +182,7 @@ impl<C: Cost> Node for Relaxed<C> {
             }
             self.adapt_link(j, of_link, inbox);
         }
-        self.rho.end_iteration(inbox);
+        self.rho.end_iteration();
         progress
     }
 

@@ -77,7 +77,11 @@ impl Review {
     }
 
     /// Changes `rho`. Returns the link's activity: the sum of its squared residuals, in the units of `first_rho`.
+    #[inline(always)]
     pub fn apply(self, rho: &mut [f64], first_rho: &[f64], estimates: Estimates, tied_groups: &[usize]) -> f64 {
+        if let [only] = rho {
+            return self.apply_to_only(only, first_rho[0], estimates);
+        }
         let residuals = estimates.residuals(
             #[inline(always)]
             |a, b| weighted_squared_distance(rho, a, b),
@@ -87,10 +91,37 @@ impl Review {
         }
         let activity = (residuals.primal + residuals.dual) * sum(first_rho, |rho| rho) / sum(rho, |rho| rho);
         let of_link = LINK_SHARE * self.imbalance(residuals);
-        if let [only] = rho {
-            *only = self.new_rho(*only, first_rho[0], of_link, of_link / LINK_SHARE);
-            return activity;
+        self.apply_to_all(rho, first_rho, estimates, tied_groups, of_link);
+        activity
+    }
+
+    /// The same for one coordinate, whose imbalance is then the link's. It has one root and one division, which are
+    /// much of the time of a large network of single numbers.
+    #[inline(always)]
+    fn apply_to_only(self, rho: &mut f64, first_rho: f64, estimates: Estimates) -> f64 {
+        let squares = estimates.residuals(
+            #[inline(always)]
+            |a, b| (a[0] - b[0]) * (a[0] - b[0]),
+        );
+        if squares.primal + squares.dual == 0.0 {
+            return 0.0;
         }
+        let primal = self.bias * (estimates.own[0] - estimates.theirs[0]).abs();
+        let dual = squares.dual.sqrt();
+        let sum = 2.0 * (primal + dual);
+        let excess = self.gain * (primal - dual);
+        *rho = clamp(*rho * (sum + excess) / (sum - excess), first_rho * (1.0 / RANGE), first_rho * RANGE);
+        first_rho * (squares.primal + squares.dual)
+    }
+
+    fn apply_to_all(
+        self,
+        rho: &mut [f64],
+        first_rho: &[f64],
+        estimates: Estimates,
+        tied_groups: &[usize],
+        of_link: f64,
+    ) {
         for group in ranges(tied_groups) {
             let imbalance = self.imbalance(estimates.part(group.clone()).residuals(squared_distance));
             for j in group {
@@ -99,7 +130,6 @@ impl Review {
         }
         let free = tied_groups.last().copied().unwrap_or(0)..rho.len();
         self.apply_to_each(&mut rho[free.clone()], &first_rho[free.clone()], estimates.part(free), of_link);
-        activity
     }
 
     fn apply_to_each(self, rho: &mut [f64], first_rho: &[f64], estimates: Estimates, of_link: f64) {

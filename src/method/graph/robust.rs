@@ -45,7 +45,7 @@ const RHO_SCALE: LogScale = LogScale { digits: 3 };
 
 struct Robust<C: Cost> {
     local: Subproblem<C>,
-    rho: Penalties,
+    rho: Penalties<C::Vector>,
     owned: Vec<Owned>,
     followed: Vec<Followed>,
     /// Whether an owner sends x_j and λ, and leaves it to the other end to form ρ x_j − λ.
@@ -80,7 +80,7 @@ impl Owned {
         received.attachment(self.link) == &self.attachment[..1]
     }
 
-    fn move_multiplier(&mut self, rho: &mut Penalties, x: &[f64], x_i: &[f64], iteration: usize) {
+    fn move_multiplier(&mut self, rho: &mut Penalties<impl Vector>, x: &[f64], x_i: &[f64], iteration: usize) {
         // `Auto`'s longer step overshoots when the neighbour has been late.
         let step = if iteration == self.last_move + 1 { rho.dual_step(self.link) } else { 1.0 };
         rho.add_difference(self.link, &mut self.lambda, step, x_i, x);
@@ -88,12 +88,12 @@ impl Owned {
         self.attachment = vec![1 - self.attachment[0]];
     }
 
-    fn review(&mut self, rho: &mut Penalties, x: &[f64], x_i: &[f64], iteration: usize) {
-        let mut changes: Vec<i64> = rho.carried_mut(self.link, x.len()).map(|rho| RHO_SCALE.level(*rho)).collect();
+    fn review(&mut self, rho: &mut Penalties<impl Vector>, x: &[f64], x_i: &[f64], iteration: usize) {
+        let mut changes: Vec<i64> = rho.carried_mut(self.link).map(|rho| RHO_SCALE.level(*rho)).collect();
         if !rho.review(iteration, self.link, x, x_i) {
             return;
         }
-        for (rho, change) in rho.carried_mut(self.link, x.len()).zip(&mut changes) {
+        for (rho, change) in rho.carried_mut(self.link).zip(&mut changes) {
             let level = RHO_SCALE.level(*rho);
             *rho = RHO_SCALE.value(level);
             *change = level - *change;
@@ -103,7 +103,7 @@ impl Owned {
         }
     }
 
-    fn write_message(&mut self, rho: &Penalties, x: &[f64], as_two_vectors: bool) {
+    fn write_message(&mut self, rho: &Penalties<impl Vector>, x: &[f64], as_two_vectors: bool) {
         if as_two_vectors {
             self.message = [x, &self.lambda].concat();
         } else {
@@ -113,12 +113,12 @@ impl Owned {
 }
 
 impl Followed {
-    fn hear(&mut self, rho: &mut Penalties, received: &Received, as_two_vectors: bool) {
+    fn hear(&mut self, rho: &mut Penalties<impl Vector>, received: &Received, as_two_vectors: bool) {
         let Some((&parity, coded)) = received.attachment(self.link).split_first() else { return };
         let n = self.pull.len();
         if parity != self.parity && !coded.is_empty() {
-            let changes = read_integers(coded, rho.carried_mut(self.link, n).count());
-            for (rho, change) in rho.carried_mut(self.link, n).zip(changes) {
+            let changes = read_integers(coded, rho.carried_mut(self.link).count());
+            for (rho, change) in rho.carried_mut(self.link).zip(changes) {
                 *rho = RHO_SCALE.value(RHO_SCALE.level(*rho) + change);
             }
         }
@@ -133,7 +133,7 @@ impl Followed {
 }
 
 impl<C: Cost> Robust<C> {
-    fn new(seat: &Seat, cost: C, mut rho: Penalties) -> Self {
+    fn new(seat: &Seat, cost: C, mut rho: Penalties<C::Vector>) -> Self {
         let local = Subproblem::new(seat, cost);
         let zeros = vec![0.0; seat.dimension()];
         let colours = &seat.setup.network.colours;
@@ -141,7 +141,7 @@ impl<C: Cost> Robust<C> {
         let mut followed = Vec::new();
         for (link, neighbour) in seat.neighbours().enumerate() {
             if rho.adapts() {
-                for rho in rho.carried_mut(link, zeros.len()) {
+                for rho in rho.carried_mut(link) {
                     RHO_SCALE.round(std::slice::from_mut(rho));
                 }
             }
@@ -210,7 +210,7 @@ impl<C: Cost> Node for Robust<C> {
         for followed in &mut self.followed {
             followed.hear(&mut self.rho, &received, self.sends_two_vectors);
         }
-        self.rho.end_iteration(inbox);
+        self.rho.end_iteration();
 
         // For the observer. The end that does not own λ has ρ x_i − (ρ x_j − λ) in its place.
         let x = &self.local.x;

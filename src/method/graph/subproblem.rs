@@ -7,6 +7,9 @@ use crate::method::seat::Seat;
 use crate::problem::{Cost, Vector, checked_value};
 use crate::runtime::{FirstOrder, Inbox, Progress, Residuals};
 
+/// How inexact a solve may be under `Auto`. With a numeric ρ it is exact, as the published counts need.
+const SLACK: f64 = 0.03;
+
 pub struct Subproblem<C: Cost> {
     /// f.
     cost: C,
@@ -37,7 +40,7 @@ pub struct Violations {
 impl Violations {
     /// Of the constraints x = x_j, where the nodes sent their x in the first step. Each end counts half.
     #[inline(always)]
-    pub fn of_consensus(x: &[f64], penalties: &Penalties, inbox: &Inbox) -> Self {
+    pub fn of_consensus(x: &[f64], penalties: &Penalties<impl Vector>, inbox: &Inbox) -> Self {
         let received = inbox.received(0);
         let mut violations = Self::default();
         for j in 0..inbox.degree() {
@@ -60,7 +63,10 @@ impl Violations {
 }
 
 impl<C: Cost> Subproblem<C> {
-    pub fn new(seat: &Seat, cost: C) -> Self {
+    pub fn new(seat: &Seat, mut cost: C) -> Self {
+        if seat.rho().is_none() {
+            cost.allow_slack(SLACK);
+        }
         // There is no subgradient before the first solve, and so no residual that could pass for small.
         let linear = C::Vector::filled(seat.dimension(), f64::NAN);
         Self { cost, linear, quadratic: C::Vector::zeros(seat.dimension()), x: start(seat) }
@@ -85,7 +91,12 @@ impl<C: Cost> Subproblem<C> {
 
     /// For a node with the multiplier `u`.
     #[inline(always)]
-    pub fn progress(&self, u: &[f64], violations: Violations, penalties: &Penalties) -> Result<Progress, Failure> {
+    pub fn progress(
+        &self,
+        u: &[f64],
+        violations: Violations,
+        penalties: &Penalties<C::Vector>,
+    ) -> Result<Progress, Failure> {
         let entries = self.x.len() as f64;
         let residuals = Residuals {
             primal: violations.sum,

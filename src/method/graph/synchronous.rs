@@ -31,11 +31,11 @@ static SCHEME: Scheme = Scheme {
 struct Synchronous<C: Cost> {
     local: Subproblem<C>,
     u: C::Vector,
-    rho: Penalties,
+    rho: Penalties<C::Vector>,
 }
 
 impl<C: Cost> Synchronous<C> {
-    fn new(seat: &Seat, cost: C, rho: Penalties) -> Self {
+    fn new(seat: &Seat, cost: C, rho: Penalties<C::Vector>) -> Self {
         Self { local: Subproblem::new(seat, cost), u: C::Vector::zeros(seat.dimension()), rho }
     }
 }

@@ -39,14 +39,14 @@ struct TwoPhase<C: Cost> {
     u: C::Vector,
     z: C::Vector,
     eta: C::Vector,
-    link_rho: Penalties,
+    link_rho: Penalties<C::Vector>,
     /// The penalty of the node's link to itself, and the sum of those of its other links.
     own_rho: C::Vector,
     link_rho_sum: C::Vector,
 }
 
 impl<C: Cost> TwoPhase<C> {
-    fn new(seat: &Seat, cost: C, link_rho: Penalties) -> Self {
+    fn new(seat: &Seat, cost: C, link_rho: Penalties<C::Vector>) -> Self {
         let zeros = C::Vector::zeros(seat.dimension());
         Self {
             local: Subproblem::new(seat, cost),

@@ -10,9 +10,11 @@ use super::smoothed::{Mode, SmoothedRegularizer, SmoothedTerm};
 use crate::error::Failure;
 use crate::linalg::{
     Matrix, SparseRows, System, add_scaled, dot, set_scaled, squared_norm, sum2, sum3, update, update2, update3,
+    weighted_squared_norm,
 };
 use crate::problem::composite::Composite;
 use crate::problem::loss::{Derivatives, Term};
+use crate::problem::separable::Separable;
 use crate::work;
 
 /// The steepest parabola, relative to the rest of the cost.
@@ -29,6 +31,10 @@ pub struct Lagrangian {
     metric: Vec<f64>,
     /// The stiffness with which the next solve starts. A steep parabola needs fewer rounds but more Newton steps.
     stiffness: f64,
+    /// The share of the `push` that may be left as an error. The push is the gradient that the change in w and t since
+    /// the last solve has made, squared and in the norm of 1/t.
+    slack: f64,
+    push: f64,
     x: Vec<f64>,
     gradient: Vec<f64>,
     direction: Vec<f64>,
@@ -40,22 +46,28 @@ struct Minimized {
     converged: bool,
 }
 
+fn system_of(terms: &[Term], separable: &Separable, n: usize) -> System {
+    let mut matrices: Vec<Matrix> = terms.iter().map(|term| term.matrix.clone()).collect();
+    let groups = separable.groups().count();
+    if groups > 0 {
+        matrices.push(Matrix::sparse(groups, n, Vec::new()));
+    }
+    System::new(n, matrices)
+}
+
 impl Lagrangian {
     pub fn new(composite: &Composite) -> Self {
         let n = composite.dimension;
         let mut smooth = composite.clone();
         smooth.terms.retain(|term| term.loss.is_smooth());
         let smooth_curvature = smooth.curvature();
-        let mut matrices: Vec<Matrix> = composite.terms.iter().map(|term| term.matrix.clone()).collect();
-        let groups = composite.separable.groups().count();
-        if groups > 0 {
-            matrices.push(Matrix::sparse(groups, n, Vec::new()));
-        }
         Self {
             terms: composite.terms.iter().cloned().map(SmoothedTerm::new).collect(),
             regularizer: SmoothedRegularizer::new(composite.separable.clone()),
             given: AbsorbedTerms::new(n),
-            system: System::new(n, matrices),
+            system: system_of(&composite.terms, &composite.separable, n),
+            slack: 0.0,
+            push: 0.0,
             metric: smooth_curvature.clone(),
             smooth_curvature,
             stiffness: 1.0,
@@ -63,6 +75,65 @@ impl Lagrangian {
             gradient: vec![0.0; n],
             direction: vec![0.0; n],
         }
+    }
+
+    pub fn with_slack(self, slack: f64) -> Self {
+        Self { slack, ..self }
+    }
+
+    /// For a term that is not smooth. The point and all else stay.
+    pub fn replace_only_term(&mut self, term: Term, multipliers: Vec<f64>) {
+        self.system = system_of(std::slice::from_ref(&term), &self.regularizer.separable, self.x.len());
+        self.terms = vec![SmoothedTerm { multipliers, ..SmoothedTerm::new(term) }];
+        self.measure_units();
+    }
+
+    /// Sets w and t.
+    pub fn set_problem(&mut self, linear: &[f64], quadratic: &[f64]) {
+        let subgradient_before = &mut self.gradient;
+        update3(subgradient_before, &self.given.linear, &self.given.quadratic, &self.x, move |_, w, t, x| w - t * x);
+        let has_new_metric = self.given.set(&self.regularizer.separable, linear, quadratic);
+        let AbsorbedTerms { linear: w, quadratic: t, step, .. } = &self.given;
+        update3(subgradient_before, w, t, &self.x, move |before, w, t, x| w - t * x - before);
+        self.push = weighted_squared_norm(step, subgradient_before);
+        if has_new_metric {
+            update2(&mut self.metric, &self.smooth_curvature, quadratic, move |_, curvature, t| curvature + t);
+            self.measure_units();
+        }
+    }
+
+    /// Goes on where a solver on other columns has stopped, from this point and these multipliers of the regularizer.
+    pub fn take_over(&mut self, other: &Self, x: Vec<f64>, multipliers: &[f64]) {
+        self.x = x;
+        update(&mut self.regularizer.multipliers, multipliers, move |_, multiplier| multiplier);
+        self.stiffness = other.stiffness;
+        self.push = other.push;
+    }
+
+    /// With the w and t that were last set.
+    pub fn solve_again(&mut self, x: &mut [f64]) -> Result<(), Failure> {
+        let usable = self.method_of_multipliers();
+        x.copy_from_slice(&self.x);
+        self.regularizer.snap(x);
+        if !usable {
+            return Err(Failure::new(
+                "its local solve did not converge: its constraints may have no solution, or rho may be far too small",
+            ));
+        }
+        Ok(())
+    }
+
+    fn measure_units(&mut self) {
+        let inverse_metric = &mut self.direction;
+        update(inverse_metric, &self.metric, move |_, metric| 1.0 / metric);
+        for smoothed in &mut self.terms {
+            smoothed.measure_units(inverse_metric);
+        }
+    }
+
+    /// The squared gradient that may be left.
+    fn allowance(&self) -> f64 {
+        self.slack * self.slack * self.push
     }
 
     /// Replaces the first term by its envelope, min over p of share · ℓ(p/share) + ‖Ax + shift − p‖²/(2 softness).
@@ -73,8 +144,8 @@ impl Lagrangian {
         update(&mut first.sigma, softness, move |_, softness| 1.0 / softness);
     }
 
-    /// At the last answer.
-    pub fn envelope_slopes(&self) -> &[f64] {
+    /// Of the first term's rows, at the last answer.
+    pub fn first_slopes(&self) -> &[f64] {
         &self.terms[0].slopes
     }
 
@@ -167,7 +238,7 @@ impl Lagrangian {
         for newton_steps in 1..=MOST_STEPS {
             work::solver_step();
             set_scaled(&mut self.direction, -1.0, &self.gradient);
-            let direct = self.system.solve(&mut self.direction, 1e-4);
+            let direct = self.system.solve(&mut self.direction, (0.5 * self.slack).max(1e-4));
             let decrement = -dot(&self.gradient, &self.direction);
             if decrement <= 0.0 || decrement.is_nan() {
                 return Minimized { newton_steps, converged: true };
@@ -182,7 +253,7 @@ impl Lagrangian {
             let bound = sum2(&self.gradient, &self.given.step, move |gradient, step| gradient * gradient * step);
             let exact = piecewise && direct && step == 1.0 && !changed && bound <= 1e8 * floor;
             let stalled = decrement > 0.5 * last_decrement && decrement <= 1e6 * floor && !changed;
-            let accurate = bound <= floor || decrement * stiffness.sqrt() <= floor;
+            let accurate = bound <= floor.max(self.allowance()) || decrement * stiffness.sqrt() <= floor;
             // While the multipliers are far off, so may the point be.
             if exact || stalled || accurate || bound <= 1e-2 * self.infeasibility() / stiffness {
                 return Minimized { newton_steps, converged: true };
@@ -226,6 +297,9 @@ impl Lagrangian {
             if !(infeasibility + size).is_finite() {
                 return true;
             }
+            if converged && infeasibility < self.allowance() {
+                return true;
+            }
             usable = converged && infeasibility <= 1e-14 * size;
             let stalled = infeasibility > 0.5 * last_infeasibility && stiffness >= STIFFEST;
             if usable && (infeasibility <= TOLERANCE * TOLERANCE * size || stalled) {
@@ -243,21 +317,8 @@ impl Lagrangian {
 
 impl Solver for Lagrangian {
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        if self.given.set(&self.regularizer.separable, linear, quadratic) {
-            update2(&mut self.metric, &self.smooth_curvature, quadratic, move |_, curvature, t| curvature + t);
-            for smoothed in &mut self.terms {
-                smoothed.measure_units(&self.metric);
-            }
-        }
-        let usable = self.method_of_multipliers();
-        x.copy_from_slice(&self.x);
-        self.regularizer.snap(x);
-        if !usable {
-            return Err(Failure::new(
-                "its local solve did not converge: its constraints may have no solution, or rho may be far too small",
-            ));
-        }
-        Ok(())
+        self.set_problem(linear, quadratic);
+        self.solve_again(x)
     }
 
     fn multipliers(&self, term: usize) -> &[f64] {

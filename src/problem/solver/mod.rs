@@ -8,6 +8,8 @@ mod line_search;
 mod proximal_point;
 mod quadratic;
 mod smoothed;
+mod working_columns;
+mod working_rows;
 mod zero_one;
 
 pub use filter::Filter;
@@ -21,16 +23,27 @@ use super::separable::Separable;
 use crate::error::Failure;
 use interface::AbsorbedTerms;
 
-pub fn choose(composite: &Composite) -> Box<dyn Solver> {
+/// A problem with fewer entries gains too little from inexact solves.
+const LEAST_FOR_SLACK: usize = 10_000;
+
+/// With `slack` above 0, solves may be [inexact](crate::LocalCost::allow_slack).
+pub fn choose(composite: &Composite, slack: f64) -> Box<dyn Solver> {
     if let Some(filter) = Filter::new(composite) {
         return Box::new(filter);
     }
+    let has_constraint = composite.terms.iter().any(|term| term.loss == Loss::Equality);
+    let entries: usize = composite.terms.iter().map(|term| term.matrix.stored()).sum();
+    let slack = if has_constraint || entries < LEAST_FOR_SLACK { 0.0 } else { slack };
     let separable = composite.separable.clone();
     match &composite.terms[..] {
         [] => Box::new(Threshold { given: AbsorbedTerms::new(composite.dimension), separable }),
         [term] if term.loss == Loss::ZeroOne => Box::new(zero_one::ZeroOne::new(term.clone(), separable)),
         [term] if term.loss == Loss::Squared && term.weight == 1.0 => for_squared_loss(composite, term),
-        _ => Box::new(Lagrangian::new(composite)),
+        [term] if working_rows::suits(term) => Box::new(working_rows::WorkingRows::new(composite, slack)),
+        [term] if working_columns::suits(term, &separable) => {
+            Box::new(working_columns::WorkingColumns::new(composite, slack))
+        }
+        _ => Box::new(Lagrangian::new(composite).with_slack(slack)),
     }
 }
 
@@ -76,6 +89,29 @@ mod tests {
 
     use crate::testing::{gaussian, gaussian_matrix};
 
+    #[test]
+    fn an_inexact_solve_errs_by_a_share_of_its_move() {
+        let (rows, n) = (110, 220);
+        for (loss, l1) in [(Loss::Logistic, 2.0), (Loss::Logistic, 0.0), (Loss::Hinge, 0.0)] {
+            let targets = gaussian(2, rows).iter().map(|value| value.signum()).collect();
+            let term = Term { matrix: gaussian_matrix(1, rows, n), targets, loss, weight: 1.0 };
+            let composite = Composite::new(n, [term], Separable { l1, ..Separable::none(n) });
+            let follow = |slack: f64| {
+                let mut solver = choose(&composite, slack);
+                let mut x = vec![0.0; n];
+                let mut linear = vec![0.0; n];
+                for round in 0..25 {
+                    crate::linalg::add_scaled(&mut linear, 3.0 * 0.7f64.powi(round), &gaussian(round as u64, n));
+                    solver.solve(&linear, &vec![30.0; n], &mut x).unwrap();
+                }
+                x
+            };
+            let error = crate::linalg::squared_distance(&follow(0.0), &follow(0.03)).sqrt();
+            let last_move = 3.0 * 0.7f64.powi(24) * (n as f64).sqrt() / 30.0;
+            assert!(0.0 < error && error < 0.3 * last_move, "{loss:?}: {error:e}");
+        }
+    }
+
     /// The solve's own linear and quadratic parts become part of the problem, whose optimality conditions are checked.
     #[test]
     fn every_solver_meets_the_optimality_conditions() {
@@ -88,7 +124,7 @@ mod tests {
             Loss::Exponential,
             Loss::Equality,
         ];
-        for (seed, (rows, n)) in (0..).zip([(3, 12), (40, 6), (20, 60), (90, 60), (1, 6)]) {
+        for (seed, (rows, n)) in (0..).zip([(3, 12), (40, 6), (20, 60), (90, 60), (1, 6), (30, 240), (130, 9)]) {
             let none = Separable::none(n);
             let regularizers = [
                 none.clone(),
@@ -99,6 +135,8 @@ mod tests {
             for (loss, separable, coupled) in losses
                 .iter()
                 .flat_map(|&loss| regularizers.iter().flat_map(move |p| [(loss, p, false), (loss, p, true)]))
+                // The last two sizes are for the working sets, which take one term.
+                .filter(|&(_, _, coupled)| !coupled || rows.max(n) < 100)
             {
                 let matrix = gaussian_matrix(seed, rows, n);
                 let feasible = matrix.iter().map(|row| row.dot(&vec![0.2; n]));
@@ -119,7 +157,7 @@ mod tests {
                     [Term { matrix, targets, loss, weight: 1.0 }].into_iter().chain(differences),
                     separable.clone(),
                 );
-                let mut solver = choose(&composite);
+                let mut solver = choose(&composite, 0.0);
                 let mut x = vec![0.0; n];
                 for round in 0..30 {
                     let linear = gaussian(round, n);

@@ -47,9 +47,9 @@ impl SmoothedTerm {
         }
     }
 
-    pub fn measure_units(&mut self, metric: &[f64]) {
+    pub fn measure_units(&mut self, inverse_metric: &[f64]) {
         for (unit, row) in self.unit.iter_mut().zip(self.term.matrix.iter()) {
-            let reach: f64 = row.entries().map(|(j, a)| a * a / metric[j]).sum();
+            let reach = row.weighted_squares(inverse_metric);
             *unit = if reach > 0.0 { 1.0 / reach } else { 0.0 };
         }
     }
