@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import expit
 from tvopt import costs, distributed_solvers, networks
 
 Array = NDArray[np.float64]
@@ -26,12 +27,13 @@ def best_time(work: Callable[[], object]) -> float:
 
 
 def dadmm(keys: str, steps: int, threads: int, **arrays: Array) -> float:
-    """Seconds for exactly so many steps, with each array saved as NAME.npy."""
+    """Seconds for exactly so many steps, with each array saved as NAME.npy. With 0 threads the runtime chooses."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for stem, array in arrays.items():
             np.save(folder / f"{stem}.npy", array)
-        rest = f"reference: Skip, runtime: Pool(threads: {threads}), stop: (max_steps: {steps})"
+        runtime = f"Pool(threads: {threads})" if threads else "Auto"
+        rest = f"reference: Skip, runtime: {runtime}, stop: (max_steps: {steps})"
         (folder / "timed.ron").write_text(f"({keys}, {rest})")
         return best_time(lambda: subprocess.run([BINARY, "timed.ron", "--no-plots", "--quiet"], cwd=folder, check=True))
 
@@ -120,11 +122,38 @@ def dense_lasso(threads: int) -> tuple[float, float]:
     return best_time(in_numpy), dadmm(f"{keys}, method: Collector, rho: 100", 500, threads, a=a, b=b)
 
 
+def nids(nodes: int, rows: int, columns: int, steps: int) -> tuple[float, float]:
+    """NIDS for ridge logistic regression on a ring. The loop in NumPy works on all the nodes at once."""
+    a = RANDOM.standard_normal((nodes * rows, columns)) / np.sqrt(columns)
+    b = np.where(a.sum(axis=1) + 0.3 * RANDOM.standard_normal(len(a)) > 0, 1.0, -1.0)
+    signed = (b[:, np.newaxis] * a).reshape(nodes, rows, columns)
+    lazy = np.array(
+        [[{0: 2 / 3, 1: 1 / 6, nodes - 1: 1 / 6}.get(abs(p - q), 0) for q in range(nodes)] for p in range(nodes)]
+    )
+
+    def descended(x: Array) -> Array:
+        doubts = expit(-np.matmul(signed, x[..., np.newaxis]))
+        moved: Array = x - 0.01 * (x / nodes - np.matmul(doubts.swapaxes(1, 2), signed).squeeze(1))
+        return moved
+
+    def in_numpy() -> None:
+        x = last = descended(np.zeros((nodes, columns)))
+        for _ in range(steps):
+            new = descended(x)
+            x, last = lazy @ (x + new - last), new
+
+    keys = f'network: Ring(nodes: {nodes}), data: Matrix(a: "a.npy", b: "b.npy"), method: Nids, step_size: 0.01'
+    return best_time(in_numpy), dadmm(f"{keys}, problem: Fit(loss: Logistic, penalty: L2(0.5))", steps, 0, a=a, b=b)
+
+
 def main() -> None:
     print("| Workload | Threads | Peer, s | dadmm, s | Ratio |\n| --- | --- | --- | --- | --- |")
     for workload, threads in [(least_squares, 1), (averaging, 2), (sparse_recovery, 2), (dense_lasso, 2)]:
         peer, own = workload(threads)
         print(f"| {workload.__name__} | {threads} | {peer:.3g} | {own:.3g} | {peer / own:.1f} |", flush=True)
+    for nodes, rows, columns, steps in [(20, 50, 20, 20_000), (100, 100, 50, 5000), (25, 1300, 123, 1000)]:
+        peer, own = nids(nodes, rows, columns, steps)
+        print(f"| NIDS, {nodes} × {rows} × {columns} | Auto | {peer:.3g} | {own:.3g} | {peer / own:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
