@@ -55,6 +55,9 @@ pub enum Command {
     Report {
         #[arg(required = true, value_name = "DIR")]
         folders: Vec<PathBuf>,
+        /// Draw the figures that this file lists, or that this scenario does, in place of the stored ones
+        #[arg(long, value_name = "FILE")]
+        figures: Option<PathBuf>,
         /// Where they go [default: DIR, or results/combined for several]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,

@@ -28,7 +28,7 @@ pub fn main() -> ExitCode {
         None => run(&arguments, is_leader),
         Some(_) if !is_leader => Ok(()),
         Some(Command::Check { scenario, overrides }) => check(&scenario, &overrides),
-        Some(Command::Report { folders, out }) => report(&folders, out),
+        Some(Command::Report { folders, figures, out }) => report(&folders, figures.as_deref(), out),
         Some(Command::Init { path }) => init(&path),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
@@ -100,10 +100,17 @@ fn run(arguments: &Arguments, is_leader: bool) -> Result<()> {
     Ok(())
 }
 
-fn report(folders: &[PathBuf], out: Option<PathBuf>) -> Result<()> {
+fn report(folders: &[PathBuf], figures: Option<&Path>, out: Option<PathBuf>) -> Result<()> {
+    let wishes = figures.map(crate::scenario::read_figures_file).transpose()?;
     crate::report::check(folders)?;
     let out = out.unwrap_or_else(|| if let [only] = folders { only.clone() } else { "results/combined".into() });
-    crate::report::draw(folders, &Folder::open(&out)?)?;
+    let folder = Folder::open(&out)?;
+    for note in crate::report::draw(folders, wishes.as_deref(), &folder)? {
+        progress::warn(&format!("warning: {note}"));
+    }
+    if let Some(wishes) = wishes {
+        crate::results::write_wishes(&wishes, &folder)?;
+    }
     say(&format!("Report: {}\n", out.join("report.html").display()))
 }
 

@@ -51,9 +51,8 @@ pub fn table(all: &[&Record]) -> String {
     let mut shown = all.to_vec();
     let mut footer = String::new();
     if all.len() > MOST_ROWS {
-        shown = best_runs(all, Cost::STEPS).into_iter().take(MOST_ROWS).map(|best| best.typical).collect();
-        footer =
-            format!("{} of {} runs: each method at its fewest steps, on its median seed.\n", shown.len(), all.len());
+        shown = best_runs(all, Cost::leading(all)).into_iter().take(MOST_ROWS).map(|best| best.typical).collect();
+        footer = format!("{} of {} runs: each method at its best, on its median seed.\n", shown.len(), all.len());
     }
     let mut keys = varied(all, &["method", "rho"]);
     keys.retain(|key| shown.iter().any(|record| !record.setting(key).is_empty()));

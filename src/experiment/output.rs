@@ -5,7 +5,7 @@ use super::inputs::Inputs;
 use super::options::{Detail, FinishedRun, Options};
 use super::store::SharedFiles;
 use crate::error::{Notes, Result, require};
-use crate::results::{FORMAT, Folder, Manifest, Record, Run, Stored, Thinning, summary_csv};
+use crate::results::{FORMAT, Folder, Manifest, Record, Run, Stored, Thinning, summary_csv, write_wishes};
 use crate::runtime::Status;
 use crate::scenario::{PlannedRun, Scenario};
 use std::collections::HashSet;
@@ -28,6 +28,9 @@ impl Output {
         let folder = Folder::open(root)?;
         for name in ["summary.csv", "scenario.ron", "manifest.json"] {
             folder.check_free(name)?;
+        }
+        if !scenario.common().figures.value.is_empty() {
+            folder.check_free("figures.json")?;
         }
         if options.plots {
             folder.check_free("report.html")?;
@@ -80,16 +83,18 @@ impl Output {
             names.contains(name) || name.rsplit_once('/').is_some_and(|(parent, _)| names.contains(parent))
         })?;
         self.folder.write("scenario.ron", scenario.text.as_bytes())?;
+        write_wishes(&scenario.common().figures.value, &self.folder)?;
         self.write_manifest(&Notes::new())
     }
 
-    pub fn finish(&self, records: &[&Record], notes: &Notes, plots: bool) -> Result<()> {
+    /// Gives what there is to say of the figures.
+    pub fn finish(&self, records: &[&Record], notes: &Notes, plots: bool) -> Result<Notes> {
         self.folder.write("summary.csv", &summary_csv(records))?;
         self.write_manifest(notes)?;
-        if plots {
-            crate::report::draw(std::slice::from_ref(&self.folder.root), &self.folder)?;
+        if !plots {
+            return Ok(Notes::new());
         }
-        Ok(())
+        crate::report::draw(std::slice::from_ref(&self.folder.root), None, &self.folder)
     }
 
     fn write_manifest(&self, notes: &Notes) -> Result<()> {

@@ -10,7 +10,7 @@ use crate::linalg::norm;
 use crate::method::Setup;
 use crate::problem::{Loss, Optimum, Problem};
 use crate::results::RunSummary;
-use crate::runtime::{self, Conditions, Iteration, Outcome, ReferenceSolution, Status, Stop};
+use crate::runtime::{self, Conditions, FILMED_NODES, Iteration, Outcome, ReferenceSolution, Status, Stop};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -45,7 +45,7 @@ fn add_finding(outcome: &mut Outcome, finding: Option<Finding>) {
 
 impl PreparedRun<'_> {
     /// `cores` is this run's share of the machine. Every process must call this at once; the leader gets the result.
-    pub fn carry_out(&self, inputs: &Inputs, cores: usize, watch: Watch) -> Result<Option<EndedRun>> {
+    pub fn carry_out(&self, inputs: &Inputs, cores: usize, is_stored: bool, watch: Watch) -> Result<Option<EndedRun>> {
         let optimum = self.optimum(inputs)?;
         let best = optimum.found().map(|optimum| self.best(optimum));
         let Simulated { outcome, seconds } = match optimum.as_ref() {
@@ -53,7 +53,7 @@ impl PreparedRun<'_> {
             KnownOptimum::Uncertified(why) if self.settings.stop.value.needs_optimum() => {
                 self.without_running(Status::Failed, why)
             }
-            _ => self.simulate(inputs, best, cores, watch)?,
+            _ => self.simulate(inputs, best, cores, is_stored, watch)?,
         };
         let solution = self.cluster.broadcast(outcome.as_ref().map_or(Vec::new(), |outcome| outcome.solution.clone()));
         let status = self.cluster.broadcast(outcome.as_ref().map_or(Status::Failed, |outcome| outcome.status));
@@ -180,7 +180,14 @@ impl PreparedRun<'_> {
         a.stored() / 4 + if is_by_rows { 4 * a.rows() } else { 0 }
     }
 
-    fn simulate(&self, inputs: &Inputs, best: Option<Best>, cores: usize, watch: Watch) -> Result<Simulated> {
+    fn simulate(
+        &self,
+        inputs: &Inputs,
+        best: Option<Best>,
+        cores: usize,
+        is_stored: bool,
+        watch: Watch,
+    ) -> Result<Simulated> {
         let settings = self.settings;
         let units = self.units_for_stop(inputs, best)?;
         let every_part = units.as_ref().map(|units| self.test_of_every_part(units, best));
@@ -196,6 +203,10 @@ impl PreparedRun<'_> {
             cluster: &self.cluster,
             threads: settings.runtime.value.threads(work, cores),
             order: self.order.clone(),
+            is_filmed: is_stored
+                && settings.seed.index == 0
+                && self.network.nodes() <= FILMED_NODES
+                && !settings.definition().is_central(),
             faults: &self.faults,
             encoding: settings.encoding.value,
             stop: &stop,

@@ -36,6 +36,12 @@ impl RunWriter<'_> {
         self.named_values("solution.csv", &names, &self.ended.summary.solution)?;
         self.prices()?;
         self.nodes()?;
+        if let Some(film) = &self.ended.outcome.film {
+            self.folder.write(
+                &format!("runs/{}/replay.json", self.run.name),
+                serde_json::json!(film).to_string().as_bytes(),
+            )?;
+        }
         record.signals = self.signals(&names)?;
         record.points = self.points()?;
         if record.network.is_drawn() {

@@ -162,7 +162,7 @@ impl Sweep<'_> {
             self.output.as_ref().map(|output| output.folder.begin_csv(run.name, "trace.csv", trace_header()));
         let mut trace_file = run.cluster.agree(trace_file.transpose())?;
         let mut trace = Vec::new();
-        let ended = run.carry_out(&self.inputs, cores, &mut |at| {
+        let ended = run.carry_out(&self.inputs, cores, self.options.out.is_some(), &mut |at| {
             if let Some(file) = &mut trace_file {
                 trace_row(file.next_row()?, at);
             }
@@ -213,15 +213,19 @@ impl Sweep<'_> {
 
     /// The runs that finished are summed up even after an error.
     fn finish(self, runs: Vec<FinishedRun>) -> Result<FinishedSweep> {
-        let notes = lock(&self.notes).clone();
+        let mut notes = lock(&self.notes).clone();
         let records: Vec<&Record> = runs.iter().map(|run| &run.record).collect();
         let plots = self.options.plots && self.error.get().is_none();
-        let written =
-            self.cluster.agree(self.output.as_ref().map_or(Ok(()), |output| output.finish(&records, &notes, plots)));
+        let written = self
+            .cluster
+            .agree(self.output.as_ref().map_or(Ok(Notes::new()), |output| output.finish(&records, &notes, plots)));
         if let Some(error) = self.error.into_inner() {
             return Err(error);
         }
-        written?;
+        for note in written? {
+            self.events.note(&note);
+            notes.push(note);
+        }
         Ok(FinishedSweep { runs, notes })
     }
 }

@@ -156,6 +156,11 @@ impl Definition {
         }
     }
 
+    /// By any of its names. A method of one's own has none here.
+    pub fn is_called(&self, name: &str) -> bool {
+        !name.is_empty() && (self.name == name || self.name_in_literature == name || self.spellings.contains(&name))
+    }
+
     pub fn is_central(&self) -> bool {
         self.communication == Communication::None
     }

@@ -1,4 +1,5 @@
 //! Comparing runs: over seeds by the median, and over tuned values by the best. A run that did not converge has no cost.
+//! Runs of a fixed length are compared by where they ended.
 
 use super::words::{has_role, keys_of, varied};
 use crate::results::{Record, Stored};
@@ -9,34 +10,64 @@ use std::hash::Hash;
 #[derive(Clone, Copy)]
 pub struct Cost {
     pub name: &'static str,
-    of: fn(&Record) -> f64,
+    /// Of the summary.
+    pub column: &'static str,
+    /// Whether it is taken at the end of a run of fixed length, and not on convergence.
+    pub is_final: bool,
 }
 
-impl Cost {
-    pub const STEPS: Self = Self { name: "steps", of: |record| record.summary.steps as f64 };
-    pub const ALL: [Self; 8] = [
-        Self::STEPS,
-        Self { name: "slots", of: |record| record.summary.slots as f64 },
-        Self { name: "messages", of: |record| record.summary.messages as f64 },
-        Self { name: "bytes", of: |record| record.summary.bytes as f64 },
-        // As one cost, since on either alone the methods that do the other would win with none.
-        Self {
-            name: "gradients and inner steps",
-            of: |record| record.summary.gradients + record.summary.inner_steps as f64,
-        },
-        Self { name: "network seconds", of: |record| record.summary.network_seconds },
-        Self { name: "joules", of: |record| record.summary.energy.unwrap_or(0.0) },
-        Self { name: "joules at the worst node", of: |record| record.summary.worst_node_energy.unwrap_or(0.0) },
-    ];
+/// Gradients and inner steps are one cost, since on either alone the methods that do the other would win with none.
+const COSTS: [Cost; 8] = [
+    Cost::STEPS,
+    Cost::new("slots", "slots"),
+    Cost::new("messages", "messages"),
+    Cost::new("bytes", "bytes"),
+    Cost::new("gradients and inner steps", "work"),
+    Cost::new("network seconds", "network_seconds"),
+    Cost::new("joules", "energy"),
+    Cost::new("joules at the worst node", "worst_node_energy"),
+];
 
-    /// Those that any of the runs has.
-    pub fn present(records: &[&Record]) -> Vec<Self> {
-        Self::ALL.into_iter().filter(|cost| records.iter().any(|record| (cost.of)(record) > 0.0)).collect()
+impl Cost {
+    pub const STEPS: Self = Self::new("steps", "steps");
+
+    pub const fn new(name: &'static str, column: &'static str) -> Self {
+        Self { name, column, is_final: false }
     }
 
-    /// Infinite for a run that did not converge.
-    pub fn to_converge(self, record: &Record) -> f64 {
-        if record.has_converged() { (self.of)(record) } else { f64::INFINITY }
+    /// As it applies to these runs.
+    pub fn among(self, records: &[&Record]) -> Self {
+        Self { is_final: records.iter().all(|record| !record.tested), ..self }
+    }
+
+    /// Those that any of the runs has.
+    pub fn spent(records: &[&Record]) -> Vec<Self> {
+        let is_present = |cost: &Self| records.iter().any(|record| record.summary.value(cost.column) > Some(0.0));
+        COSTS.into_iter().filter(is_present).map(|cost| cost.among(records)).collect()
+    }
+
+    /// Those by which the runs are ranked.
+    pub fn deciding(records: &[&Record]) -> Vec<Self> {
+        let leading = Self::leading(records);
+        if leading.is_final { vec![leading] } else { Self::spent(records) }
+    }
+
+    /// The steps, or for runs of a fixed length the final error. Without x*, that is the objective.
+    pub fn leading(records: &[&Record]) -> Self {
+        let steps = Self::STEPS.among(records);
+        if !steps.is_final {
+            steps
+        } else if records.iter().any(|record| record.summary.error.is_some()) {
+            Self { name: "final error", column: "error", ..steps }
+        } else {
+            Self { name: "final objective", column: "objective", ..steps }
+        }
+    }
+
+    /// Infinite for a run that did not end as it should.
+    pub fn of(self, record: &Record) -> f64 {
+        let counts = if self.is_final { record.bad_ending().is_none() } else { record.has_converged() };
+        record.summary.value(self.column).filter(|value| counts && !value.is_nan()).unwrap_or(f64::INFINITY)
     }
 }
 
@@ -80,14 +111,17 @@ pub struct Spread<'a> {
     pub low: f64,
     pub high: f64,
     pub seeds: usize,
-    pub converged: usize,
+}
+
+fn final_error(record: &Record) -> f64 {
+    record.summary.error.unwrap_or(f64::INFINITY)
 }
 
 impl<'a> Spread<'a> {
     pub fn of(seeds: &[&'a Record], cost: Cost) -> Self {
         let mut sorted = seeds.to_vec();
-        sorted.sort_by(|a, b| cost.to_converge(a).total_cmp(&cost.to_converge(b)));
-        let at = |k: usize| cost.to_converge(sorted[k]);
+        sorted.sort_by(|a, b| cost.of(a).total_cmp(&cost.of(b)).then(final_error(a).total_cmp(&final_error(b))));
+        let at = |k: usize| cost.of(sorted[k]);
         let count = sorted.len();
         let converged = (0..sorted.len()).filter(|&k| at(k).is_finite()).count();
         Self {
@@ -96,14 +130,13 @@ impl<'a> Spread<'a> {
             low: at(0),
             high: at(converged.saturating_sub(1)),
             seeds: count,
-            converged,
         }
     }
 
     /// At the best of the tuned values. Where none converged, it is the one that came nearest. `records` is not empty.
     pub fn best(records: &[&'a Record], cost: Cost) -> Self {
         let spreads: Vec<Self> = by_role(records, Role::Tuned).iter().map(|seeds| Self::of(seeds, cost)).collect();
-        let error = |spread: &Self| spread.typical.summary.error.unwrap_or(f64::INFINITY);
+        let error = |spread: &Self| final_error(spread.typical);
         spreads
             .iter()
             .copied()
@@ -146,45 +179,59 @@ pub fn winners<'a>(records: &[&'a Record], cost: Cost) -> Vec<Option<Spread<'a>>
 
 /// As many curves as one plot shows well.
 const MOST_CURVES: usize = 12;
-/// A plot takes this many sooner than leave a method out.
-const MOST_METHODS: usize = 32;
-
-/// Each method at `Auto` and at its best fixed value. If those are too many, then on the first network and problem
-/// alone, and then without `Auto` apart.
-fn best_of_each<'a>(variants: &[Vec<&'a Record>], most: usize) -> Vec<&'a Record> {
-    let bests = |auto_apart: bool| -> Vec<&Record> {
-        let groups = variants.iter().flat_map(|variant| group_by(variant, |record| auto_apart && is_auto(record)));
-        groups.map(|group| Spread::best(&group, Cost::STEPS).typical).collect()
-    };
-    let under_first_conditions = |bests: Vec<&'a Record>| by_role(&bests, Role::Condition).swap_remove(0);
-    let candidates = [bests(true), under_first_conditions(bests(true)), under_first_conditions(bests(false))];
-    candidates.into_iter().find(|runs| (2..=most).contains(&runs.len())).unwrap_or_else(|| bests(true))
+/// All the seeds of each setting.
+pub fn by_all_but_the_seed(runs: &[Stored]) -> Vec<Vec<&Stored>> {
+    let mut keys = varied(&runs.iter().map(|run| &run.record).collect::<Vec<_>>(), &[]);
+    keys.retain(|key| *key != "seed");
+    group_by(&runs.iter().collect::<Vec<_>>(), |run| keys.iter().map(|key| run.record.setting(key)).collect::<Vec<_>>())
 }
 
-/// All the runs, or as many of the best as one plot can show.
-pub fn representatives(runs: &[Stored]) -> Vec<&Stored> {
-    if runs.len() <= MOST_CURVES {
-        return runs.iter().collect();
+/// The runs of each method under the first conditions that it was run under.
+pub fn under_first_conditions<'a>(records: &[&'a Record]) -> Vec<&'a Record> {
+    by_settings(records, &["method"]).iter().flat_map(|runs| by_role(runs, Role::Condition).swap_remove(0)).collect()
+}
+
+/// Each method at `Auto` and at its best fixed value. If those are too many, then on the first network and problem
+/// alone; then without `Auto` apart; and at last each method once.
+fn best_of_each<'a>(records: &[&'a Record]) -> Vec<&'a Record> {
+    let cost = Cost::leading(records);
+    let bests = |records: &[&'a Record], auto_apart: bool| -> Vec<Spread<'a>> {
+        let variants = by_settings(records, &variant_keys(records));
+        let groups = variants.iter().flat_map(|variant| group_by(variant, |record| auto_apart && is_auto(record)));
+        groups.map(|group| Spread::best(&group, cost)).collect()
+    };
+    let first = under_first_conditions(records);
+    let once_each = || {
+        let methods = by_settings(&first, &["method"]);
+        methods
+            .iter()
+            .filter_map(|runs| bests(runs, false).into_iter().min_by(|a, b| a.median.total_cmp(&b.median)))
+            .collect()
+    };
+    let candidates = [bests(records, true), bests(&first, true), bests(&first, false)];
+    let fitting = candidates.iter().find(|runs| (2..=MOST_CURVES).contains(&runs.len())).cloned();
+    let is_one_method = by_settings(records, &["method"]).len() == 1;
+    let [all, ..] = candidates;
+    let chosen = fitting.unwrap_or_else(|| if is_one_method { all } else { once_each() });
+    let stride = if is_one_method { chosen.len().div_ceil(MOST_CURVES) } else { 1 };
+    chosen.iter().step_by(stride).map(|best| best.typical).collect()
+}
+
+/// All the settings, or as many of the best as one plot can show, each with its seeds.
+pub fn representatives(runs: &[Stored]) -> Vec<Vec<&Stored>> {
+    let mut settings = by_all_but_the_seed(runs);
+    if settings.len() <= MOST_CURVES {
+        return settings;
     }
     let records: Vec<&Record> = runs.iter().map(|run| &run.record).collect();
-    let variants = by_settings(&records, &variant_keys(&records));
-    let most = by_settings(&records, &["method"]).len().clamp(MOST_CURVES, MOST_METHODS);
-    let mut chosen = best_of_each(&variants, most);
+    let mut chosen = best_of_each(&records);
     // One method at many values shows a spread of those.
-    if chosen.len() <= 2 {
-        for seeds in by_role(&variants[0], Role::Tuned).iter().step_by(variants[0].len().div_ceil(6)) {
-            chosen.push(Spread::of(seeds, Cost::STEPS).typical);
-        }
+    if let [only] = &by_settings(&records, &variant_keys(&records))[..] {
+        let values = by_role(only, Role::Tuned);
+        chosen.extend(values.iter().step_by(values.len().div_ceil(6)).map(|seeds| seeds[0]));
     }
-    // All on the first seed, so that they share their data.
-    let keys = varied(&records, &[]);
-    let is_shown = |run: &Record| {
-        let stands_for =
-            |best: &&Record| keys.iter().all(|&key| key == "seed" || run.setting(key) == best.setting(key));
-        run.setting("seed") == records[0].setting("seed") && chosen.iter().any(stands_for)
-    };
-    let shown: Vec<&Stored> = runs.iter().filter(|run| is_shown(&run.record)).collect();
-    shown.iter().copied().step_by(shown.len().div_ceil(most).max(1)).collect()
+    settings.retain(|seeds| seeds.iter().any(|run| chosen.iter().any(|best| std::ptr::eq(*best, &run.record))));
+    settings
 }
 
 #[cfg(test)]
@@ -212,9 +259,6 @@ mod tests {
             record("2", 4, Diverged),
         ];
         let best = Spread::best(&records.iter().collect::<Vec<_>>(), Cost::STEPS);
-        assert_eq!(
-            (best.typical.setting("rho"), best.median, best.low, best.high, best.converged),
-            ("2", 50.0, 30.0, 50.0, 2)
-        );
+        assert_eq!((best.typical.setting("rho"), best.median, best.low, best.high), ("2", 50.0, 30.0, 50.0));
     }
 }

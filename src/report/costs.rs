@@ -1,13 +1,30 @@
 //! A plot of the cost to converge against one thing that was swept, with a panel for each cost.
 
 use super::compare::{Cost, Spread, by_settings, group_by, is_auto, median, variant_keys};
-use super::figure::{DASHED, Figure, GREY, Marker, Panel, SOLID, Scale, Series, Style, point};
+use super::figure::{Failure, Figure, GREY, Marker, Panel, Scale, Series, Style, point};
+use super::looks::Looks;
 use super::words::{has_role, is_rare_default, keys_of, label, listed, symbol, varied};
 use crate::results::Record;
-use crate::scenario::Role;
+use crate::scenario::{Plotted, Role};
 
 const MOST_SERIES: usize = 12;
 const MOST_NAMES: usize = 30;
+
+/// How a run is marked that has no cost, by its [`bad_ending`](Record::bad_ending).
+const FAILURES: [(&str, Marker); 4] = [
+    ("diverged", Marker::Cross),
+    ("out of steps", Marker::Plus),
+    ("failed", Marker::Ring),
+    ("infeasible", Marker::Dot),
+];
+
+/// What is plotted, and how.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub looks: &'a Looks,
+    /// One for each panel.
+    pub costs: &'a [Cost],
+}
 
 /// What the costs are plotted against.
 pub struct Against<'a> {
@@ -42,15 +59,16 @@ impl Against<'_> {
 }
 
 /// With too many series for one plot, it shows the first network and problem alone.
-pub fn figure(records: &[&Record], against: &Against) -> Figure {
+pub fn figure(records: &[&Record], subject: Subject, against: &Against) -> Figure {
     let mut conditions = against.other_keys(varied(records, &[]));
     conditions.retain(|key| has_role(key, Role::Condition));
     let variants = by_settings(records, &against.other_keys(variant_keys(records)));
     if conditions.is_empty() || variants.len() <= MOST_SERIES / 2 {
-        return CostPlot::new(records, against).figure();
+        return CostPlot::new(records, subject, against).figure();
     }
-    let figure = CostPlot::new(&by_settings(records, &conditions)[0], against).figure();
-    Figure { title: format!("{}: {}", figure.title, label(records[0], &conditions)), ..figure }
+    let figure = CostPlot::new(&by_settings(records, &conditions)[0], subject, against).figure();
+    let caption = format!("{}It shows {} alone.", figure.caption, label(records[0], &conditions));
+    Figure { title: format!("{}: {}", figure.title, label(records[0], &conditions)), caption, ..figure }
 }
 
 fn is_set(record: &Record, key: &str) -> bool {
@@ -70,6 +88,7 @@ struct Contestant<'a> {
 
 struct CostPlot<'a> {
     records: &'a [&'a Record],
+    costs: &'a [Cost],
     against: &'a Against<'a>,
     contestants: Vec<Contestant<'a>>,
     /// A run for each name down the side.
@@ -78,7 +97,7 @@ struct CostPlot<'a> {
 }
 
 impl<'a> CostPlot<'a> {
-    fn new(records: &'a [&'a Record], against: &'a Against<'a>) -> Self {
+    fn new(records: &'a [&'a Record], subject: Subject<'a>, against: &'a Against<'a>) -> Self {
         let keys = against.other_keys(variant_keys(records));
         let family = |record: &Record| against.family().map_or(String::new(), |family| family(record));
         let mut groups = Vec::new();
@@ -89,25 +108,26 @@ impl<'a> CostPlot<'a> {
         if against.axis.is_none() {
             rows.extend(by_settings(records, &[against.key]).iter().map(|runs| runs[0]));
         }
-        let some_left_out = groups.len() > MOST_SERIES || rows.len() > MOST_NAMES;
-        groups.truncate(MOST_SERIES);
+        let most = MOST_SERIES.max(2 * by_settings(records, &["method"]).len());
+        let some_left_out = groups.len() > most || rows.len() > MOST_NAMES;
+        groups.truncate(most);
         rows.truncate(MOST_NAMES);
 
         let names: Vec<String> = groups.iter().map(|runs| listed([label(runs[0], &keys), family(runs[0])])).collect();
-        let styles = Style::for_families(&names.iter().map(String::as_str).collect::<Vec<_>>());
+        let firsts: Vec<&Record> = groups.iter().map(|runs| runs[0]).collect();
+        // Where methods are the names down the side, a series stands for none of them.
+        let styles = if against.key == "method" { Looks::neutral(groups.len()) } else { subject.looks.styles(&firsts) };
         let mut contestants = Vec::new();
         for ((runs, name), mut style) in groups.into_iter().zip(names).zip(styles) {
             let is_level = against.is_tuned() && is_auto(runs[0]);
-            if is_level {
-                style = Style::line(style.colour, DASHED);
-            } else if against.is_tuned() {
-                style.dash = Some(SOLID);
-            } else if against.family().is_none() {
+            if against.family().is_none() {
+                // With no dashes to differ in, a method's series differ in size.
+                style.weight = (1 + style.dash.unwrap_or(0) / 2) as f64;
                 style.dash = None;
             }
             contestants.push(Contestant { runs, name, style, is_level });
         }
-        Self { records, against, contestants, rows, some_left_out }
+        Self { records, costs: subject.costs, against, contestants, rows, some_left_out }
     }
 
     /// Such as "ρ Auto" or "best fixed step size".
@@ -144,25 +164,38 @@ impl<'a> CostPlot<'a> {
         Some(row as f64 + 0.7 * within_row)
     }
 
+    /// The cost at the best tuned value, and the seeds at that value. The best accuracy, or the like, is that of the
+    /// value that does best on the leading cost.
+    fn spread(&self, runs: &[&'a Record], cost: Cost) -> (Spread<'a>, Vec<&'a Record>) {
+        let is_spent = Plotted::of(cost.column).is_cost && !cost.is_final;
+        let best = Spread::best(runs, if is_spent { cost } else { Cost::leading(self.records) }).typical;
+        let tuned = keys_of(Role::Tuned);
+        let mut seeds = runs.to_vec();
+        seeds.retain(|run| tuned.iter().all(|key| run.setting(key) == best.setting(key)));
+        (Spread::of(&seeds, cost), seeds)
+    }
+
     fn series(&self, k: usize, cost: Cost) -> Series {
         let Contestant { runs, style, is_level, .. } = &self.contestants[k];
         if *is_level {
-            return Series::level(*style, Spread::of(runs, cost).median);
+            return Series::level(*style, self.spread(runs, cost).0.median);
         }
         let mut placed = Vec::new();
         for runs in by_settings(runs, &[self.against.key]) {
-            placed.extend(self.place(k, &runs).map(|place| (place, Spread::best(&runs, cost))));
+            placed.extend(self.place(k, &runs).map(|place| (place, self.spread(&runs, cost))));
         }
         placed.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         let mut series = Series::new(*style, Vec::new());
-        for (place, spread) in placed {
+        for (place, (spread, seeds)) in placed {
             let at = |cost: f64| if self.against.axis.is_some() { point(place, cost) } else { point(cost, place) };
             series.points.push(at(spread.median));
             if spread.median.is_finite() && spread.seeds > 1 {
                 series.segments.push([at(spread.low), at(spread.high)]);
             }
-            if spread.converged < spread.seeds {
-                series.failures.push(place);
+            for (ending, marker) in FAILURES {
+                if seeds.iter().any(|seed| seed.bad_ending() == Some(ending)) {
+                    series.failures.push(Failure { place, marker });
+                }
             }
         }
         series
@@ -170,7 +203,7 @@ impl<'a> CostPlot<'a> {
 
     fn panel(&self, cost: Cost) -> Panel {
         let series = (0..self.contestants.len()).map(|k| self.series(k, cost)).collect();
-        let cost_axis = Scale::Log.titled(cost.name);
+        let cost_axis = if Plotted::of(cost.column).is_linear { Scale::Linear } else { Scale::Log }.titled(cost.name);
         if let Some(axis) = &self.against.axis {
             return Panel::new(axis.scale.clone().titled(self.against.title), cost_axis, series);
         }
@@ -183,27 +216,33 @@ impl<'a> CostPlot<'a> {
 
     fn figure(&self) -> Figure {
         let Against { name, title, axis, .. } = self.against;
-        let title = format!("Cost to converge, {} {title}", if axis.is_some() { "against" } else { "by" });
-        let panels = Cost::present(self.records).into_iter().map(|cost| self.panel(cost)).collect();
+        let subject =
+            if self.costs.iter().any(|cost| cost.is_final) { "Where the runs ended" } else { "Cost to converge" };
+        let title = format!("{subject}, {} {title}", if axis.is_some() { "against" } else { "by" });
+        let panels = self.costs.iter().map(|&cost| self.panel(cost)).collect();
         let mut figure = Figure::new(&format!("cost-{name}"), &title, panels);
         for Contestant { runs, name, style, is_level } in &self.contestants {
             let mut text = listed([name.clone(), self.how_tuned(runs)]);
-            if *is_level && Spread::of(runs, Cost::STEPS).median.is_infinite() {
-                text += " (did not converge)";
+            let spread = Spread::of(runs, Cost::leading(self.records));
+            if *is_level && spread.median.is_infinite() {
+                text += &format!(" ({})", spread.typical.bad_ending().unwrap_or("did not converge"));
             }
             if !text.is_empty() {
                 figure.add_to_legend(&text, *style);
             }
         }
-        if figure.panels.iter().flat_map(|panel| &panel.series).any(|series| !series.failures.is_empty()) {
-            figure.add_to_legend("did not converge", Style::marks(GREY, Marker::Cross));
+        for (ending, marker) in FAILURES {
+            let mut failures = figure.panels.iter().flat_map(|panel| &panel.series).flat_map(|series| &series.failures);
+            if failures.any(|failure| failure.marker == marker) {
+                figure.add_to_legend(ending, Style::marks(GREY, marker));
+            }
         }
         if varied(self.records, &[]).contains(&"seed") {
             figure.caption += "Marks are medians over the seeds, and bars run from the least to the most. \
-                               A cross means that one seed or more did not converge. ";
+                               A mark in the grey strip means that one seed or more did not converge. ";
         }
         if self.some_left_out {
-            figure.caption += "Only the first of the settings fit in the plot; summary.csv has them all.";
+            figure.caption += "Only the first of the settings fit in the plot; summary.csv has them all. ";
         }
         figure
     }

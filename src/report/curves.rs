@@ -1,115 +1,65 @@
-//! Plots of single runs as they went: error, residuals, ρ and the H-norm, and each node's share at the end.
+//! Plots of runs as they went: error, gap, residuals, ρ and the H-norm, and each node's share at the end.
 
+use super::curve::{Curve, NODE, OF_TRACES, POINTS, set_exact_ones_apart};
 use super::figure::{DASHED, Figure, GREY, Marker, Panel, Scale, Series, Style, points};
+use super::looks::Looks;
 use super::words::{label, varied};
 use crate::error::Result;
-use crate::results::{Columns, Record, Stored, Thinning};
-use crate::runtime::Status;
+use crate::results::{Record, Stored, Thinning};
+use crate::scenario::Plotted;
 
-const POINTS: usize = 800;
-/// Restarts are kept, and so are the first iterations, which fill much of a logarithmic axis.
-const OF_TRACES: Thinning = Thinning {
-    most: POINTS,
-    notable: &[("iteration", |iteration| iteration < 100.0), ("restarted", |restarted| restarted == 1.0)],
-};
+const ITERATIONS: Plotted = Plotted::new("iteration", "iterations");
 
-/// A column of a stored file, and the title of its axis.
-#[derive(Clone, Copy, PartialEq)]
-struct Quantity {
-    column: &'static str,
-    title: &'static str,
+fn read_curves<'a>(shown: &[Vec<&'a Stored>], looks: &Looks, file: &str, thinning: Thinning) -> Result<Vec<Curve<'a>>> {
+    let records: Vec<&Record> = shown.iter().map(|seeds| &seeds[0].record).collect();
+    let mut keys = varied(&records, if shown.len() == 1 { &["method", "rho", "step_size"] } else { &[] });
+    keys.retain(|key| *key != "seed");
+    let read = |(seeds, style): (&Vec<&'a Stored>, Style)| {
+        Curve::read(seeds, label(&seeds[0].record, &keys), style, file, thinning)
+    };
+    shown.iter().zip(looks.styles(&records)).map(read).collect()
 }
 
-const fn quantity(column: &'static str, title: &'static str) -> Quantity {
-    Quantity { column, title }
-}
-
-const ITERATIONS: Quantity = quantity("iteration", "iterations");
-const STEPS: Quantity = quantity("steps", "communication steps");
-const COSTS: [Quantity; 4] = [
-    STEPS,
-    quantity("messages", "messages"),
-    quantity("bytes", "bytes"),
-    quantity("network_seconds", "network seconds"),
-];
-/// Its values are the numbers of the rows.
-const NODE: &str = "node";
-
-/// A run, with one of its files.
-struct Curve<'a> {
-    record: &'a Record,
-    label: String,
-    style: Style,
-    table: Columns,
-}
-
-impl Curve<'_> {
-    fn values(&self, of: Quantity) -> Vec<f64> {
-        if of.column == NODE { self.table.row_numbers() } else { self.table.numbers(of.column) }
+/// Its horizontal axis is logarithmic if some curves would otherwise be too short to read.
+pub fn panel(curves: &[&Curve], x: Plotted, y: Plotted) -> Panel {
+    let mut series: Vec<Series> = curves.iter().map(|curve| curve.series(x.column, y.column)).collect();
+    if !y.is_linear {
+        set_exact_ones_apart(&mut series);
     }
-
-    /// Whether a logarithmic axis would show anything of it.
-    fn has(&self, quantity: Quantity) -> bool {
-        quantity.column == NODE || self.values(quantity).iter().any(|&value| value > 0.0 && value.is_finite())
-    }
-
-    fn series(&self, x: Quantity, y: Quantity) -> Series {
-        let values = self.values(y);
-        // A run that blows up would flatten all the others.
-        let ceiling = if self.record.summary.status == Status::Diverged { 1e4 * values[0] } else { f64::INFINITY };
-        Series::new(self.style, points(self.values(x), values).filter(|at| at.y <= ceiling).collect())
-    }
-}
-
-fn read_curves<'a>(runs: &[&'a Stored], file: &str, thinning: Thinning) -> Result<Vec<Curve<'a>>> {
-    let records: Vec<&Record> = runs.iter().map(|run| &run.record).collect();
-    let keys = varied(&records, if runs.len() == 1 { &["method", "rho", "step_size"] } else { &[] });
-    let colour_key = keys.first().filter(|_| !keys.contains(&"method")).unwrap_or(&"method");
-    let styles = Style::for_families(&records.iter().map(|record| record.setting(colour_key)).collect::<Vec<_>>());
-    let mut curves = Vec::new();
-    for (run, style) in runs.iter().zip(styles) {
-        let record = &run.record;
-        let has_fixed_length = !record.tested && record.summary.status == Status::MaxSteps;
-        let mut label = label(record, &keys);
-        if !record.has_converged() && !has_fixed_length {
-            label += " (did not converge)";
-        }
-        curves.push(Curve {
-            record,
-            label,
-            style: Style { marker: None, ..style },
-            table: Columns::read(&run.file(file), thinning)?,
-        });
-    }
-    Ok(curves)
-}
-
-fn panel(curves: &[&Curve], x: Quantity, y: Quantity) -> Panel {
-    let series: Vec<Series> = curves.iter().map(|curve| curve.series(x, y)).collect();
-    let ends = || series.iter().filter_map(|series| series.points.last()).map(|end| end.x);
-    let ends_far_apart = x.column != NODE && ends().fold(0.0, f64::max) > 25.0 * ends().fold(f64::INFINITY, f64::min);
-    let x_scale = if ends_far_apart { Scale::Log } else { Scale::Linear };
-    Panel::new(x_scale.titled(x.title), Scale::Log.titled(y.title), series)
+    let telling =
+        curves.iter().zip(&series).filter(|(curve, series)| curve.ran_its_course() && series.points.len() > 3);
+    let ends: Vec<f64> = telling.filter_map(|(_, series)| series.points.last()).map(|end| end.x).collect();
+    let ends_far_apart = ends.iter().any(|long| ends.iter().any(|short| *long > 25.0 * short));
+    let x_scale = if ends_far_apart && x.column != NODE { Scale::Log } else { Scale::Linear };
+    let y_scale = if y.is_linear { Scale::Linear } else { Scale::Log };
+    Panel::new(x_scale.titled(x.title), y_scale.titled(y.title), series)
 }
 
 /// With a panel for each of `ys`. `None` if no run has anything to show.
-fn figure(curves: &[Curve], name: &str, title: &str, x: Quantity, ys: &[Quantity]) -> Option<Figure> {
-    let shown: Vec<&Curve> = curves.iter().filter(|curve| curve.has(x) && ys.iter().any(|&y| curve.has(y))).collect();
+pub fn figure(curves: &[Curve], name: &str, title: &str, x: Plotted, ys: &[Plotted]) -> Option<Figure> {
+    let shown: Vec<&Curve> =
+        curves.iter().filter(|curve| curve.has(x.column) && ys.iter().any(|y| curve.has(y.column))).collect();
     if shown.is_empty() {
         return None;
     }
     let mut figure = Figure::new(name, title, ys.iter().map(|&y| panel(&shown, x, y)).collect());
-    for curve in shown {
+    for curve in &shown {
         figure.add_to_legend(&curve.label, curve.style);
+    }
+    if shown.iter().any(|curve| curve.seeds.len() > 1) {
+        figure.caption += "A curve is the median over the seeds, and its band runs from the least to the most. ";
+    }
+    if figure.panels.iter().flat_map(|panel| &panel.series).any(|series| series.off_scale_from.is_some()) {
+        figure.caption += "A marker on the lower edge is a value at the level of rounding error. ";
     }
     Some(figure)
 }
 
-fn error_against(traces: &[Curve], cost: Quantity) -> Option<Figure> {
+fn error_against(traces: &[Curve], cost: Plotted) -> Option<Figure> {
     let name = format!("error-{}", cost.column.replace('_', "-"));
-    let error = quantity("error", "relative distance to the optimum");
+    let error = Plotted::new("error", "relative distance to the optimum");
     let mut figure = figure(traces, &name, &format!("Error against {}", cost.title), cost, &[error])?;
-    if let Some(tolerance) = traces[0].record.tolerance.filter(|&tolerance| tolerance > 0.0) {
+    if let Some(tolerance) = traces[0].record().tolerance.filter(|&tolerance| tolerance > 0.0) {
         let style = Style::line(GREY, DASHED).thin();
         figure.panels[0].series.insert(0, Series::level(style, tolerance));
         figure.add_to_legend("tolerance", style);
@@ -117,16 +67,16 @@ fn error_against(traces: &[Curve], cost: Quantity) -> Option<Figure> {
     Some(figure)
 }
 
-/// If every method is two-block ADMM, or one is accelerated. Restarts are marked.
+/// If every method is two-block ADMM, or one is accelerated. The first seed's restarts are marked.
 fn h_norm(traces: &[Curve]) -> Option<Figure> {
-    let accelerations: Vec<&str> = traces.iter().map(|curve| curve.record.setting("acceleration")).collect();
+    let accelerations: Vec<&str> = traces.iter().map(|curve| curve.record().setting("acceleration")).collect();
     if accelerations.contains(&"") && accelerations.iter().all(|value| ["", "Off"].contains(value)) {
         return None;
     }
-    let h_norm = quantity("h_norm", "squared H-norm");
-    let mut figure = figure(traces, "h-norm", "The H-norm of each change", ITERATIONS, &[h_norm])?;
+    let mut figure = figure(traces, "h-norm", "The H-norm of each change", ITERATIONS, &[Plotted::of("h_norm")])?;
     for curve in traces {
-        let rows = points(curve.values(ITERATIONS), curve.values(h_norm)).zip(curve.table.numbers("restarted"));
+        let seed = &curve.seeds[0];
+        let rows = points(seed.values("iteration"), seed.values("h_norm")).zip(seed.values("restarted"));
         let restarts = rows.filter_map(|(at, restarted)| (restarted == 1.0).then_some(at)).collect();
         figure.panels[0].series.push(Series::new(Style::marks(curve.style.colour, Marker::Ring), restarts));
     }
@@ -137,48 +87,62 @@ fn h_norm(traces: &[Curve]) -> Option<Figure> {
 }
 
 fn node_by_node(mut curves: Vec<Curve>) -> Option<Figure> {
-    let messages = quantity("messages", "messages sent");
-    let mut ys =
-        vec![quantity("error", "final error"), quantity("bytes", "bytes sent"), messages, quantity("energy", "joules")];
-    ys.retain(|&y| curves.iter().any(|curve| curve.has(y)));
-    // Three panels would leave a hole.
+    let mut ys = vec![
+        Plotted::new("error", "final error"),
+        Plotted::new("bytes", "bytes sent"),
+        Plotted::new("messages", "messages sent"),
+        Plotted::new("energy", "joules"),
+    ];
+    ys.retain(|y| curves.iter().any(|curve| curve.has(y.column)));
     if ys.len() == 3 {
-        ys.retain(|y| *y != messages);
+        ys.retain(|y| y.column != "messages");
     }
-    curves.retain(|curve| curve.record.summary.messages > 0);
-    let has_collector = curves.iter().any(|curve| curve.table.text(NODE).last() == Some("collector"));
-    let is_sample = curves.iter().any(|curve| curve.table.text(NODE).count() < curve.record.network.nodes);
-    let x = quantity(NODE, if has_collector { "node (the collector comes last)" } else { "node" });
+    curves.retain(|curve| curve.record().summary.messages > 0);
+    let nodes = |curve: &Curve| curve.seeds[0].table.text(NODE).map(String::from).collect::<Vec<_>>();
+    let has_collector = curves.iter().any(|curve| nodes(curve).last().is_some_and(|last| last == "collector"));
+    let is_sample = curves.iter().any(|curve| nodes(curve).len() < curve.record().network.nodes);
+    let x = Plotted::new(NODE, if has_collector { "node (the collector comes last)" } else { "node" });
     figure(&curves, "nodes", if is_sample { "A sample of the nodes" } else { "Node by node" }, x, &ys)
 }
 
 /// What the runs that are shown have in common, and others do not.
-fn scope(shown: &[&Stored], all: &[&Record]) -> String {
-    let among_shown = varied(&shown.iter().map(|run| &run.record).collect::<Vec<_>>(), &[]);
+fn scope(shown: &[&Record], all: &[&Record]) -> String {
+    let among_shown = varied(shown, &[]);
     let mut common = varied(all, &[]);
     common.retain(|key| !among_shown.contains(key));
-    shown.first().map_or(String::new(), |run| label(&run.record, &common))
+    shown.first().map_or(String::new(), |record| label(record, &common))
 }
 
-pub fn figures(shown: &[&Stored], all: &[&Record]) -> Result<Vec<Figure>> {
-    let traces = read_curves(shown, "trace.csv", OF_TRACES)?;
-    let mut figures: Vec<Figure> = COSTS.into_iter().filter_map(|cost| error_against(&traces, cost)).collect();
-    let residuals = [quantity("primal_residual", "primal residual"), quantity("dual_residual", "dual residual")];
-    figures.extend(figure(&traces, "residuals", "Residuals", STEPS, &residuals));
-    if shown.iter().any(|run| run.record.setting("rho") == "Auto") {
-        let rho = quantity("rho", "ρ, averaged over links and coordinates");
+/// `shown` has the seeds of each setting.
+pub fn figures(shown: &[Vec<&Stored>], all: &[&Record], looks: &Looks) -> Result<Vec<Figure>> {
+    let traces = read_curves(shown, looks, "trace.csv", OF_TRACES)?;
+    let costs = ["steps", "messages", "bytes", "network_seconds", "work"].map(Plotted::of);
+    let mut figures: Vec<Figure> = costs.into_iter().filter_map(|cost| error_against(&traces, cost)).collect();
+    let mut against_steps = |name: &str, title: &str, columns: &[&str]| {
+        let recorded = columns.iter().filter(|column| traces.iter().any(|curve| curve.has(column)));
+        let ys: Vec<Plotted> = recorded.map(|column| Plotted::of(column)).collect();
+        figures.extend(figure(&traces, name, title, Plotted::of("steps"), &ys));
+    };
+    against_steps("gap", "The gap in the objective", &["gap"]);
+    against_steps("consensus", "The consensus error", &["consensus"]);
+    against_steps("accuracy", "Accuracy", &["accuracy", "test_accuracy"]);
+    against_steps("residuals", "Residuals", &["primal_residual", "dual_residual"]);
+    if traces.iter().any(|curve| curve.record().setting("rho") == "Auto") {
+        let rho = Plotted::new("rho", "ρ, averaged over links and coordinates");
         figures.extend(figure(&traces, "rho", "The penalty ρ", ITERATIONS, &[rho]));
     }
     figures.extend(h_norm(&traces));
-    figures.extend(node_by_node(read_curves(shown, "nodes.csv", Thinning::to(POINTS))?));
+    let first_seeds: Vec<Vec<&Stored>> = shown.iter().map(|seeds| vec![seeds[0]]).collect();
+    figures.extend(node_by_node(read_curves(&first_seeds, looks, "nodes.csv", Thinning::to(POINTS))?));
 
-    let scope = scope(shown, all);
+    let shown: Vec<&Record> = shown.iter().flatten().map(|run| &run.record).collect();
+    let scope = scope(&shown, all);
     for figure in &mut figures {
         if !scope.is_empty() {
             figure.title += &format!(": {scope}");
         }
         if shown.len() < all.len() {
-            figure.caption = format!("{} of the {} runs.", shown.len(), all.len());
+            figure.caption += &format!("It shows {} of the {} runs.", shown.len(), all.len());
         }
     }
     Ok(figures)

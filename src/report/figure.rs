@@ -1,5 +1,7 @@
 //! A figure as data. Nothing here knows of pixels.
 
+use crate::scenario::Legend;
+
 pub type Colour = [u8; 3];
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Point {
@@ -19,8 +21,9 @@ pub fn points(xs: Vec<f64>, ys: Vec<f64>) -> impl Iterator<Item = Point> {
 pub const INK: Colour = [34, 34, 34];
 pub const WHITE: Colour = [255, 255, 255];
 pub const GREY: Colour = [150, 150, 150];
-/// Okabe and Ito's colours, which stay apart under colour blindness. Their yellow is darkened for white paper.
-pub const PALETTE: [Colour; 8] = [
+/// Okabe and Ito's colours, which stay apart under colour blindness, with their yellow darkened for white paper; and
+/// four of Paul Tol's.
+pub const PALETTE: [Colour; 12] = [
     [0, 114, 178],
     [213, 94, 0],
     [0, 158, 115],
@@ -29,6 +32,10 @@ pub const PALETTE: [Colour; 8] = [
     [86, 180, 233],
     [0, 0, 0],
     [153, 140, 20],
+    [136, 34, 85],
+    [51, 34, 136],
+    [17, 119, 51],
+    [204, 102, 119],
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,59 +44,60 @@ pub enum Marker {
     Square,
     Triangle,
     Diamond,
+    TriangleDown,
+    Star,
+    TriangleRight,
     Cross,
+    Plus,
     Ring,
     Dot,
 }
 
 /// Those that tell series apart.
-pub const MARKERS: [Marker; 4] = [Marker::Circle, Marker::Square, Marker::Triangle, Marker::Diamond];
+pub const MARKERS: [Marker; 7] = [
+    Marker::Circle,
+    Marker::Square,
+    Marker::Triangle,
+    Marker::Diamond,
+    Marker::TriangleDown,
+    Marker::Star,
+    Marker::TriangleRight,
+];
+
 pub const SOLID: usize = 0;
 pub const DASHED: usize = 1;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Style {
     pub colour: Colour,
     /// The number of its pattern of dashes. `None` if the points are not joined.
     pub dash: Option<usize>,
     pub marker: Option<Marker>,
-    pub thin: bool,
+    /// Whether the marker is white inside.
+    pub is_open: bool,
+    /// A multiple of the usual width of a line, and area of a marker.
+    pub weight: f64,
 }
 
 impl Style {
     pub fn line(colour: Colour, dash: usize) -> Self {
-        Self { colour, dash: Some(dash), marker: None, thin: false }
+        Self { colour, dash: Some(dash), marker: None, is_open: false, weight: 1.0 }
     }
 
     pub fn marks(colour: Colour, marker: Marker) -> Self {
-        Self { colour, dash: None, marker: Some(marker), thin: false }
+        Self { colour, dash: None, marker: Some(marker), is_open: false, weight: 1.0 }
     }
 
     pub fn thin(self) -> Self {
-        Self { thin: true, ..self }
+        Self { weight: 0.55, ..self }
     }
+}
 
-    /// Lines that differ in colour by family, and in dash and marker within one, as far as those go round.
-    pub fn for_families(families: &[&str]) -> Vec<Self> {
-        let mut distinct: Vec<&str> = Vec::new();
-        for family in families {
-            if !distinct.contains(family) {
-                distinct.push(family);
-            }
-        }
-        let place_in_family = |k: usize| families[..k].iter().filter(|other| **other == families[k]).count();
-        let by_family = (2..=PALETTE.len()).contains(&distinct.len())
-            && (0..families.len()).all(|k| place_in_family(k) < MARKERS.len());
-        let numbered = |colour: usize, dash: usize| Self {
-            marker: Some(MARKERS[(colour + dash) % MARKERS.len()]),
-            ..Self::line(PALETTE[colour], dash)
-        };
-        let style = |k: usize| match distinct.iter().position(|family| *family == families[k]) {
-            Some(family) if by_family => numbered(family, place_in_family(k)),
-            _ => numbered(k % PALETTE.len(), k / PALETTE.len()),
-        };
-        (0..families.len()).map(style).collect()
-    }
+/// A place along the other axis at which there is no cost to show.
+#[derive(Clone, Copy)]
+pub struct Failure {
+    pub place: f64,
+    pub marker: Marker,
 }
 
 #[derive(Clone)]
@@ -101,15 +109,30 @@ pub struct Series {
     pub segments: Vec<[Point; 2]>,
     /// Each has a head that points at its second end.
     pub arrows: Vec<[Point; 2]>,
-    /// Places along the other axis at which there is no cost to show.
-    pub failures: Vec<f64>,
+    /// Whether it has too many points for each to get a marker.
+    pub is_curve: bool,
+    /// The first of the points that lie so far down that the axis should not span them.
+    pub off_scale_from: Option<usize>,
+    /// The low and the high end at each place.
+    pub band: Vec<[Point; 2]>,
+    pub failures: Vec<Failure>,
     /// A line across the whole plot.
     pub level: Option<f64>,
 }
 
 impl Series {
     pub fn new(style: Style, points: Vec<Point>) -> Self {
-        Self { style, points, segments: Vec::new(), arrows: Vec::new(), failures: Vec::new(), level: None }
+        Self {
+            style,
+            points,
+            segments: Vec::new(),
+            arrows: Vec::new(),
+            is_curve: false,
+            off_scale_from: None,
+            band: Vec::new(),
+            failures: Vec::new(),
+            level: None,
+        }
     }
 
     pub fn level(style: Style, level: f64) -> Self {
@@ -131,11 +154,13 @@ pub enum Scale {
 pub struct Axis {
     pub title: String,
     pub scale: Scale,
+    /// Without them, it spans what is drawn.
+    pub limits: Option<[f64; 2]>,
 }
 
 impl Scale {
     pub fn titled(self, title: &str) -> Axis {
-        Axis { title: title.into(), scale: self }
+        Axis { title: title.into(), scale: self, limits: None }
     }
 }
 
@@ -175,6 +200,15 @@ pub struct LegendEntry {
     pub style: Style,
 }
 
+/// Sizes in points.
+#[derive(Clone, Copy)]
+pub struct Paper {
+    pub width: f64,
+    /// Without one, it follows from the width and the legend.
+    pub height: Option<f64>,
+    pub font_size: f64,
+}
+
 pub struct Figure {
     /// Of its files.
     pub name: String,
@@ -182,11 +216,27 @@ pub struct Figure {
     pub caption: String,
     pub panels: Vec<Panel>,
     pub legend: Vec<LegendEntry>,
+    pub legend_place: Legend,
+    /// `None` if it is for the screen.
+    pub paper: Option<Paper>,
 }
 
 impl Figure {
     pub fn new(name: &str, title: &str, panels: Vec<Panel>) -> Self {
-        Self { name: name.into(), title: title.into(), caption: String::new(), panels, legend: Vec::new() }
+        Self {
+            name: name.into(),
+            title: title.into(),
+            caption: String::new(),
+            panels,
+            legend: Vec::new(),
+            legend_place: Legend::Below,
+            paper: None,
+        }
+    }
+
+    /// The number of a series' entry in the legend.
+    pub fn entry_of(&self, series: &Series) -> Option<usize> {
+        self.legend.iter().position(|entry| entry.style == series.style)
     }
 
     pub fn add_to_legend(&mut self, text: &str, style: Style) {

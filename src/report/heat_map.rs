@@ -57,7 +57,11 @@ fn figure(records: &[&Record], name: &str, title: &str) -> Figure {
         panel.squares.push(if steps.is_finite() {
             Square { at, colour: shade((steps / fewest).ln() / (most / fewest).ln()), text: format!("{steps:.0}") }
         } else {
-            Square { at, colour: FAILED, text: "×".into() }
+            Square {
+                at,
+                colour: FAILED,
+                text: if typical.bad_ending() == Some("out of steps") { "+" } else { "×" }.into(),
+            }
         });
     }
 
@@ -69,6 +73,6 @@ fn figure(records: &[&Record], name: &str, title: &str) -> Figure {
             figure.add_to_legend(&format!("{} steps", amount(steps)), Style::marks(shade(share), Marker::Square));
         }
     }
-    figure.add_to_legend("did not converge", Style::marks(FAILED, Marker::Square));
+    figure.add_to_legend("+ out of steps, × diverged or failed", Style::marks(FAILED, Marker::Square));
     figure
 }

@@ -1,6 +1,6 @@
 //! The best runs as a LaTeX table. It needs no package.
 
-use super::compare::{Cost, Spread, best_runs, by_settings, variant_keys};
+use super::compare::{Cost, Spread, best_runs, by_role, by_settings, variant_keys};
 use super::latex_text::escaped;
 use super::words::{amount, keys_of, label, setting};
 use crate::results::Record;
@@ -24,16 +24,28 @@ pub fn table(records: &[&Record]) -> String {
     keys.extend(
         keys_of(Role::Tuned).into_iter().filter(|key| records.iter().any(|record| !label(record, &[key]).is_empty())),
     );
-    let costs = Cost::present(records);
+    let leading = Cost::leading(records);
+    let costs: Vec<Cost> = leading.is_final.then_some(leading).into_iter().chain(Cost::spent(records)).collect();
     let some_are_told = records.iter().any(|record| !record.summary.given.is_empty());
     let names = costs.iter().map(|cost| cost.name).chain(some_are_told.then_some("given"));
     let header = line(keys.iter().map(|key| heading(key)).chain(names.map(String::from)));
     let settings = by_settings(records, &keys);
     let mut rows = String::new();
-    for best in best_runs(records, Cost::STEPS) {
+    let mut bests = Vec::new();
+    for contest in by_role(records, Role::Condition) {
+        let mut of_contest = best_runs(&contest, leading);
+        if leading.is_final {
+            of_contest.sort_by(|a, b| a.median.total_cmp(&b.median));
+        }
+        bests.extend(of_contest);
+    }
+    for best in bests {
         let is_best = |record: &&Record| std::ptr::eq(*record, best.typical);
         if let Some(seeds) = settings.iter().find(|seeds| seeds.iter().any(is_best)) {
-            let values = keys.iter().map(|key| escaped(&setting(best.typical, key)));
+            let values = keys.iter().map(|key| match *key {
+                "method" => escaped(best.typical.method_name()),
+                _ => escaped(&setting(best.typical, key)),
+            });
             rows += &line(
                 values
                     .chain(costs.iter().map(|&cost| median_cost(seeds, cost)))
@@ -42,8 +54,10 @@ pub fn table(records: &[&Record]) -> String {
         }
     }
     let alignment = "l".repeat(keys.len()) + &"r".repeat(costs.len()) + &"l".repeat(some_are_told.into());
+    let rule =
+        if leading.is_final { format!("has the least {}", leading.name) } else { "takes the fewest steps".into() };
     format!(
-        "% Each method at the value that takes the fewest steps. Costs are medians over the seeds; -- did not converge.\n\
+        "% Each method at the value that {rule}. Figures are medians over the seeds; -- did not end well.\n\
          \\begin{{tabular}}{{{alignment}}}\n\\hline\n{header}\\hline\n{rows}\\hline\n\\end{{tabular}}\n"
     )
 }

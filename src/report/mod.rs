@@ -2,16 +2,20 @@
 
 mod compare;
 mod costs;
+mod curve;
 mod curves;
 mod document;
 mod figure;
 mod heat_map;
 mod latex;
 mod latex_text;
+mod looks;
 mod network;
 mod page;
 mod paint;
+mod paper;
 mod path;
+mod replay;
 mod solutions;
 mod sources;
 mod swept;

@@ -18,7 +18,7 @@ pub fn figures(runs: &[Stored]) -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
     for runs in group_by(&drawn, |run| run.record.setting("network")).iter().take(MOST_NETWORKS) {
         if let Some(drawing) = runs[0].drawing()?
-            && drawing.edges.iter().chain(&drawing.arcs).all(|&(a, b)| a.max(b) < drawing.colours.len())
+            && drawing.is_sound()
         {
             let name = if figures.is_empty() { "network".into() } else { format!("network-{}", figures.len() + 1) };
             figures.push(figure(&name, &drawing, &runs[0].record));
@@ -27,12 +27,16 @@ pub fn figures(runs: &[Stored]) -> Result<Vec<Figure>> {
     Ok(figures)
 }
 
-fn figure(name: &str, drawing: &Drawing, record: &Record) -> Figure {
-    let places: Vec<Point> = if drawing.positions.len() == drawing.colours.len() {
+pub fn places(drawing: &Drawing) -> Vec<Point> {
+    if drawing.positions.len() == drawing.colours.len() {
         drawing.positions.iter().map(|&[x, y]| point(x, y)).collect()
     } else {
         turned_to_lie_flat(&spread_out(drawing))
-    };
+    }
+}
+
+fn figure(name: &str, drawing: &Drawing, record: &Record) -> Figure {
+    let places = places(drawing);
     let mut figure = Figure::new(name, &setting(record, "network"), Vec::new());
     figure.caption = "Nodes of one colour update together, lowest colour first.".into();
     if record.network.changing {
@@ -47,8 +51,7 @@ fn figure(name: &str, drawing: &Drawing, record: &Record) -> Figure {
     };
     let mut panel = Panel::new(Scale::Hidden.titled(""), Scale::Hidden.titled(""), vec![edges]);
     for colour in 0..record.network.colours.min(places.len()) {
-        let style =
-            Style::marks(PALETTE[colour % PALETTE.len()], MARKERS[(colour + colour / PALETTE.len()) % MARKERS.len()]);
+        let style = Style::marks(PALETTE[colour % PALETTE.len()], MARKERS[colour % MARKERS.len()]);
         let nodes = (0..places.len()).filter(|&node| drawing.colours[node] as usize == colour);
         panel.series.push(Series::new(style, nodes.map(|node| places[node]).collect()));
         if colour < MOST_NAMED_COLOURS {

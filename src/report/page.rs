@@ -2,6 +2,7 @@
 
 use super::compare::{Cost, Spread, group_by, variant_keys, winners};
 use super::figure::Figure;
+use super::replay::Replays;
 use super::sources::Sources;
 use super::tables::Table;
 use super::words::{amount, brief, given, has_role, keys_of, label, varied};
@@ -13,6 +14,16 @@ use serde::Serialize;
 
 const MOST_REMARKS: usize = 20;
 
+/// What has been drawn for the page.
+pub struct Contents<'a> {
+    pub figures: &'a [Figure],
+    /// Of each figure.
+    pub svgs: &'a [String],
+    pub replays: &'a Replays,
+    /// On the figures.
+    pub notes: &'a [String],
+}
+
 /// What the template is filled from.
 #[derive(Serialize)]
 struct Page<'a> {
@@ -20,7 +31,11 @@ struct Page<'a> {
     verdicts: Vec<Verdict>,
     runs: usize,
     planned: usize,
-    converged: usize,
+    /// Those that converged, or had a fixed length and came to its end.
+    ended_well: usize,
+    have_fixed_length: bool,
+    replays: Option<String>,
+    scripts: [&'static str; 3],
     /// If all the runs have the same.
     tolerance: Option<String>,
     seeds: bool,
@@ -39,6 +54,7 @@ struct Plot<'a> {
     title: &'a str,
     caption: &'a str,
     svg: &'a str,
+    is_for_paper: bool,
 }
 
 /// Who won most often on a cost.
@@ -92,23 +108,37 @@ fn remarks(records: &[&Record]) -> Vec<String> {
     remarks
 }
 
-/// `svgs` has each figure's SVG.
-pub fn render(sources: &Sources, figures: &[Figure], svgs: &[String]) -> Result<String> {
+pub fn render(sources: &Sources, contents: &Contents) -> Result<String> {
+    let Contents { figures, svgs, replays, notes } = *contents;
     let records = &sources.records();
     let manifests = &sources.manifests;
     let tolerance = records[0].tolerance;
-    let plots =
-        figures.iter().zip(svgs).map(|(Figure { name, title, caption, .. }, svg)| Plot { name, title, caption, svg });
+    let plots = figures.iter().zip(svgs).map(|(Figure { name, title, caption, paper, .. }, svg)| Plot {
+        name,
+        title,
+        caption,
+        svg,
+        is_for_paper: paper.is_some(),
+    });
+    let leading = Cost::leading(records);
     let page = Page {
         title: manifests.iter().map(|manifest| manifest.name.as_str()).collect::<Vec<_>>().join(" + "),
-        verdicts: Cost::present(records).into_iter().filter_map(|cost| verdict(records, cost)).collect(),
+        verdicts: Cost::deciding(records).into_iter().filter_map(|cost| verdict(records, cost)).collect(),
         runs: records.len(),
         planned: manifests.iter().map(|manifest| manifest.runs.len()).sum(),
-        converged: records.iter().filter(|record| record.has_converged()).count(),
+        ended_well: records.iter().filter(|record| leading.of(record).is_finite()).count(),
+        have_fixed_length: leading.is_final,
+        replays: replays.json(),
+        scripts: [include_str!("tables.js"), include_str!("plots.js"), include_str!("replay.js")],
         tolerance: tolerance.filter(|_| records.iter().all(|record| record.tolerance == tolerance)).map(brief),
         seeds: varied(records, &[]).contains(&"seed"),
         collector: records.iter().filter_map(|record| record.definition()).any(Definition::has_collector),
-        notes: manifests.iter().flat_map(|manifest| manifest.notes.clone()).chain(remarks(records)).collect(),
+        notes: manifests
+            .iter()
+            .flat_map(|manifest| manifest.notes.clone())
+            .chain(notes.iter().cloned())
+            .chain(remarks(records))
+            .collect(),
         winners: Table::of_winners(records),
         plots: plots.collect(),
         tables: vec![Table::of_runs(records), Table::of_methods(records), Table::of_networks(records)],

@@ -26,8 +26,9 @@ fn runs_by_lambda(runs: &[Stored]) -> Option<Vec<Vec<&Record>>> {
 }
 
 fn converged_solution(candidates: &[&Record], runs: &[Stored]) -> Result<Option<Solution>> {
-    let mut bests =
-        by_settings(candidates, &["method", "network"]).into_iter().map(|group| Spread::best(&group, Cost::STEPS));
+    let mut bests = by_settings(candidates, &["method", "network"])
+        .into_iter()
+        .map(|group| Spread::best(&group, Cost::leading(&group)));
     let Some(best) = bests.find(|best| best.median.is_finite()) else { return Ok(None) };
     let Some(run) = runs.iter().find(|run| std::ptr::eq(&run.record, best.typical)) else { return Ok(None) };
     let table = run.solution(Thinning::to(MOST_ENTRIES))?;

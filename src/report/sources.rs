@@ -4,7 +4,8 @@ use super::words::FOLDER;
 use crate::error::{Error, Result};
 use crate::formats::read_text;
 use crate::limits;
-use crate::results::{Manifest, Record, Stored};
+use crate::results::{Manifest, Record, Stored, read_wishes};
+use crate::scenario::Wish;
 use std::collections::HashSet;
 use std::path::PathBuf;
 
@@ -13,6 +14,8 @@ pub struct Sources {
     pub manifests: Vec<Manifest>,
     /// The text of each.
     pub scenarios: Vec<String>,
+    /// The figures that were asked for. Of two with one name, the first counts.
+    pub wishes: Vec<Wish>,
     /// There is at least one.
     pub runs: Vec<Stored>,
 }
@@ -24,6 +27,11 @@ impl Sources {
             let manifest = Manifest::read(root)?;
             sources.runs.extend(Stored::read_all(root, &manifest)?);
             sources.manifests.push(manifest);
+            for wish in read_wishes(root)? {
+                if !sources.wishes.iter().any(|earlier| earlier.name.eq_ignore_ascii_case(&wish.name)) {
+                    sources.wishes.push(wish);
+                }
+            }
             sources.scenarios.push(read_text(&root.join("scenario.ron"), limits::SCENARIO).unwrap_or_default());
         }
         if sources.runs.is_empty() {

@@ -75,7 +75,7 @@ const MEASURES: [Measure; 17] = [
 impl Table {
     /// It has no rows if there was only one contest.
     pub fn of_winners(records: &[&Record]) -> Self {
-        let costs = Cost::present(records);
+        let costs = Cost::deciding(records);
         let keys = variant_keys(records).into_iter().chain(keys_of(Role::Tuned));
         let (conditions, others): (Vec<&str>, Vec<&str>) = keys.partition(|key| has_role(key, Role::Condition));
         let contests = if conditions.is_empty() { Vec::new() } else { by_settings(records, &conditions) };
@@ -89,7 +89,7 @@ impl Table {
                         listed([label(best.typical, &others), given(best.typical)]),
                         amount(best.median)
                     ),
-                    None => "none converged".into(),
+                    None => if cost.is_final { "none came to its end" } else { "none converged" }.into(),
                 }));
             }
             rows.push(row);
@@ -117,7 +117,7 @@ impl Table {
                     Cell::text(text)
                 });
             }
-            row.push(Cell { bad: !record.has_converged(), ..Cell::text(record.summary.status.to_string()) });
+            row.push(Cell { bad: record.bad_ending().is_some(), ..Cell::text(record.summary.status.to_string()) });
             for measure in &measures {
                 let value = (measure.of)(&record.summary);
                 row.push(Cell::number(value.unwrap_or(f64::NAN), value.map(measure.write).unwrap_or_default()));

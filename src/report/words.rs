@@ -44,6 +44,15 @@ pub fn brief(number: f64) -> String {
     if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
+/// A whole number in full, and any other to four significant digits.
+pub fn precise(number: f64) -> String {
+    if number.fract() == 0.0 && (0.0..1e15).contains(&number) {
+        return grouped(number as u64);
+    }
+    let rounded: f64 = format!("{number:.3e}").parse().unwrap_or(number);
+    if (1e-3..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
 /// A cost, which is whole if it is large.
 pub fn amount(cost: f64) -> String {
     if cost >= 100.0 { grouped(cost.round() as u64) } else { brief(cost) }
@@ -111,7 +120,7 @@ pub fn label(record: &Record, keys: &[&str]) -> String {
         let value = setting(record, key);
         match symbol(key) {
             _ if value.is_empty() || value == "Off" || is_rare_default(key, &value) => String::new(),
-            _ if *key == "method" => value,
+            _ if *key == "method" => record.method_name().into(),
             word if value == "true" => word.into(),
             "" => value.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&value).into(),
             letter if letter.chars().count() == 1 && value != "Auto" => format!("{letter} = {value}"),

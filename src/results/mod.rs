@@ -10,6 +10,7 @@ mod run;
 mod stored;
 mod summary;
 mod trace;
+mod wishes;
 
 pub use advice::warnings;
 pub use columns::{Columns, Thinning};
@@ -20,3 +21,4 @@ pub use run::{Results, Run};
 pub use stored::Stored;
 pub use summary::{summary_csv, summary_json};
 pub use trace::{trace_header, trace_row};
+pub use wishes::{read_wishes, write_wishes};

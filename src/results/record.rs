@@ -66,6 +66,33 @@ with_counters! {
     }
 }
 
+impl RunSummary {
+    /// One of its numbers, by the name of the column. `work` is the gradients and the inner steps together.
+    pub(crate) fn value(&self, column: &str) -> Option<f64> {
+        match column {
+            "steps" => Some(self.steps as f64),
+            "iteration" => Some(self.iterations as f64),
+            "slots" => Some(self.slots as f64),
+            "messages" => Some(self.messages as f64),
+            "bytes" => Some(self.bytes as f64),
+            "gradients" => Some(self.gradients),
+            "inner_steps" => Some(self.inner_steps as f64),
+            "work" => Some(self.gradients + self.inner_steps as f64),
+            "network_seconds" => Some(self.network_seconds),
+            "seconds" => Some(self.seconds),
+            "energy" => self.energy,
+            "worst_node_energy" => self.worst_node_energy,
+            "error" => self.error,
+            "gap" => self.gap,
+            "consensus" => self.consensus,
+            "objective" => self.objective,
+            "accuracy" => self.accuracy,
+            "test_accuracy" => self.test_accuracy,
+            _ => None,
+        }
+    }
+}
+
 /// JSON has no infinity, so that is stored as text.
 mod any_number {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -123,6 +150,13 @@ pub struct Drawing {
     pub positions: Vec<[f64; 2]>,
 }
 
+impl Drawing {
+    /// Whether its links join nodes that it has.
+    pub fn is_sound(&self) -> bool {
+        self.edges.iter().chain(&self.arcs).all(|&(a, b)| a.max(b) < self.colours.len())
+    }
+}
+
 impl Record {
     /// `None` for a method of one's own.
     pub fn definition(&self) -> Option<&'static Definition> {
@@ -132,6 +166,26 @@ impl Record {
     pub fn has_converged(&self) -> bool {
         self.summary.status == Status::Converged
     }
+    /// In words. `None` if it converged, or had a fixed length and came to its end.
+    pub fn bad_ending(&self) -> Option<&'static str> {
+        match self.summary.status {
+            Status::Converged => None,
+            Status::MaxSteps => self.tested.then_some("out of steps"),
+            Status::Diverged => Some("diverged"),
+            Status::Infeasible => Some("infeasible"),
+            Status::Failed => Some("failed"),
+        }
+    }
+
+    /// Its method's label, or name in the literature. The first release stored neither.
+    pub fn method_name(&self) -> &str {
+        match self.definition() {
+            _ if !self.summary.label.is_empty() => &self.summary.label,
+            Some(method) => method.name_in_literature,
+            None => self.spelt("method"),
+        }
+    }
+
     /// For runs that are to be shown together.
     pub fn tell_files_apart(mut records: Vec<&mut Self>) {
         let short_paths =

@@ -4,6 +4,7 @@ use super::columns::{Columns, Thinning};
 use super::manifest::{Manifest, read_json};
 use super::record::{Drawing, Record};
 use crate::error::Result;
+use crate::runtime::Film;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone)]
@@ -48,6 +49,12 @@ impl Stored {
             Some(name) => Columns::read(&self.root.join(name), thinning),
             None => Ok(Columns::default()),
         }
+    }
+
+    /// `None` if none was stored, as for a large network or by the first release.
+    pub fn film(&self) -> Result<Option<Film>> {
+        let path = self.file("replay.json");
+        path.exists().then(|| read_json(&path)).transpose()
     }
 
     pub fn drawing(&self) -> Result<Option<Drawing>> {

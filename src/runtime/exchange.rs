@@ -7,9 +7,10 @@ use super::block_links::{BlockLinks, Sent};
 use super::channel::{Channel, Closed};
 use super::codec::Codec;
 use super::counters::Traffic;
+use super::film::FIRST_ITERATIONS;
 use super::inbox::{Mailboxes, Receipt};
 use super::members::Members;
-use super::packet::{Batch, SlotId, SlotTraffic};
+use super::packet::{Batch, Delivery, Report, SlotId, SlotTraffic};
 use super::phase::{Moment, Phase, Turns};
 use super::placement::Placement;
 use super::plan::{Conditions, Plan};
@@ -28,6 +29,7 @@ pub struct Exchange<'a> {
     placement: &'a Placement,
     plan: &'a Plan<'a>,
     is_lossy: bool,
+    is_filmed: bool,
     border: Border,
     peers: BTreeMap<usize, Channel<Batch, Batch>>,
     /// Those of the initialization, and later of the iterations; and the slots of each.
@@ -75,6 +77,7 @@ impl<'a> Exchange<'a> {
             placement,
             plan,
             is_lossy: conditions.encoding.is_lossy(),
+            is_filmed: conditions.is_filmed,
             border,
             peers,
             phases: &[],
@@ -116,8 +119,12 @@ impl<'a> Exchange<'a> {
         Mailboxes { size, values, receipts, attachments, as_decoded, slept }
     }
 
-    /// Goes through the phases of an iteration, and adds each slot in which the block sent anything to `sent`.
-    pub fn run_phases(&mut self, iteration: usize, act: &mut Act, sent: &mut Vec<SlotTraffic>) -> Result<(), Closed> {
+    /// Goes through the phases of an iteration, and adds each slot in which the block sent anything to the `report`.
+    pub fn run_phases(&mut self, iteration: usize, act: &mut Act, report: &mut Report) -> Result<(), Closed> {
+        let is_filmed = self.is_filmed && (1..=FIRST_ITERATIONS).contains(&iteration);
+        if let Some(transmitter) = &mut self.links.transmitter {
+            transmitter.losses = is_filmed.then(Vec::new);
+        }
         let mut timetable = std::mem::take(&mut self.timetable);
         self.links.surroundings.on = self.plan.schedule.links_on(iteration);
         for (index, phase) in self.phases.iter().enumerate().filter(|(_, phase)| phase.happens_in(iteration)) {
@@ -125,9 +132,13 @@ impl<'a> Exchange<'a> {
             let Phase { is_control, is_encoded_afresh, .. } = *phase;
             self.links.moment = Moment { iteration, phase: index, scheduled_step, is_control, is_encoded_afresh };
             for slot in &mut timetable[index] {
+                let id = SlotId { iteration, phase: index, turn: slot.turn };
                 let traffic = act(&slot.nodes, &phase.turns, &mut self.links);
                 if traffic.messages > 0 {
-                    sent.push(SlotTraffic { slot: SlotId { iteration, phase: index, turn: slot.turn }, traffic });
+                    report.slots.push(SlotTraffic { slot: id, traffic });
+                    if is_filmed {
+                        self.list_deliveries(id, &slot.nodes, &mut report.deliveries);
+                    }
                 }
                 self.send_batches(slot, index);
                 self.receive_batches(slot, index)?;
@@ -142,6 +153,30 @@ impl<'a> Exchange<'a> {
         }
         self.timetable = timetable;
         Ok(())
+    }
+
+    /// Of the slot in which these nodes have just acted. Their receipts tell what arrived, if anything may not have.
+    fn list_deliveries(&mut self, slot: SlotId, nodes: &[u32], deliveries: &mut Vec<Delivery>) {
+        let losses = self.links.transmitter.as_mut().and_then(|transmitter| transmitter.losses.replace(Vec::new()));
+        let mut lost = vec![0; self.links.routes.len()];
+        for link in losses.unwrap_or_default() {
+            lost[link] += 1;
+        }
+        let receipts = &self.links.mailboxes[slot.phase].receipts;
+        for k in nodes.iter().map(|&k| k as usize) {
+            let sender = self.links.node(k);
+            for (link, receiver) in
+                self.links.surroundings.outgoing.of(k).zip(self.plan.wiring.outgoing.neighbours(sender))
+            {
+                let ends = [sender as u32, receiver as u32];
+                let arrived = match receipts.get(self.links.routes[link] as usize) {
+                    Some(receipt) => receipt.last_iteration == slot.iteration as u64,
+                    None => self.phases[slot.phase].turns.carries(sender, receiver),
+                };
+                deliveries.extend(std::iter::repeat_n(Delivery { slot, ends, arrived: false }, lost[link]));
+                deliveries.extend(arrived.then_some(Delivery { slot, ends, arrived }));
+            }
+        }
     }
 
     fn send_batches(&mut self, slot: &Slot, phase: usize) {

@@ -2,6 +2,7 @@
 
 use super::channel::Closed;
 use super::every_part::State;
+use super::film::Camera;
 use super::gauge::{Gauge, Measured, consensus_error};
 use super::iteration::Iteration;
 use super::node::FirstOrder;
@@ -27,6 +28,7 @@ pub struct Leader<'a> {
     conditions: &'a Conditions<'a>,
     /// Of all the workers together.
     report: Report,
+    camera: Option<Camera>,
     /// When the run began, put later by the time that the gauge has taken.
     began: Instant,
 }
@@ -39,6 +41,7 @@ impl<'a> Leader<'a> {
             plan,
             conditions,
             report: Report::default(),
+            camera: conditions.is_filmed.then(|| Camera::new(conditions.reference.optimum.is_some())),
             began: Instant::now(),
         }
     }
@@ -52,7 +55,11 @@ impl<'a> Leader<'a> {
     fn iterate_to_the_end(&mut self, watch: &mut dyn FnMut(&Iteration) -> Result<()>) -> Result<Ending> {
         self.finish_iteration()?;
         loop {
-            if let Some(ending) = self.judge()? {
+            let ending = self.judge()?;
+            if let Some(camera) = &mut self.camera {
+                camera.shoot(&self.observer.latest, &mut self.report, self.observer.scale, ending.is_some());
+            }
+            if let Some(ending) = ending {
                 watch(&self.observer.latest)?;
                 return Ok(ending);
             }
@@ -71,6 +78,7 @@ impl<'a> Leader<'a> {
             let Reply::Report(report) = follower.receive()? else { return Err(Closed) };
             self.report.slots.extend(report.slots);
             self.report.chunks.extend(report.chunks);
+            self.report.deliveries.extend(report.deliveries);
             self.report.work.add(report.work);
             self.report.failure = self.report.failure.take().or(report.failure);
         }
@@ -125,7 +133,8 @@ impl<'a> Leader<'a> {
         let totals = self.gather_totals()?;
         let agree_on_prices = matches!(reference.layout, Layout::Blocks { .. });
         let prices = if agree_on_prices { self.gather_first_order()? } else { Vec::new() };
-        Ok(Outcome::new(ending, &self.observer, reference, totals, &prices))
+        let film = self.camera.take().map(|camera| camera.film);
+        Ok(Outcome { film, ..Outcome::new(ending, &self.observer, reference, totals, &prices) })
     }
 
     fn tell(&self, command: Command) {

@@ -101,7 +101,7 @@ pub struct Observer<'a> {
     plan: &'a Plan<'a>,
     conditions: &'a Conditions<'a>,
     /// Errors are relative to this.
-    scale: f64,
+    pub scale: f64,
     /// Of the latest iteration.
     sums: Measurements,
     growth: Growth,

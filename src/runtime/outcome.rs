@@ -1,5 +1,6 @@
 //! What a run leaves when it has ended.
 
+use super::film::Film;
 use super::gauge::consensus_error;
 use super::iteration::{Iteration, Status};
 use super::measurements::ReferenceSolution;
@@ -27,6 +28,7 @@ pub struct Outcome {
     pub totals: Totals,
     /// Each node's relative distance to x*, if it has an estimate and x* is known.
     pub node_errors: Vec<Option<f64>>,
+    pub film: Option<Film>,
 }
 
 impl Outcome {
@@ -57,6 +59,7 @@ impl Outcome {
             node_errors: totals.each_estimate().enumerate().map(error).collect(),
             totals,
             last,
+            film: None,
         }
     }
 }

@@ -53,6 +53,17 @@ pub struct Report {
     pub chunks: Vec<Measurements>,
     pub work: Work,
     pub failure: Option<NodeFailure>,
+    /// Empty unless the iteration is filmed.
+    pub deliveries: Vec<Delivery>,
+}
+
+/// One attempt to send a message.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Delivery {
+    pub slot: SlotId,
+    /// The sender and the receiver.
+    pub ends: [u32; 2],
+    pub arrived: bool,
 }
 
 /// Slots come in the order of these fields.

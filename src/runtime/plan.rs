@@ -55,6 +55,8 @@ pub struct Conditions<'a> {
     /// `None` if the trace needs nothing of the kind.
     pub gauge: Option<&'a Gauge<'a>>,
     pub reference: &'a ReferenceSolution,
+    /// Whether a film is made of the run.
+    pub is_filmed: bool,
 }
 
 impl Conditions<'_> {

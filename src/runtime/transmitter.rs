@@ -80,6 +80,8 @@ pub struct Transmitter {
     last_lost: Vec<Option<bool>>,
     /// For each phase and link, what its receiver holds. It is empty before the first message that describes a change.
     holdings: Vec<Vec<Holding>>,
+    /// While the run is filmed: the block's link of each attempt that was lost.
+    pub losses: Option<Vec<usize>>,
     /// The carried entries of the latest message.
     values: Vec<f64>,
 }
@@ -106,6 +108,7 @@ impl Transmitter {
 
             common,
             last_lost: vec![None; links],
+            losses: None,
             values: Vec::new(),
             holdings: Vec::new(),
         }
@@ -122,6 +125,10 @@ impl Transmitter {
         let random = &mut generator(self.faults.seed, Stream::Link, &place);
         let fate = self.draw_fate(message, moment, random);
         let mut traffic = Traffic::of_attempts(fate.attempts, fate.arrived, bytes);
+        if let Some(losses) = &mut self.losses {
+            let lost = fate.attempts - u64::from(fate.arrived);
+            losses.extend(std::iter::repeat_n(message.link, lost.min(100) as usize));
+        }
         if fate.arrived {
             self.deliver(message, moment, random, mailboxes);
             mailboxes.record_arrival(message.mailbox, moment.iteration, bytes);

@@ -81,7 +81,7 @@ impl<'a> Worker<'a> {
         self.exchange.run_phases(
             0,
             &mut |nodes, _, links| initializing.run(|block| Ok(block.act(nodes, links))),
-            &mut report.slots,
+            report,
         )?;
         let links = &self.exchange.links;
         let block = Guarded::new(self.members.node(0), || initializing.block?.finish(links));
@@ -104,7 +104,7 @@ impl<'a> Worker<'a> {
         self.exchange.run_phases(
             self.iteration,
             &mut |nodes, turns, links| block.run(|block| block.act(nodes, turns.neighbours_share_slots(), links)),
-            &mut report.slots,
+            report,
         )?;
         block.run(|block| block.finish(&self.exchange.links, self.conditions.reference, &mut report.chunks));
         report.work = work::take();

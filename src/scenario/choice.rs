@@ -2,7 +2,7 @@
 
 use super::given::{GIVEN, Given};
 use super::typed;
-use super::value::{NAMES, Place, Value};
+use super::value::{Place, Value};
 use crate::error::{Error, Result};
 use serde::de::DeserializeOwned;
 use std::any::Any;
@@ -62,13 +62,11 @@ impl<'a> Input<'a> {
         let mut files = Vec::new();
         let mut value = written.clone();
         let mut without_folders = written.clone();
-        if !NAMES.contains(&key) {
-            value.visit_paths(&mut |path| {
-                files.push(base.join(&path));
-                *path = base.join(&path).to_string_lossy().into();
-            });
-            without_folders.visit_paths(&mut |path| *path = path.rsplit(['/', '\\']).next().unwrap_or("").into());
-        }
+        value.visit_paths(key, &mut |path| {
+            files.push(base.join(&path));
+            *path = base.join(&path).to_string_lossy().into();
+        });
+        without_folders.visit_paths(key, &mut |path| *path = path.rsplit(['/', '\\']).next().unwrap_or("").into());
         let spelling = Spelling {
             key,
             spelt: written.spelt(),

@@ -113,7 +113,7 @@ impl Document {
             if value.place == Place::Default && KEYS.iter().any(|known| known.name == key && known.is_rare) {
                 continue;
             }
-            value.visit_paths(&mut |path| *path = absolute(&base.join(&path)).to_string_lossy().into());
+            value.visit_paths(key, &mut |path| *path = absolute(&base.join(&path)).to_string_lossy().into());
             text += &format!("    {key}: {},\n", value.spelt());
         }
         text + ")\n"

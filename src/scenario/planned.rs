@@ -6,9 +6,11 @@ use super::listed::Listed;
 use super::runs::{self, PlannedRun};
 use super::settings::{KEYS, Settings};
 use super::stop::{self, Optima};
-use crate::error::{Error, Notes, Result};
+use super::wish::Wish;
+use crate::error::{Error, Notes, Result, excerpt, require, suggest};
 use crate::problem::Problem;
 use crate::runtime::{Quantity, Stop};
+use std::collections::HashSet;
 use std::path::Path;
 
 pub struct Scenario {
@@ -48,6 +50,11 @@ impl Scenario {
         }
         let mut notes = Notes::new();
         let runs = runs::list(&listed, &document, &mut notes)?;
+        let figures = &runs[0].settings.figures;
+        for wish in &figures.value {
+            let refused = check_figure(wish, &runs, known_optima(&listed));
+            refused.map_err(|error| figures.blame(error.within(format!("the figure `{}`", wish.name))))?;
+        }
         Ok(Self { runs, text: document.to_ron(base), notes })
     }
 
@@ -55,6 +62,37 @@ impl Scenario {
     pub fn common(&self) -> &Settings {
         &self.runs[0].settings
     }
+}
+
+/// Refuses a figure that these runs cannot give, before they are done.
+fn check_figure(wish: &Wish, runs: &[PlannedRun], optima: Optima) -> Result<()> {
+    let mut labels: Vec<String> = runs.iter().map(|run| run.settings.label()).collect();
+    labels.sort();
+    labels.dedup();
+    for name in &wish.only {
+        let is_run = labels.contains(name) || runs.iter().any(|run| run.settings.definition().is_called(name));
+        require!(
+            is_run,
+            "`only` names `{}`, which is not among the methods; {}",
+            excerpt(name),
+            suggest(name, &labels)
+        );
+    }
+    let needs_optimum = ["error", "gap"].contains(&wish.y.quantity.as_str());
+    require!(
+        !needs_optimum || optima != Optima::None,
+        "the {} is measured from x*, which is not known with `reference: Skip`, your own costs or the 0-1 loss",
+        wish.y.quantity
+    );
+    if !wish.is_of_traces() {
+        let key = wish.swept_key();
+        let value = |run: &PlannedRun| {
+            if key == "method" { Some(run.settings.label()) } else { run.settings.swept().remove(key) }
+        };
+        let values: HashSet<String> = runs.iter().filter_map(value).collect();
+        require!(values.len() > 1, "its `x` needs a sweep of `{key}`, which the scenario does not have");
+    }
+    Ok(())
 }
 
 fn known_optima(listed: &Listed) -> Optima {

@@ -3,11 +3,14 @@
 //! A run's name ends in a hash of its settings in this order, so the entries must not be reordered.
 
 use super::choice::{AnyChoice, Choice, Input, Spelling, downcast};
+use super::figures::wishes;
 use super::given::Reference;
 use super::hints::hint;
 use super::key::Role::{Condition, Execution, Seed, Single, Tuned, Variant};
 use super::key::{Key, Plot, Role, keys};
+use super::plotted::Plotted;
 use super::typed::unknown;
+use super::wish::Wish;
 use crate::admm::Acceleration;
 use crate::data::{Deal, Source, Split};
 use crate::error::{Result, excerpt, non_negative, positive, require};
@@ -88,6 +91,8 @@ keys! {
         read: count_or_all, check: any;
     local_steps: usize = Key::new(Tuned, Some("5")).parameter().rare().must_be_used().shown("local steps", Plot::Log("the local steps")),
         read: Input::read, check: local_steps;
+    figures: Vec<Wish> = Key::new(Execution, Some("[]")).rare().list(),
+        read: |input| wishes(&input.value, KEYS), check: any;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -214,7 +219,11 @@ impl Settings {
 
     /// Whether the trace is to have it.
     pub fn records(&self, quantity: Quantity) -> bool {
-        self.record.value.contains(&quantity) || (quantity == Quantity::Gap && self.stop.value.gap.is_some())
+        let is_plotted =
+            |wish: &Wish| wish.is_of_traces() && Plotted::of(&wish.y.quantity).recorded_with == Some(quantity);
+        self.record.value.contains(&quantity)
+            || self.figures.value.iter().any(is_plotted)
+            || (quantity == Quantity::Gap && self.stop.value.gap.is_some())
     }
 
     /// Of the keys that can change this run's result.

@@ -78,7 +78,7 @@ impl Settings {
         );
         require!(
             classifies || !self.records(Quantity::Accuracy),
-            "`record: Accuracy` is for a classifier, and this is none"
+            "`Accuracy`, in `record` or `figures`, is for a classifier, and this is none"
         );
         let has_equations = problem.loss() == Some(Loss::Equality) || matches!(problem, Problem::Exchange);
         require!(

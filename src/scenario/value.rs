@@ -7,7 +7,7 @@ use crate::error::Error;
 use std::sync::Arc;
 
 /// Fields whose text is a name, not a path.
-pub const NAMES: [&str; 7] = ["label", "target", "ignore", "categorical", "column", "between", "node"];
+const NAMES: [&str; 7] = ["label", "target", "ignore", "categorical", "column", "between", "node"];
 
 /// Where a value came from.
 #[derive(Debug, Clone, PartialEq)]
@@ -103,19 +103,20 @@ impl Value {
         self.fields().iter().find(|field| field.is(key)).map(|field| &field.value)
     }
 
-    /// Calls `visit` on every path in it.
-    pub fn visit_paths(&mut self, visit: &mut dyn FnMut(&mut String)) {
+    /// Calls `visit` on every path in it, where it is the value of this key or field.
+    pub fn visit_paths(&mut self, key: &str, visit: &mut dyn FnMut(&mut String)) {
         match &mut self.kind {
+            _ if NAMES.contains(&key) => {}
             Kind::Word(_) => {}
             Kind::Text(path) => visit(path),
             Kind::List(items) => {
                 for item in items {
-                    item.visit_paths(visit);
+                    item.visit_paths(key, visit);
                 }
             }
             Kind::Group { fields, .. } => {
-                for field in fields.iter_mut().filter(|field| !NAMES.iter().any(|name| field.is(name))) {
-                    field.value.visit_paths(visit);
+                for field in fields.iter_mut().filter(|field| key != "figures" || field.is("curves")) {
+                    field.value.visit_paths(field.key.as_deref().unwrap_or(""), visit);
                 }
             }
         }

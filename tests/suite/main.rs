@@ -1,12 +1,14 @@
 //! Tests of the library and the command from outside. They share one binary, which links once.
 
 mod auto;
+mod browser;
 mod command;
 mod common;
 mod comparison;
 mod directed;
 mod extension;
 mod federated;
+mod figures;
 mod folders;
 mod imports;
 mod library;

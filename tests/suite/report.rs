@@ -2,11 +2,11 @@
 
 use crate::common::Desk;
 
-const SWEEP: &str =
+pub const SWEEP: &str =
     "network: [Ring(nodes: [6, 12]), Star(nodes: 6)], data: Readings, problem: Average, method: [DAdmm, Synchronous],
     rho: [Auto, 1e-4, 1, 3], seed: [1, 2, 3], stop: (error: 1e-4, max_steps: 300)";
 
-fn plots(desk: &Desk, out: &str) -> Vec<String> {
+pub fn plots(desk: &Desk, out: &str) -> Vec<String> {
     let mut names: Vec<String> = std::fs::read_dir(desk.path(out).join("plots"))
         .unwrap()
         .filter_map(|file| Some(file.ok()?.file_name().to_str()?.strip_suffix(".png")?.into()))
@@ -40,7 +40,7 @@ fn the_plots_fit_what_was_swept_and_are_redrawn_from_stored_results() {
             "{name} is not among {drawn:?}"
         );
     }
-    assert!(desk.read("o/plots/cost-rho.svg").contains("did not converge"));
+    assert!(desk.read("o/plots/cost-rho.svg").contains("out of steps"));
     let page = desk.read("o/report.html");
     assert!(!page.contains("src=") && !page.contains("href="));
     desk.run(&["report", "o"]);
@@ -50,7 +50,7 @@ fn the_plots_fit_what_was_swept_and_are_redrawn_from_stored_results() {
     desk.run(&["report", "o", "p", "--out", "both"]);
     assert!(
         desk.read("both/report.html").contains("of 108 runs converged")
-            && desk.read("both/best.tex").contains("Collector")
+            && desk.read("both/best.tex").contains("consensus ADMM")
     );
 }
 
@@ -68,9 +68,9 @@ fn the_page_leads_with_the_run_that_took_fewest_steps() {
         .unwrap();
     assert!(desk.read("o/report.html").contains(&format!(
         "<b>{}</b> took the fewest steps: {}, with ρ = {}.",
-        best["method"], best["steps"], best["rho"]
+        best["label"], best["steps"], best["rho"]
     )));
-    assert!(desk.read("o/best.tex").contains(&format!("{} & {} & {} &", best["method"], best["rho"], best["steps"])));
+    assert!(desk.read("o/best.tex").contains(&format!("{} & {} & {} &", best["label"], best["rho"], best["steps"])));
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn legends_tell_every_series_apart() {
     ));
     desk.run(&["s.ron", "--out", "o"]);
     let legend = desk.read("o/plots/error-steps.svg");
-    assert!(legend.contains("1]), DAdmm") && legend.contains("1]), Synchronous"));
+    assert!(legend.contains("1]), D-ADMM") && legend.contains("1]), synchronous ADMM"));
     assert!(!desk.read("o/plots/nodes.svg").contains("collector"));
 
     desk.run(&["s.ron", "--out", "o", "--method", "[Collector, TransposeReduction]"]);
@@ -122,47 +122,72 @@ fn users_text_stays_text() {
 }
 
 #[test]
-#[ignore = "needs chromium on the PATH"]
-fn the_table_sorts_in_a_browser() {
-    const PROBE: &str = r##"<script>
-        const header = [...document.querySelectorAll("#runs th")].find((th) => th.textContent === "bytes");
-        const column = () => [...document.querySelectorAll("#runs tbody tr")].map((row) => row.cells[header.cellIndex].textContent).join(" ");
-        const seen = [];
-        for (const _ of [1, 2]) { header.querySelector("button").click(); seen.push(column()); }
-        const drawn = [...document.querySelectorAll("figure svg")].filter((svg) => svg.getBoundingClientRect().height > 100);
-        document.body.textContent = ["", ...seen, drawn.length, ""].join("@@");
-    </script>"##;
-    let desk = Desk::new(SWEEP);
-    desk.run(&["s.ron", "--out", "o"]);
-    desk.write("probe.html", desk.read("o/report.html") + PROBE);
-    let quiet = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--user-data-dir=profile",
-        "--dump-dom",
-    ];
-    // Chromium will not start as root with its sandbox on.
-    let as_root = desk.program("id", &["-u"]).output().is_ok_and(|id| id.stdout == b"0\n");
-    let output = desk
-        .program("chromium", &quiet)
-        .args(as_root.then_some("--no-sandbox"))
-        .arg(desk.path("probe.html"))
-        .output()
-        .unwrap();
-    let dom = String::from_utf8(output.stdout).unwrap().replace(',', "");
-    let mut bytes: Vec<u64> = desk.rows("o/summary.csv").iter().map(|row| row["bytes"].parse().unwrap()).collect();
-    bytes.sort_unstable();
-    let (rising, falling): (Vec<String>, Vec<String>) =
-        (bytes.iter().map(u64::to_string).collect(), bytes.iter().rev().map(u64::to_string).collect());
-    assert_eq!(
-        dom.split("@@").skip(1).take(3).collect::<Vec<_>>(),
-        [rising.join(" "), falling.join(" "), plots(&desk, "o").len().to_string()]
+fn runs_of_a_fixed_length_are_ranked_by_their_final_error() {
+    let desk = Desk::new(
+        "network: Ring(nodes: 8), data: Readings, problem: Average, method: [Gossip, DAdmm], rho: [0.01, 2], stop: (max_steps: 15)",
     );
+    desk.run(&["s.ron", "--out", "o"]);
+    let rows = desk.rows("o/summary.csv");
+    let best =
+        rows.iter().min_by(|a, b| a["error"].parse::<f64>().unwrap().total_cmp(&b["error"].parse().unwrap())).unwrap();
+    assert_eq!((best["label"].as_str(), best["rho"].as_str()), ("D-ADMM", "2"));
+    let page = desk.read("o/report.html");
+    assert!(page.contains("<b>D-ADMM</b> reached the least final error") && !page.contains("out of steps"));
+    let table = desk.read("o/best.tex");
+    assert!(table.find("D-ADMM & 2 & ").unwrap() < table.find("gossip").unwrap() && !table.contains("& --"));
+}
+
+#[test]
+fn of_many_runs_each_method_is_shown_at_its_best() {
+    let desk = Desk::new(
+        "network: Ring(nodes: 8), data: Readings, problem: Average, method: [DAdmm, Synchronous], rho: LogRange(from: 0.1, to: 10, points: 9)",
+    );
+    desk.run(&["s.ron", "--out", "o"]);
+    let plot = desk.read("o/plots/error-steps.svg");
+    assert_eq!([">D-ADMM", ">synchronous ADMM"].map(|name| plot.matches(name).count()), [1, 1]);
+}
+
+#[test]
+fn neither_a_divergence_nor_an_exact_method_distorts_the_axes() {
+    let desk = Desk::new(
+        "network: Ring(nodes: 30), data: SparseSignal(rows: 120, cols: 4, nonzeros: 2, noise: 0.1), problem: LeastSquares,
+        method: [Nids, Dgd(step_size: 1e4), TransposeReduction, PgExtra(step_size: 1e-5)], stop: (error: 1e-4, max_steps: 600)",
+    );
+    desk.run(&["s.ron", "--out", "o"]);
+    let plot = desk.read("o/plots/error-steps.svg");
+    assert!(plot.contains("(diverged)") && plot.contains("(out of steps)") && plot.contains("transpose reduction"));
+    assert!(plot.contains(">0</text>") && !plot.contains("10⁻⁸"), "the axes are linear, and end near the tolerance");
+}
+
+#[test]
+fn a_film_has_every_message_of_the_first_iterations_on_any_runtime() {
+    let desk = Desk::new(
+        "network: [Ring(nodes: 7), Sampled(network: Complete(nodes: 5), p: 0.6)], data: Readings, problem: Average,
+        method: [DAdmm, RobustDAdmm, Collector(rho: 1), TwoPhase, Nids(step_size: 0.1), ProxSkip(step_size: 0.1, p: 0.5)], rho: 1,
+        links: [(), (drop: 0.3, awake: 0.9), (drop: 0.3, resend: true)], stop: (max_steps: 300)",
+    );
+    desk.run(&["s.ron", "--out", "o", "--no-plots"]);
+    desk.run(&["s.ron", "--out", "p", "--no-plots", "--runtime", "Pool(threads: 3)"]);
+    for row in desk.rows("o/summary.csv") {
+        let run = &row["run"];
+        let text = desk.read(&format!("o/runs/{run}/replay.json"));
+        assert_eq!(text, desk.read(&format!("p/runs/{run}/replay.json")));
+        let film: serde_json::Value = serde_json::from_str(&text).unwrap();
+        let slots = film["slots"].as_array().unwrap();
+        let count = |list: &str| slots.iter().map(|slot| slot[list].as_array().unwrap().len()).sum::<usize>();
+        let trace = desk.rows(&format!("o/runs/{run}/trace.csv"));
+        let filmed = [slots.len(), count("lost"), count("lost") + count("arrived")].map(|count| count.to_string());
+        assert_eq!(filmed, ["slots", "dropped", "messages"].map(|column| trace[4][column].clone()), "{run}");
+        let frames = film["frames"].as_array().unwrap();
+        assert!(frames.len() <= 120 && frames[frames.len() - 1]["iteration"] == trace.len());
+        let worst = frames[9]["errors"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter_map(serde_json::Value::as_f64)
+            .fold(f64::MIN, f64::max);
+        assert!((worst - 100.0 * trace[9]["error"].parse::<f64>().unwrap().log10()).abs() <= 0.5, "{run}");
+    }
 }
 
 #[test]

@@ -21,7 +21,7 @@ fn expected_status(scenario: &str, run: &HashMap<String, String>) -> &'static [&
         ("drops", "DAdmm") if run["dropped"] != "0" && run["links"].contains("resend: false") => &["max_steps"],
         ("acceleration", _) if run["relaxation"] == "1.6" && run["acceleration"] == "Fast" => &["diverged"],
         // The step sizes are searched, and FedAvg may settle too far off with any.
-        ("links-on", "Nids" | "GradientTracking") | ("federated", "FedAvg" | "Scaffold") => {
+        ("links-on", "Nids" | "GradientTracking") | ("paper", "Nids") | ("federated", "FedAvg" | "Scaffold") => {
             &["converged", "max_steps", "diverged"]
         }
         // Cut short here; `the_table_of_rivals_is_what_the_scenario_gives` runs it whole.

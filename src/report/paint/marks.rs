@@ -1,42 +1,26 @@
-//! Lines, markers and text, at places given in pixels. They go to memory, which cannot fail.
+//! Lines, markers and text, at places of the scene.
 
-use super::canvas::{Canvas, rgb};
-use super::text::font;
+use super::scene::{Scene, Shape, Text};
 use crate::error::shorten;
-use crate::report::figure::{Colour, Marker, Point, Style, point};
-use plotters::style::Color;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters_backend::{BackendCoord, DrawingBackend};
+use crate::report::figure::{Colour, Marker, Point, Style, WHITE, point};
+
+pub const LINE_WIDTH: f64 = 3.6;
+pub const MARKER_SIZE: f64 = 7.5;
 
 /// Lengths on and off.
-const DASHES: [&[f64]; 4] = [&[], &[18.0, 10.0], &[5.0, 8.0], &[22.0, 8.0, 5.0, 8.0]];
+const DASHES: [&[f64]; 8] = [
+    &[],
+    &[18.0, 10.0],
+    &[4.0, 7.0],
+    &[22.0, 7.0, 4.0, 7.0],
+    &[40.0, 10.0],
+    &[9.0, 16.0],
+    &[18.0, 6.0, 4.0, 6.0, 4.0, 6.0],
+    &[4.0, 5.0, 4.0, 18.0],
+];
 
-fn pixel(at: Point) -> BackendCoord {
-    (at.x.round() as i32, at.y.round() as i32)
-}
-
-/// The pieces of a line that are on. Unlike plotters' own dashes, the pattern may have any length.
-fn dashes(points: &[Point], pattern: &[f64]) -> Vec<Vec<Point>> {
-    let mut pieces = Vec::new();
-    let mut piece = vec![points[0]];
-    let mut left = pattern[0];
-    for &next in &points[1..] {
-        loop {
-            let at = piece[piece.len() - 1];
-            let distance = (next.x - at.x).hypot(next.y - at.y);
-            if distance <= left {
-                left -= distance;
-                piece.push(next);
-                break;
-            }
-            let end = point(at.x + (next.x - at.x) * left / distance, at.y + (next.y - at.y) * left / distance);
-            piece.push(end);
-            pieces.push(std::mem::replace(&mut piece, vec![end]));
-            left = pattern[pieces.len() % pattern.len()];
-        }
-    }
-    pieces.push(piece);
-    pieces.into_iter().step_by(2).collect()
+pub fn dashes(number: usize) -> &'static [f64] {
+    DASHES[number % DASHES.len()]
 }
 
 /// The corners of a regular polygon, clockwise. The first is `turn` corners past the top.
@@ -45,36 +29,24 @@ fn corners(centre: Point, count: usize, turn: f64, radius: f64) -> Vec<Point> {
     angles.map(|angle| point(centre.x + radius * angle.sin(), centre.y - radius * angle.cos())).collect()
 }
 
-impl Canvas<'_> {
-    pub fn rectangle(&mut self, from: Point, to: Point, colour: Colour) {
-        let _ = self.draw_rect(pixel(from), pixel(to), &rgb(colour).filled(), true);
-    }
-
-    pub fn stroke(&mut self, points: &[Point], colour: Colour, width: u32) {
-        let mut pixels: Vec<_> = points.iter().copied().map(pixel).collect();
-        pixels.dedup();
-        let _ = self.draw_path(pixels, &rgb(colour).stroke_width(width));
-    }
-
-    /// There must be a point.
-    pub fn line(&mut self, points: &[Point], style: Style) {
-        let Some(dash) = style.dash else { return };
-        let width = if style.thin { 2 } else { 4 };
-        let pattern = DASHES[dash % DASHES.len()];
-        if pattern.is_empty() {
-            return self.stroke(points, style.colour, width);
-        }
-        for piece in dashes(points, pattern) {
-            self.stroke(&piece, style.colour, width);
-        }
-    }
-
-    fn circle(&mut self, centre: Point, radius: f64, colour: Colour, filled: bool) {
-        let _ = self.draw_circle(pixel(centre), radius.round() as u32, &rgb(colour).stroke_width(2), filled);
-    }
-
+impl Scene {
     fn polygon(&mut self, corners: Vec<Point>, colour: Colour) {
-        let _ = self.fill_polygon(corners.into_iter().map(pixel), &rgb(colour).filled());
+        self.shapes.push(Shape::Polygon { corners, colour, opacity: 1.0 });
+    }
+
+    pub fn rectangle(&mut self, from: Point, to: Point, colour: Colour) {
+        self.polygon(vec![from, point(to.x, from.y), to, point(from.x, to.y)], colour);
+    }
+
+    pub fn stroke(&mut self, points: &[Point], colour: Colour, width: f64) {
+        self.shapes.push(Shape::Line { points: points.into(), colour, width, dashes: &[] });
+    }
+
+    pub fn line(&mut self, points: &[Point], style: Style) {
+        if let Some(dash) = style.dash {
+            let width = LINE_WIDTH * style.weight;
+            self.shapes.push(Shape::Line { points: points.into(), colour: style.colour, width, dashes: dashes(dash) });
+        }
     }
 
     /// It stops short of a marker of this size at `to`.
@@ -87,25 +59,48 @@ impl Canvas<'_> {
         self.polygon(vec![at(1.3, 0.0), at(2.9, 0.42), at(2.9, -0.42)], colour);
     }
 
-    pub fn marker(&mut self, at: Point, marker: Marker, colour: Colour, size: f64) {
+    /// A style with no marker gets a circle.
+    pub fn marker(&mut self, at: Point, style: Style, size: f64) {
+        let marker = style.marker.unwrap_or(Marker::Circle);
+        let size = size * style.weight.max(1.0).sqrt();
+        if style.is_open {
+            self.solid_marker(at, marker, style.colour, 1.15 * size);
+            self.solid_marker(at, marker, WHITE, 0.65 * size);
+        } else {
+            self.solid_marker(at, marker, style.colour, size);
+        }
+    }
+
+    fn solid_marker(&mut self, at: Point, marker: Marker, colour: Colour, size: f64) {
         match marker {
-            Marker::Circle => self.circle(at, size, colour, true),
-            Marker::Dot => self.circle(at, 0.5 * size, colour, true),
-            Marker::Ring => self.circle(at, 1.5 * size, colour, false),
-            Marker::Square => self.polygon(corners(at, 4, 0.5, 1.25 * size), colour),
-            Marker::Triangle => self.polygon(corners(at, 3, 0.0, 1.35 * size), colour),
-            Marker::Diamond => self.polygon(corners(at, 4, 0.0, 1.3 * size), colour),
-            Marker::Cross => {
-                let ends = corners(at, 4, 0.5, 1.3 * size);
-                self.stroke(&[ends[0], ends[2]], colour, 3);
-                self.stroke(&[ends[1], ends[3]], colour, 3);
+            Marker::Circle => self.shapes.push(Shape::Disc { centre: at, radius: size, colour }),
+            Marker::Dot => self.shapes.push(Shape::Disc { centre: at, radius: 0.5 * size, colour }),
+            Marker::Square => self.polygon(corners(at, 4, 0.5, 1.3 * size), colour),
+            Marker::Diamond => self.polygon(corners(at, 4, 0.0, 1.35 * size), colour),
+            Marker::Triangle => self.polygon(corners(at, 3, 0.0, 1.5 * size), colour),
+            Marker::TriangleDown => self.polygon(corners(at, 3, 0.5, 1.5 * size), colour),
+            Marker::TriangleRight => self.polygon(corners(at, 3, 0.75, 1.5 * size), colour),
+            Marker::Star => {
+                let tips = corners(at, 5, 0.0, 1.65 * size);
+                let dents = corners(at, 5, 0.5, 0.75 * size);
+                self.polygon(tips.into_iter().zip(dents).flat_map(<[Point; 2]>::from).collect(), colour);
+            }
+            Marker::Ring => {
+                let mut outline = corners(at, 16, 0.0, 1.5 * size);
+                outline.push(outline[0]);
+                self.stroke(&outline, colour, 2.0);
+            }
+            Marker::Cross | Marker::Plus => {
+                let ends = corners(at, 4, if marker == Marker::Cross { 0.5 } else { 0.0 }, 1.35 * size);
+                self.stroke(&[ends[0], ends[2]], colour, 3.0);
+                self.stroke(&[ends[1], ends[3]], colour, 3.0);
             }
         }
     }
 
-    /// `anchor` says which part of the text is at the point. It is centred on its height.
-    pub fn text(&mut self, text: &str, at: Point, size: f64, anchor: HPos, colour: Colour) {
-        let style = font(size).color(&rgb(colour)).pos(Pos::new(anchor, VPos::Center));
-        let _ = self.draw_text(&shorten(text, 200), &style, pixel(at));
+    /// `anchor` is the share of the text that lies before the point. It is centred on its height.
+    pub fn text(&mut self, text: &str, at: Point, size: f64, anchor: f64, colour: Colour) {
+        let at = point(at.x, at.y + 0.3 * size);
+        self.shapes.push(Shape::Text(Text { text: shorten(text, 200), at, anchor, size, is_turned: false, colour }));
     }
 }

@@ -1,12 +1,21 @@
-//! From a figure to pixels. Plotters draws the axes, the grid and the legend, in a font that is built in.
+//! From a figure to its files. It is first composed as a scene of shapes, whose axes, grid and legend plotters lays out.
 
 mod arrangement;
-mod canvas;
-mod files;
+mod bitmap;
+mod compose;
+mod frame;
 mod legend;
 mod marks;
 mod panel;
+mod pdf;
+mod pgfplots;
 mod range;
+mod scene;
+mod svg;
 mod text;
 
-pub use files::{png, svg};
+pub use bitmap::png;
+pub use compose::Painting;
+pub use pdf::pdf;
+pub use pgfplots::pgfplots;
+pub use svg::{interactive_svg, svg};

@@ -1,7 +1,8 @@
 //! What an axis spans, and its ticks. Plotters' own ranges have no powers of ten, no "25k" and no names.
 
 use crate::error::shorten;
-use crate::report::figure::Scale;
+use crate::report::figure::{Axis, Scale};
+use crate::report::latex_text::escaped;
 use crate::report::words::brief;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
@@ -9,8 +10,15 @@ pub const LONGEST_NAME: usize = 44;
 
 #[derive(Clone)]
 pub struct Tick {
-    value: f64,
+    pub value: f64,
     pub text: String,
+}
+
+impl Tick {
+    pub fn latex(&self) -> String {
+        let exponent = self.value.log10().round() as i32;
+        if self.text == power_of_ten(exponent) { format!("$10^{{{exponent}}}$") } else { escaped(&self.text) }
+    }
 }
 
 #[derive(Clone)]
@@ -66,13 +74,15 @@ fn log_ticks(low: f64, high: f64, most: f64) -> Vec<Tick> {
             ticks.push(Tick { value: power, text: power_of_ten(exponent) });
         }
     }
-    ticks.retain(|tick| (low..=high).contains(&tick.value.log10()));
+    ticks.retain(|tick| (low - 1e-9..=high + 1e-9).contains(&tick.value.log10()));
     ticks
 }
 
 impl Range {
     /// Wide enough for the values, with at most about `most` ticks.
-    pub fn new(scale: &Scale, values: &[f64], most: f64) -> Self {
+    pub fn new(axis: &Axis, values: &[f64], most: f64) -> Self {
+        let scale = &axis.scale;
+        let most = most.max(2.0);
         if let Scale::Categories(names) = scale {
             let named = names.iter().enumerate().step_by(names.len().div_ceil(most as usize).max(1));
             let ticks = named.map(|(k, name)| Tick { value: k as f64, text: shorten(name, LONGEST_NAME) }).collect();
@@ -91,7 +101,12 @@ impl Range {
         };
         range.start = low - margin;
         range.end = high + margin;
-        let least_step = if shown.iter().all(|value| value.fract() == 0.0) { 1.0 } else { 0.0 };
+        if let Some([Some(start), Some(end)]) = axis.limits.map(|limits| limits.map(|limit| range.along(limit))) {
+            range.start = start;
+            range.end = end;
+        }
+        let least_step =
+            if shown.iter().all(|value| value.fract() == 0.0) && axis.limits.is_none() { 1.0 } else { 0.0 };
         range.ticks = match scale {
             Scale::Log => log_ticks(range.start, range.end, most),
             Scale::Linear => even_ticks(range.start, range.end, most, least_step),
@@ -113,6 +128,12 @@ impl Range {
         Some(if self.log { value.log10() } else { value }).filter(|along| along.abs() < 1e150)
     }
 
+    /// The value at this share of the axis.
+    pub fn value(&self, share: f64) -> f64 {
+        let along = self.start + share * (self.end - self.start);
+        if self.log { 10f64.powf(along) } else { along }
+    }
+
     /// From 0 to 1. `None` for what the axis cannot show, such as zero on a logarithmic one.
     pub fn share(&self, value: f64) -> Option<f64> {
         self.along(value).map(|along| (along - self.start) / (self.end - self.start))
@@ -132,7 +153,7 @@ impl Ranged for Range {
     }
 
     fn range(&self) -> std::ops::Range<f64> {
-        if self.log { 10f64.powf(self.start)..10f64.powf(self.end) } else { self.start..self.end }
+        self.value(0.0)..self.value(1.0)
     }
 }
 
