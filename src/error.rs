@@ -118,6 +118,16 @@ pub(crate) fn excerpt(text: &str) -> String {
     shorten(text, 60)
 }
 
+/// As `shorten`, for text whose end matters: settings that differ often do so in their last field.
+pub(crate) fn without_middle(text: &str, most: usize) -> String {
+    let length = text.chars().count();
+    if length <= most {
+        return shorten(text, most);
+    }
+    let end: String = text.chars().skip(length - most / 3).collect();
+    shorten(text, most - most / 3) + &shorten(&end, most)
+}
+
 /// At most `most` characters of `text`, without control characters.
 pub(crate) fn shorten(text: &str, most: usize) -> String {
     let printable = |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c };

@@ -1,6 +1,6 @@
 //! What the command prints: the table of runs, warnings, and the forecast of `dadmm check`.
 
-use crate::error::shorten;
+use crate::error::{shorten, without_middle};
 use crate::experiment::Forecast;
 use crate::limits::in_bytes;
 use crate::report::words::{brief, connectivity, diameter, grouped, percent, setting, varied};
@@ -106,15 +106,4 @@ pub fn forecast(forecast: &Forecast) -> String {
     let count = if forecast.runs.len() == 1 { "1 run".into() } else { format!("{} runs", forecast.runs.len()) };
     let memory = in_bytes(forecast.memory);
     format!("The scenario is valid: {count}.\n{runs}\n{networks}\nMemory needed: about {memory} for the largest run.\n")
-}
-
-/// Values that differ often do so in their last field.
-fn without_middle(text: &str, most: usize) -> String {
-    const KEPT_AT_THE_END: usize = 12;
-    let length = text.chars().count();
-    if length <= most {
-        return shorten(text, most);
-    }
-    let end: String = text.chars().skip(length - KEPT_AT_THE_END).collect();
-    shorten(text, most - KEPT_AT_THE_END) + &shorten(&end, most)
 }

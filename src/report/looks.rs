@@ -6,8 +6,8 @@ use crate::method::METHODS;
 use crate::results::Record;
 use std::collections::HashMap;
 
-/// These are most often seen together, and get the colours that are furthest apart.
-const FIRST: [&str; 12] = [
+/// The colours repeat, so the order keeps those methods apart that are most often seen together.
+const FIRST: [&str; 24] = [
     "DAdmm",
     "Synchronous",
     "Collector",
@@ -15,11 +15,23 @@ const FIRST: [&str; 12] = [
     "Nids",
     "ClosedForm",
     "RobustDAdmm",
+    "TwoPhase",
     "PgExtra",
     "GradientTracking",
-    "TwoPhase",
-    "Dgd",
+    "TreeCollector",
     "Central",
+    "PushDiging",
+    "FedAvg",
+    "Opapc",
+    "Unwrapped",
+    "Scaffold",
+    "Lead",
+    "Dgd",
+    "ProxSkip",
+    "TransposeReduction",
+    "Coca",
+    "AugDgm",
+    "Msda",
 ];
 
 /// A look is a number, from which the colour and the marker follow.
@@ -105,6 +117,13 @@ mod tests {
         let mut record = Record::default();
         record.summary.settings.insert("method".into(), method.into());
         record
+    }
+
+    #[test]
+    fn the_order_names_methods_that_exist() {
+        for name in FIRST {
+            assert!(METHODS.iter().any(|method| method.name == name), "{name}");
+        }
     }
 
     #[test]

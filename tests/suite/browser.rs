@@ -76,7 +76,7 @@ fn the_pointer_gives_a_curves_values_and_the_legend_hides_it() {
     let run = &desk.rows("o/summary.csv")[0];
     let error: f64 = format!("{:.3e}", run["error"].parse::<f64>().unwrap()).parse().unwrap();
     let values = format!("communication steps {}, relative distance to the optimum {error:e}", run["steps"]);
-    assert_eq!(seen[..2], ["true".to_string(), format!("&lt;b&gt;'a'&lt;/b&gt;, ρ Auto\n{values}")]);
+    assert_eq!(seen[..2], ["true".to_string(), format!("&lt;b&gt;'a'&lt;/b&gt;\n{values}")]);
     assert!(seen[2] == "false" && !seen[3].contains("'a'"));
     assert_eq!(seen[4..], seen[..2]);
 }

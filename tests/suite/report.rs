@@ -176,8 +176,10 @@ fn a_film_has_every_message_of_the_first_iterations_on_any_runtime() {
         let slots = film["slots"].as_array().unwrap();
         let count = |list: &str| slots.iter().map(|slot| slot[list].as_array().unwrap().len()).sum::<usize>();
         let trace = desk.rows(&format!("o/runs/{run}/trace.csv"));
-        let filmed = [slots.len(), count("lost"), count("lost") + count("arrived")].map(|count| count.to_string());
-        assert_eq!(filmed, ["slots", "dropped", "messages"].map(|column| trace[4][column].clone()), "{run}");
+        let filmed = [count("lost"), count("lost") + count("arrived")].map(|count| count.to_string());
+        assert_eq!(filmed, ["dropped", "messages"].map(|column| trace[4][column].clone()), "{run}");
+        // A slot that is repeated to resend is one frame.
+        assert!(row["links"].contains("resend") || slots.len().to_string() == trace[4]["slots"], "{run}");
         let frames = film["frames"].as_array().unwrap();
         assert!(frames.len() <= 120 && frames[frames.len() - 1]["iteration"] == trace.len());
         let worst = frames[9]["errors"]

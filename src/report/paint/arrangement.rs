@@ -4,7 +4,7 @@ use super::frame::MARGINS;
 use super::range::LONGEST_NAME;
 use super::scene::Area;
 use super::{legend, text};
-use crate::error::shorten;
+use crate::error::without_middle;
 use crate::report::figure::{Figure, Panel};
 
 /// Of a plot for the screen, whose unit is a pixel.
@@ -56,7 +56,7 @@ impl Arrangement {
             margin + if legend_rows > 0 { legend::ROW_HEIGHT * legend_rows as f64 } else { -MARGINS.gap };
 
         let names = figure.panels.iter().find_map(Panel::row_names);
-        let name_width = |name: &String| text::width(&shorten(name, LONGEST_NAME), text::SIZE) + 10.0;
+        let name_width = |name: &String| text::width(&without_middle(name, LONGEST_NAME), text::SIZE) + 10.0;
         let panel_height = match figure.paper.and_then(|paper| paper.height) {
             Some(height) => in_units(height) - title_height - below_panels,
             None => panel_height(figure, names, width),

@@ -4,7 +4,7 @@ use super::frame::Bounds;
 use super::marks::MARKER_SIZE;
 use super::scene::{Area, Drawn, Painted, Scene, Shape, rgb};
 use super::text;
-use crate::error::shorten;
+use crate::error::{shorten, without_middle};
 use crate::report::figure::{INK, LegendEntry, Style, point};
 use crate::scenario::Corner;
 use plotters::chart::{ChartBuilder, SeriesLabelPosition};
@@ -19,12 +19,9 @@ const AFTER_TEXT: f64 = 20.0;
 
 /// An entry too long for the `width` loses its middle, since its end names the method and ρ.
 fn shortened(text: &str, width: f64) -> String {
-    let length = text.chars().count();
-    let mut most = length.min(200);
+    let mut most = text.chars().count().min(200);
     loop {
-        let end: String = text.chars().skip(length - most / 3).collect();
-        let short =
-            if most == length { shorten(text, most) } else { shorten(text, most - most / 3) + &shorten(&end, most) };
+        let short = without_middle(text, most);
         if most <= 6 || entry_width(&short) <= width {
             return short;
         }

@@ -1,6 +1,6 @@
 //! What an axis spans, and its ticks. Plotters' own ranges have no powers of ten, no "25k" and no names.
 
-use crate::error::shorten;
+use crate::error::without_middle;
 use crate::report::figure::{Axis, Scale};
 use crate::report::latex_text::escaped;
 use crate::report::words::brief;
@@ -85,7 +85,8 @@ impl Range {
         let most = most.max(2.0);
         if let Scale::Categories(names) = scale {
             let named = names.iter().enumerate().step_by(names.len().div_ceil(most as usize).max(1));
-            let ticks = named.map(|(k, name)| Tick { value: k as f64, text: shorten(name, LONGEST_NAME) }).collect();
+            let ticks =
+                named.map(|(k, name)| Tick { value: k as f64, text: without_middle(name, LONGEST_NAME) }).collect();
             return Self { log: false, start: -0.5, end: names.len() as f64 - 0.5, ticks };
         }
         let mut range = Self { log: matches!(scale, Scale::Log), start: 0.0, end: 1.0, ticks: Vec::new() };
