@@ -183,8 +183,8 @@ fn no_method_is_left_out_of_the_curves() {
     let desk = Desk::new(&format!("{RIDGE}, {data}, method: [{}, Msda(weights: Lazy)]", methods.join(", ")));
     desk.run(&["s.ron", "--out", "o"]);
     let plot = desk.read("o/plots/error-bytes.svg");
-    for method in methods {
-        assert!(plot.contains(method), "{method}");
+    for run in desk.rows("o/summary.csv") {
+        assert!(plot.contains(&format!(">{}", run["label"])), "{}", run["method"]);
     }
     assert!(!desk.path("o/plots/cost-weights.svg").exists());
 }
