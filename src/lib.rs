@@ -32,6 +32,9 @@
 #![warn(missing_docs)]
 
 // Each module imports only from those below it.
+#[cfg(feature = "python")]
+mod python;
+
 #[doc(hidden)]
 pub mod cli;
 

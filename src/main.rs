@@ -1,5 +1,7 @@
 //! The `dadmm` command.
 
+// The extension module has it already.
+#[cfg(not(feature = "python"))]
 #[global_allocator]
 static ALLOCATOR: dadmm::cli::Aligned = dadmm::cli::Aligned;
 

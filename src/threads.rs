@@ -9,6 +9,10 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Is given the simulation of a run that calls into an interpreter, and does it while holding that interpreter's lock.
+/// Such a run has one thread.
+pub type Host = std::sync::Arc<dyn Fn(&mut dyn FnMut()) + Send + Sync>;
+
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }

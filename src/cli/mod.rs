@@ -22,7 +22,12 @@ const STARTER: &str = include_str!("../../scenarios/ring20.ron");
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    ExitCode::from(run_command(std::env::args_os().collect()))
+}
+
+/// Gives the exit status. The first of the `words` is the program's name.
+pub(crate) fn run_command(words: Vec<std::ffi::OsString>) -> u8 {
+    let arguments = Arguments::parse_from(words);
     let is_leader = cluster::launch().is_none_or(|launch| launch.rank == 0);
     let result = match arguments.command {
         None => run(&arguments, is_leader),
@@ -46,7 +51,7 @@ pub fn main() -> ExitCode {
         }
     };
     cluster::finalize_mpi();
-    ExitCode::from(code)
+    code
 }
 
 /// A reader that has had enough, such as `head`, is no failure.

@@ -41,8 +41,12 @@ pub fn read_source(source: &Source, context: Context, selection: &Selection, not
             );
             read_per_node(source.node_files(context.nodes), selection, notes)
         }
-        Source::Given { a, b } if b.is_empty() && !context.samples => Ok(SourceData::series(a.to_values(), selection)),
-        Source::Given { a, b } => Ok(SourceData::new(selection.of(a), b.clone())),
+        Source::Given { a, b, .. } if b.is_empty() && !context.samples => {
+            Ok(SourceData::series(a.to_values(), selection))
+        }
+        Source::Given { a, b, names } => {
+            Ok(SourceData::new(crate::formats::Array { names: names.clone(), ..selection.of(a) }, b.clone()))
+        }
         Source::Absent => Ok(SourceData::new(selection.of(&Matrix::dense(0, 0, Vec::new())), Vec::new())),
         generator => generate(generator, context, selection),
     }

@@ -110,6 +110,8 @@ pub enum Source {
     Given {
         a: Matrix,
         b: Vec<f64>,
+        /// Of the columns, or empty.
+        names: Vec<String>,
     },
     /// The calling program supplies the nodes' costs.
     #[serde(skip)]
@@ -194,7 +196,7 @@ impl Source {
     pub fn has_targets(&self) -> bool {
         match self {
             Self::Readings { .. } | Self::Samples { .. } => false,
-            Self::Given { a, b } => !b.is_empty() || a.cols() == 1,
+            Self::Given { a, b, .. } => !b.is_empty() || a.cols() == 1,
             _ => true,
         }
     }

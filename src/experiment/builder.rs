@@ -61,7 +61,7 @@ pub struct Experiment {
     pub(super) document: Document,
     /// What paths in the scenario are relative to.
     base: PathBuf,
-    pub(super) given: Given,
+    pub(crate) given: Given,
     options: Options,
     callbacks: Callbacks,
     /// The first thing wrong with a value that was given.
@@ -81,8 +81,15 @@ impl Experiment {
     }
 
     fn of(document: Document, base: PathBuf, name: &str) -> Self {
-        let options =
-            Options { name: name.into(), out: None, jobs: None, resume: false, plots: true, detail: Detail::Summary };
+        let options = Options {
+            name: name.into(),
+            out: None,
+            in_memory: None,
+            jobs: None,
+            resume: false,
+            plots: true,
+            detail: Detail::Summary,
+        };
         Self { document, base, given: Given::default(), options, callbacks: Callbacks::default(), refusal: None }
     }
 
@@ -188,6 +195,21 @@ impl Experiment {
     /// For the command, which prints as it goes and has no use for the solutions.
     pub(crate) fn run_with(&self, events: &dyn Events) -> Result<Vec<Record>> {
         Ok(self.sweep(Detail::Summary, events)?.runs.into_iter().map(|run| run.record).collect())
+    }
+
+    /// For the Python package, which reads everything from the results' files. Without `out` they go to `files`.
+    #[cfg(feature = "python")]
+    pub(crate) fn run_to_files(
+        mut self,
+        files: &crate::results::Files,
+        events: &dyn Events,
+    ) -> Result<(Vec<Record>, Vec<String>)> {
+        if self.options.out.is_none() {
+            self.options.in_memory = Some(files.clone());
+            self.options.plots = false;
+        }
+        let FinishedSweep { runs, notes } = self.sweep(Detail::StoredEstimates, events)?;
+        Ok((runs.into_iter().map(|run| run.record).collect(), notes))
     }
 
     pub(crate) fn forecast(&self) -> Result<Forecast> {

@@ -32,6 +32,8 @@ impl Fingerprinter {
             text.push_str(&self.files[&name]);
         }
         let has_given_part = settings.spellings().any(|(_, spelling)| spelling.spelt == GIVEN)
+            || matches!(settings.data.value, crate::data::Source::Given { .. })
+            || settings.network.spelling.spelt.contains("Graph(name:")
             || matches!(settings.method.value, Method::Own(_));
         Ok(if has_given_part { String::new() } else { digest(text) })
     }

@@ -21,11 +21,14 @@ pub struct Output {
 
 impl Output {
     /// Takes the folder's lock, and changes nothing in it yet.
-    pub fn open(root: &Path, scenario: &Scenario, inputs: &Inputs, options: &Options) -> Result<Self> {
+    pub fn open(scenario: &Scenario, inputs: &Inputs, options: &Options) -> Result<Self> {
         let mut fingerprinter = Fingerprinter::default();
         let fingerprints =
             scenario.runs.iter().map(|run| fingerprinter.of(&run.settings, inputs)).collect::<Result<_>>()?;
-        let folder = Folder::open(root)?;
+        let folder = match &options.out {
+            Some(root) => Folder::open(root)?,
+            None => Folder::in_memory(options.in_memory.clone().unwrap_or_default()),
+        };
         for name in ["summary.csv", "scenario.ron", "manifest.json"] {
             folder.check_free(name)?;
         }
@@ -38,7 +41,7 @@ impl Output {
         // An earlier solution may be this sweep's own `start` or `reference`.
         for input in fingerprinter.files.keys() {
             require!(
-                !lies_within(Path::new(input), &root.join("runs")),
+                options.out.as_ref().is_none_or(|root| !lies_within(Path::new(input), &root.join("runs"))),
                 "{input} is an input of this scenario and would be replaced by its results; choose another --out"
             );
         }
@@ -67,7 +70,8 @@ impl Output {
             Detail::Summary => {}
             Detail::Solution => stored.record.summary.solution = stored.solution(Thinning::NONE).ok()?.numbers("value"),
             Detail::Full if stored.file("estimates.csv").exists() => in_full = Some(Run::load(&stored).ok()?),
-            Detail::Full => return None,
+            Detail::StoredEstimates if stored.file("estimates.csv").exists() => {}
+            Detail::Full | Detail::StoredEstimates => return None,
         }
         Some(FinishedRun { record: stored.record, in_full })
     }

@@ -147,6 +147,8 @@ impl PreparedRun<'_> {
             rho: settings.rho.value,
             step_size: self.briefing.step_size,
             parameters: self.briefing.parameters,
+            #[cfg(feature = "python")]
+            own_parameters: &settings.parameters.spelling.spelt,
             constants: self.briefing.constants,
             mixing: &self.briefing.mixing,
             relaxation: settings.relaxation.value,
@@ -201,7 +203,7 @@ impl PreparedRun<'_> {
         let work = plan.wiring.outgoing.links() * setup.structure().longest_vector() + self.work_on_data();
         let conditions = Conditions {
             cluster: &self.cluster,
-            threads: settings.runtime.value.threads(work, cores),
+            threads: if settings.host().is_some() { Some(1) } else { settings.runtime.value.threads(work, cores) },
             order: self.order.clone(),
             is_filmed: is_stored
                 && settings.seed.index == 0
@@ -214,10 +216,23 @@ impl PreparedRun<'_> {
             gauge: gauge.as_ref(),
             reference: &self.reference_solution(best.map(|best| best.optimum), plan.data_nodes),
         };
-        let mut outcome = self.cluster.agree(runtime::run(&plan, &conditions, watch))?;
+        let mut outcome = Ok(None);
+        let mut seconds = 0.0;
+        // A run may have to wait for its host, which is no part of its time.
+        let planning = began.elapsed();
+        let mut run = || {
+            let began = Instant::now();
+            outcome = runtime::run(&plan, &conditions, watch);
+            seconds = (planning + began.elapsed()).as_secs_f64();
+        };
+        match settings.host() {
+            Some(host) => host(&mut run),
+            None => run(),
+        }
+        let mut outcome = self.cluster.agree(outcome)?;
         if let Some(outcome) = &mut outcome {
             outcome.remarks.extend(self.faults.damage(&plan.wiring.outgoing, outcome.scheduled_steps));
         }
-        Ok(Simulated { outcome, seconds: began.elapsed().as_secs_f64() })
+        Ok(Simulated { outcome, seconds })
     }
 }

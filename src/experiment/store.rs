@@ -56,7 +56,7 @@ impl RunWriter<'_> {
     fn share(&self, extension: &str, bytes: &[u8]) -> Result<String> {
         let name = format!("shared/{}.{extension}", &digest(bytes)[..16]);
         let _turn = lock(&self.shared.one_at_a_time);
-        if !self.folder.root.join(&name).exists() {
+        if !self.folder.has(&name) {
             self.folder.write(&name, bytes)?;
         }
         Ok(name)

@@ -90,9 +90,11 @@ impl Sweep<'_> {
     /// Gives, for each run, its stored result if that is kept.
     fn open_output(&mut self) -> Result<Vec<Option<FinishedRun>>> {
         let mut kept: Vec<Option<FinishedRun>> = self.scenario.runs.iter().map(|_| None).collect();
-        let Some(root) = &self.options.out else { return Ok(kept) };
+        if !self.options.stores() {
+            return Ok(kept);
+        }
         self.output = self.cluster.on_leader(|| {
-            let output = Output::open(root, self.scenario, &self.inputs, self.options)?;
+            let output = Output::open(self.scenario, &self.inputs, self.options)?;
             if self.options.resume {
                 for (index, run) in self.scenario.runs.iter().enumerate() {
                     kept[index] = output.kept_run(index, run, self.options.detail);
@@ -162,7 +164,7 @@ impl Sweep<'_> {
             self.output.as_ref().map(|output| output.folder.begin_csv(run.name, "trace.csv", trace_header()));
         let mut trace_file = run.cluster.agree(trace_file.transpose())?;
         let mut trace = Vec::new();
-        let ended = run.carry_out(&self.inputs, cores, self.options.out.is_some(), &mut |at| {
+        let ended = run.carry_out(&self.inputs, cores, self.options.stores(), &mut |at| {
             if let Some(file) = &mut trace_file {
                 trace_row(file.next_row()?, at);
             }
@@ -178,7 +180,7 @@ impl Sweep<'_> {
         if let (Some(output), Some(trace_file)) = (&self.output, trace_file) {
             trace_file.commit()?;
             let writer = RunWriter { folder: &output.folder, shared: &output.shared, run, ended: &ended };
-            if detail == Detail::Full {
+            if matches!(detail, Detail::Full | Detail::StoredEstimates) {
                 writer.estimates()?;
             }
             record.fingerprint = output.fingerprints[index].clone();

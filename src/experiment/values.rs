@@ -60,7 +60,7 @@ impl Experiment {
     ) -> Self {
         let edges =
             graph.raw_edges().iter().map(|edge| (edge.source().index() as u32, edge.target().index() as u32)).collect();
-        self.given.network = Some(Topology::Given { nodes: graph.node_count(), edges, directed });
+        self.given.network = Some(Topology::Given { nodes: graph.node_count(), edges, names: Vec::new(), directed });
         self.mark_as_given("network", call);
         self
     }
@@ -76,7 +76,10 @@ impl Experiment {
         if a.is_empty() || b.len() != a.nrows() || !all_finite(a.as_slice()) || !all_finite(b.as_slice()) {
             self.refuse("with_matrix", UNSOUND_DATA);
         }
-        self.with_source("with_matrix", Source::Given { a: Matrix::from_nalgebra(a), b: b.as_slice().to_vec() })
+        self.with_source(
+            "with_matrix",
+            Source::Given { a: Matrix::from_nalgebra(a), b: b.as_slice().to_vec(), names: Vec::new() },
+        )
     }
 
     /// The data A and b, where A is sparse and stays so. It has a row for each entry of `b`, and `cols` columns.
@@ -92,7 +95,7 @@ impl Experiment {
             self.refuse(CALL, UNSOUND_DATA);
         }
         match sparse_matrix(b.len(), cols, &mut entries.into_iter()) {
-            Ok(a) => return self.with_source(CALL, Source::Given { a, b: b.to_vec() }),
+            Ok(a) => return self.with_source(CALL, Source::Given { a, b: b.to_vec(), names: Vec::new() }),
             Err(error) => self.refuse(CALL, error),
         }
         self
@@ -103,7 +106,10 @@ impl Experiment {
         if values.is_empty() || !all_finite(values.as_slice()) {
             self.refuse("with_values", UNSOUND_DATA);
         }
-        self.with_source("with_values", Source::Given { a: Matrix::from_nalgebra(values), b: Vec::new() })
+        self.with_source(
+            "with_values",
+            Source::Given { a: Matrix::from_nalgebra(values), b: Vec::new(), names: Vec::new() },
+        )
     }
 
     /// A problem of your own, in place of the data and the problem. `cost(node, nodes)` makes one node's cost, over
@@ -128,10 +134,12 @@ impl Experiment {
         if dimension == 0 {
             self.refuse("with_costs", "the dimension must be at least 1");
         }
-        self.given.problem = Some(Problem::Own(CostFactory {
-            dimension,
-            make: Arc::new(move |node, nodes| Ok(Box::new(cost(node, nodes)?))),
-        }));
+        let make = Arc::new(move |node, nodes| Ok(Box::new(cost(node, nodes)?) as Box<dyn LocalCost>));
+        self.with_cost_factory(CostFactory { dimension, make, host: None })
+    }
+
+    pub(crate) fn with_cost_factory(mut self, factory: CostFactory) -> Self {
+        self.given.problem = Some(Problem::Own(factory));
         self = self.with_source("with_costs", Source::Absent);
         self.mark_as_given("problem", "with_costs");
         self
@@ -209,6 +217,7 @@ impl Experiment {
         self.given.methods.push(OwnMethod {
             name: name.into(),
             steps: steps.to_vec(),
+            host: None,
             make: Arc::new(move |seat| Ok(Box::new(node(seat)?))),
         });
         let place = Place::Option("with_method".into());

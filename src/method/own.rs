@@ -5,6 +5,7 @@ use super::outline::{Outline, star};
 use super::seat::{Seat, Setup};
 use crate::error::Failure;
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
+use crate::threads::Host;
 use std::sync::Arc;
 
 /// What holds for each of them. Its name and its plan are in the [`OwnMethod`].
@@ -16,6 +17,9 @@ static ON_THE_GRAPH: Definition = Definition {
 
 static WITH_A_COLLECTOR: Definition =
     Definition { communication: Communication::Star, parameters: &["rho", "step_size", "batch"], ..ON_THE_GRAPH };
+
+/// One that an interpreter runs has parameters of its own.
+static INTERPRETED: Definition = Definition { parameters: &["parameters", "weights", "batch"], ..ON_THE_GRAPH };
 
 /// Who sends in a step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -76,6 +80,7 @@ pub struct OwnMethod {
     pub name: String,
     pub steps: Vec<Step>,
     pub make: Arc<MakeNode>,
+    pub host: Option<Host>,
 }
 
 impl OwnMethod {
@@ -84,7 +89,11 @@ impl OwnMethod {
     }
 
     pub fn definition(&self) -> &'static Definition {
-        if self.has_collector() { &WITH_A_COLLECTOR } else { &ON_THE_GRAPH }
+        match self.host {
+            Some(_) => &INTERPRETED,
+            None if self.has_collector() => &WITH_A_COLLECTOR,
+            None => &ON_THE_GRAPH,
+        }
     }
 
     pub fn plan<'a>(&'a self, setup: &'a Setup<'a>) -> Plan<'a> {

@@ -19,6 +19,9 @@ pub struct Setup<'a> {
     pub rho: Option<f64>,
     pub step_size: Option<f64>,
     pub parameters: Parameters,
+    /// The value of the key `parameters`, as it is spelt.
+    #[cfg(feature = "python")]
+    pub own_parameters: &'a str,
     pub constants: Constants,
     pub mixing: &'a Arc<Mixing>,
     pub relaxation: f64,
@@ -81,7 +84,7 @@ impl<'a> Setup<'a> {
 
 /// What one node knows before the first message. A method makes its [`Node`](crate::Node) from this.
 pub struct Seat<'a> {
-    pub(super) setup: &'a Setup<'a>,
+    pub(crate) setup: &'a Setup<'a>,
     pub(super) wiring: &'a Wiring,
     pub(super) node: usize,
 }

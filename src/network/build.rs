@@ -53,7 +53,9 @@ impl Topology {
             Positions { path, radius, largest_component } => {
                 files::from_positions(path, *radius, *largest_component, notes)
             }
-            Given { nodes, edges, directed } => Ok(listed(*nodes, edges.clone(), *directed, notes)),
+            Given { nodes, edges, names, directed } => {
+                Ok(Draft { names: names.clone(), ..listed(*nodes, edges.clone(), *directed, notes) })
+            }
             Edges(pairs) | Arcs(pairs) => {
                 let used = names_in(pairs);
                 let place = |name: usize| used.partition_point(|&other| other < name) as u32;

@@ -96,11 +96,17 @@ pub enum Topology {
         #[serde(default)]
         largest_component: bool,
     },
+    /// Stands for a graph that the calling program gave under this name.
+    Graph {
+        name: String,
+    },
     /// A graph that the calling program gave.
     #[serde(skip)]
     Given {
         nodes: usize,
         edges: Vec<(u32, u32)>,
+        /// Empty if nodes go by their numbers.
+        names: Vec<String>,
         directed: bool,
     },
 }
@@ -169,12 +175,27 @@ impl Topology {
                 edges: members.iter().map(|member| member.size().edges).sum(),
             },
             Sampled { ref network, .. } | Pairs { ref network } => network.size(),
-            Adjacency(_) | File { .. } | Positions { .. } => each(0.0, 0.0),
+            Adjacency(_) | File { .. } | Positions { .. } | Graph { .. } => each(0.0, 0.0),
+        }
+    }
+
+    /// Puts the `graphs` in place of their names.
+    pub fn fill_in(&mut self, graphs: &std::collections::HashMap<String, Self>) {
+        match self {
+            Graph { name } if graphs.contains_key(name) => *self = graphs[name].clone(),
+            Sequence(members) => {
+                for member in members {
+                    member.fill_in(graphs);
+                }
+            }
+            Sampled { network, .. } | Pairs { network } => network.fill_in(graphs),
+            _ => {}
         }
     }
 
     pub fn check(&self) -> Result<()> {
         match *self {
+            Graph { .. } => require!(false, "`Graph` stands for a graph that a program held in memory; use a `File`"),
             Adjacency(_) | File { .. } => return Ok(()),
             Positions { radius, .. } => return non_negative("radius", radius),
             Pairs { ref network } => return network.check(),

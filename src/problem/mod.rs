@@ -53,3 +53,6 @@ pub use sampled::{Sampled, SampledGradient};
 pub use separable::Separable;
 pub use solver::WithZeroWeights;
 pub use storage::{Cost, Vector};
+
+#[cfg(feature = "python")]
+pub use catalogue::{Constraint, Regularizer};

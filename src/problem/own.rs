@@ -6,6 +6,7 @@ use super::objective::{Objective, Part, Structure};
 use super::reference::Optimum;
 use crate::data::Dataset;
 use crate::error::{Error, Failure, catch_panic};
+use crate::threads::Host;
 use std::sync::Arc;
 
 /// From a node's number and the number of nodes.
@@ -15,6 +16,7 @@ type MakeCost = dyn Fn(usize, usize) -> Result<AnyCost, Failure> + Send + Sync;
 pub struct CostFactory {
     pub dimension: usize,
     pub make: Arc<MakeCost>,
+    pub host: Option<Host>,
 }
 
 impl std::fmt::Debug for CostFactory {

@@ -40,7 +40,7 @@ impl Seed<'_> {
         let values = self.values(y);
         // A run that blows up would flatten all the others.
         let first = values.iter().find(|value| **value > 0.0).filter(|_| self.has_diverged());
-        let ceiling = first.map_or(f64::INFINITY, |first| 1e4 * first);
+        let ceiling = first.map_or(f64::INFINITY, |first| 100.0 * first);
         points(self.values(x), values).filter(|at| at.y <= ceiling && !at.x.is_nan()).collect()
     }
 }
@@ -55,8 +55,7 @@ pub struct Curve<'a> {
 impl<'a> Curve<'a> {
     /// The label gets how the runs ended, unless that was well.
     pub fn read(runs: &[&'a Stored], label: String, style: Style, file: &str, thinning: Thinning) -> Result<Self> {
-        let read =
-            |run: &&'a Stored| Ok(Seed { record: &run.record, table: Columns::read(&run.file(file), thinning)? });
+        let read = |run: &&'a Stored| Ok(Seed { record: &run.record, table: run.table(file, thinning)? });
         let seeds: Vec<Seed> = runs.iter().map(read).collect::<Result<_>>()?;
         let mut endings = Vec::new();
         for ending in ["diverged", "out of steps", "failed", "infeasible"] {

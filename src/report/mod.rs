@@ -16,6 +16,8 @@ mod paint;
 mod paper;
 mod path;
 mod replay;
+#[cfg(feature = "python")]
+mod sketch;
 mod solutions;
 mod sources;
 mod swept;
@@ -24,3 +26,5 @@ pub mod words;
 
 pub use compare::{Cost, best_runs};
 pub use document::{check, draw};
+#[cfg(feature = "python")]
+pub use sketch::sketch;

@@ -1,6 +1,6 @@
 //! The figures that a scenario asks for, as they go into a paper.
 
-use super::compare::{Cost, best_runs, by_all_but_the_seed, by_settings, under_first_conditions, variant_keys};
+use super::compare::{Cost, best_runs, by_all_but_the_seed, by_settings, under_first_conditions};
 use super::costs::Subject;
 use super::curve::{Curve, OF_TRACES};
 use super::figure::{Axis, Figure, Paper, Point, Scale, Series, Style, point};
@@ -74,9 +74,13 @@ fn of_traces(
                 .then(|| format!("it shows only the first network and problem, since there are {all} curves")),
         );
     }
-    let bests: Vec<&Record> = bests.iter().map(|best| best.typical).collect();
+    let mut bests: Vec<&Record> = bests.iter().map(|best| best.typical).collect();
     let settings = by_all_but_the_seed(runs);
-    let keys = variant_keys(&bests);
+    let mut keys = varied(records, &[]);
+    keys.retain(|key| *key != "seed");
+    if wish.shows_every_value && by_settings(records, &keys).len() <= MOST_CURVES {
+        bests = by_settings(records, &keys).iter().map(|seeds| seeds[0]).collect();
+    }
     let mut curves = Vec::new();
     for (best, style) in bests.iter().zip(looks.styles(&bests)) {
         // What all of a method's curves share, its name says.

@@ -44,8 +44,14 @@ pub struct Columns {
 
 impl Columns {
     pub fn read(path: &Path, thinning: Thinning) -> Result<Self> {
+        let mut file = std::fs::File::open(path).map_err(|cause| Error::in_file(path, cause))?;
+        Self::read_from(&mut file, path, thinning)
+    }
+
+    /// `path` is for messages.
+    pub fn read_from(source: &mut dyn std::io::Read, path: &Path, thinning: Thinning) -> Result<Self> {
         let unreadable = |cause: csv::Error| Error::in_file(path, cause);
-        let mut reader = csv::Reader::from_path(path).map_err(unreadable)?;
+        let mut reader = csv::Reader::from_reader(source);
         let header = reader.headers().map_err(unreadable)?.clone();
         let mut rows = Vec::<Row>::new();
         let mut notable = Vec::new();

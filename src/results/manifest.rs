@@ -11,7 +11,7 @@ use std::path::Path;
 /// The version of the stored format.
 pub const FORMAT: u32 = 1;
 /// What the folder of one run may hold.
-const RUN_FILES: [&str; 7] =
+pub const RUN_FILES: [&str; 7] =
     ["replay.json", "run.json", "trace.csv", "solution.csv", "nodes.csv", "prices.csv", "estimates.csv"];
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]

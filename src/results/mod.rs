@@ -2,6 +2,8 @@
 
 mod advice;
 mod columns;
+mod disk;
+mod files;
 mod folder;
 mod manifest;
 mod paths;
@@ -14,6 +16,7 @@ mod wishes;
 
 pub use advice::warnings;
 pub use columns::{Columns, Thinning};
+pub use files::Files;
 pub use folder::Folder;
 pub use manifest::{FORMAT, Manifest};
 pub use record::{Drawing, Record, RunSummary};
@@ -22,3 +25,6 @@ pub use stored::Stored;
 pub use summary::{summary_csv, summary_json};
 pub use trace::{trace_header, trace_row};
 pub use wishes::{read_wishes, write_wishes};
+
+#[cfg(feature = "python")]
+pub use manifest::RUN_FILES;

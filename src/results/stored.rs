@@ -1,6 +1,7 @@
 //! A finished run in a folder of results.
 
 use super::columns::{Columns, Thinning};
+use super::files::Files;
 use super::manifest::{Manifest, read_json};
 use super::record::{Drawing, Record};
 use crate::error::Result;
@@ -12,6 +13,8 @@ pub struct Stored {
     /// Of all the results.
     pub root: PathBuf,
     pub record: Record,
+    /// If the results are in memory. Only [`table`](Self::table) reads from there.
+    pub in_memory: Option<Files>,
 }
 
 impl Stored {
@@ -21,7 +24,7 @@ impl Stored {
         if !path.exists() {
             return Ok(None);
         }
-        Ok(Some(Self { root: root.into(), record: read_json(&path)? }))
+        Ok(Some(Self { root: root.into(), record: read_json(&path)?, in_memory: None }))
     }
 
     /// Those that finished, in the scenario's order.
@@ -31,6 +34,14 @@ impl Stored {
 
     pub fn file(&self, name: &str) -> PathBuf {
         self.root.join("runs").join(&self.record.summary.run).join(name)
+    }
+
+    /// One of its CSV files.
+    pub fn table(&self, name: &str, thinning: Thinning) -> Result<Columns> {
+        match self.in_memory.as_ref().and_then(|files| files.get(&format!("runs/{}/{name}", self.record.summary.run))) {
+            Some(bytes) => Columns::read_from(&mut &bytes[..], &self.file(name), thinning),
+            None => Columns::read(&self.file(name), thinning),
+        }
     }
 
     pub fn has_all_its_files(&self) -> bool {

@@ -13,6 +13,13 @@ pub struct Holding {
 }
 
 impl Holding {
+    /// For a method whose messages are not all as long as its step allows.
+    pub fn set_length(&mut self, length: usize) {
+        if self.values.len() != length {
+            self.values.resize(length, 0.0);
+            self.history = History::default();
+        }
+    }
     fn copy_from(&mut self, other: &Self) {
         self.values.clone_from(&other.values);
         self.history.clone_from(&other.history);

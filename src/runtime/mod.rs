@@ -67,3 +67,6 @@ pub use plan::{BlockMaker, Conditions, Plan};
 pub use progress::{Progress, Residuals};
 pub use schedule::Schedule;
 pub use stop::{Stop, Tolerances};
+
+#[cfg(feature = "python")]
+pub use {links::Outage, stop::Measure};

@@ -46,6 +46,19 @@ impl Outbox<'_> {
         self.send_on(link..link + 1, vector, &[]);
     }
 
+    /// Lets this step's messages be so long from now on. The run must have one worker, since the others would not know.
+    #[cfg(feature = "python")]
+    pub(crate) fn make_room(&mut self, length: usize) {
+        let Mailboxes { size, values, as_decoded, .. } = &mut *self.mailboxes;
+        if length > size.vector {
+            let longer = |vector: &[f64]| [vector, &vec![0.0; length - vector.len()]].concat();
+            for all in [values, as_decoded] {
+                *all = all.chunks(size.vector).flat_map(longer).collect();
+            }
+            size.vector = length;
+        }
+    }
+
     /// The same message on each of these links.
     #[inline(always)]
     pub(crate) fn send_on(&mut self, links: impl Iterator<Item = usize>, vector: &[f64], scalars: &[f64]) {

@@ -22,7 +22,7 @@ impl Schedule {
     }
 
     /// `None` if all are: in a fixed network, and in the initialization, which is iteration 0.
-    pub(super) fn links_on(&self, iteration: usize) -> Option<Arc<LinksOn>> {
+    pub fn links_on(&self, iteration: usize) -> Option<Arc<LinksOn>> {
         if iteration == 0 || !self.wiring.changes() {
             return None;
         }

@@ -180,6 +180,9 @@ impl Transmitter {
             // That is still the starting point.
             carried.gather(as_decoded, &mut holding.values);
         }
+        if matches!(carried, Carried::All) {
+            holding.set_length(message.vector.len());
+        }
         if !(is_repeat && self.codec.suits(holding)) {
             carried.gather(message.vector, &mut self.values);
             self.codec.encode_change(&self.values, holding, random);

@@ -183,6 +183,7 @@ fn wish(figure: &Value, keys: &[Key]) -> Result<Wish> {
         x: axis(figure, "x", "steps", keys)?,
         y: axis(figure, "y", "error", keys)?,
         only: items(figure.field("only")).iter().map(name_in).collect(),
+        shows_every_value: false,
         curves: items(figure.field("curves")).iter().map(curve).collect::<Result<_>>()?,
         width: figure.field("width").map_or(Ok(COLUMN), length)?,
         height: figure.field("height").map(length).transpose()?,

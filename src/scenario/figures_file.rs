@@ -15,18 +15,21 @@ use std::sync::Arc;
 pub fn read_figures_file(path: &Path) -> Result<Vec<Wish>> {
     let file: Arc<str> = path.display().to_string().into();
     let place = |line| Place::Line { file: file.clone(), line };
-    let text = read_text(path, limits::SCENARIO)?;
+    read_figures(&read_text(path, limits::SCENARIO)?, path.parent().unwrap_or(path), &place)
+}
+
+/// Paths in the `text` are relative to `base`.
+pub fn read_figures(text: &str, base: &Path, place: &dyn Fn(usize) -> Place) -> Result<Vec<Wish>> {
     // A key with no brackets round it is no RON by itself.
-    let values = parse(&text, &place).or_else(|error| parse(&format!("({text}\n)"), &place).map_err(|_| error))?;
+    let values = parse(text, place).or_else(|error| parse(&format!("({text}\n)"), place).map_err(|_| error))?;
     let mut list = match &values[..] {
-        [] => return Err(Error::in_file(path, "lists no figures")),
+        [] => return Err(Error::input("it lists no figures").within(place(1))),
         [only] if matches!(only.kind, Kind::List(_)) => only.clone(),
         [only] if only.field(KEY).is_some() || only.field("network").is_some() => {
             only.field(KEY).cloned().ok_or_else(|| only.error("this scenario has no `figures`"))?
         }
         _ => Value::list(values, &place(1)),
     };
-    let base = path.parent().unwrap_or(path);
     list.visit_paths(KEY, &mut |path| *path = base.join(&path).to_string_lossy().into());
     wishes(&list, KEYS)
 }

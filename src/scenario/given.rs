@@ -5,6 +5,7 @@ use crate::method::OwnMethod;
 use crate::network::Topology;
 use crate::problem::Problem;
 use serde::Deserialize;
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 /// Stands in a document for what the calling program gave.
@@ -37,4 +38,7 @@ pub struct Given {
     pub problem: Option<Problem>,
     pub reference: Option<Reference>,
     pub methods: Vec<OwnMethod>,
+    /// What `Graph(name: …)` and `Arrays(name: …)` stand for. Several can be swept.
+    pub graphs: HashMap<String, Topology>,
+    pub arrays: HashMap<String, Source>,
 }

@@ -36,3 +36,5 @@ pub use runs::PlannedRun;
 pub use settings::{KEYS, Settings, Start, StepSize, Variables};
 pub use value::{Place, Value};
 pub use wish::{AxisWishes, Corner, Legend, Spacing, Wish};
+#[cfg(feature = "python")]
+pub use {figures::FIELDS as FIGURE_FIELDS, figures_file::read_figures, plotted::PLOTTED};

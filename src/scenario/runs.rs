@@ -106,7 +106,8 @@ fn check_for_unused_keys(contestants: &[Contestant], document: &Document, notes:
         }
         let users: Vec<&str> =
             METHODS.iter().filter(|method| key.is_used_by(method)).map(|method| method.name).collect();
-        let cause = format!("none of the methods listed has a use for `{}`; it is for {}", key.name, users.join(", "));
+        let users = if users.is_empty() { "methods in Python".into() } else { users.join(", ") };
+        let cause = format!("none of the methods listed has a use for `{}`; it is for {users}", key.name);
         if key.must_be_used {
             return Err(value.error(cause));
         }

@@ -25,9 +25,9 @@ use std::sync::Arc;
 
 keys! {
     network: Topology = Key::new(Condition, None),
-        read: |input| input.read_or_given(&input.given.network), check: Topology::check;
+        read: network, check: Topology::check;
     data: Source = Key::new(Condition, None),
-        read: |input| input.read_or_given(&input.given.data), check: any;
+        read: data, check: any;
     problem: Problem = Key::new(Condition, None),
         read: |input| input.read_or_given(&input.given.problem), check: Problem::check;
     method: Method = Key::new(Role::Method, Some("DAdmm")),
@@ -93,6 +93,9 @@ keys! {
         read: Input::read, check: local_steps;
     figures: Vec<Wish> = Key::new(Execution, Some("[]")).rare().list(),
         read: |input| wishes(&input.value, KEYS), check: any;
+    /// Those of a method in Python, which knows them by their spelling.
+    parameters: () = Key::new(Tuned, Some("()")).parameter().rare().must_be_used().shown("", Plot::ByName),
+        read: |_| Ok(()), check: any;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -117,6 +120,22 @@ pub enum StepSize {
 
 fn any<T>(_: &T) -> Result<()> {
     Ok(())
+}
+
+fn network(input: &Input) -> Result<Topology> {
+    let mut network = input.read_or_given(&input.given.network)?;
+    network.fill_in(&input.given.graphs);
+    Ok(network)
+}
+
+fn data(input: &Input) -> Result<Source> {
+    let Some(name) = input.value.field("name").filter(|_| input.value.head() == "Arrays") else {
+        return input.read_or_given(&input.given.data);
+    };
+    let arrays = input.given.arrays.get(&super::typed::read::<String>("data", name)?);
+    arrays
+        .cloned()
+        .ok_or_else(|| name.error("`data`: `Arrays` stands for arrays that a program held in memory; use a `Matrix`"))
 }
 
 fn between_0_and_2(&value: &f64) -> Result<()> {
@@ -215,6 +234,15 @@ impl Settings {
             Method::Own(method) => &method.name,
         };
         self.label.value.as_deref().unwrap_or(name).into()
+    }
+
+    /// If its method or its costs are run by an interpreter.
+    pub fn host(&self) -> Option<&crate::threads::Host> {
+        match (&self.method.value, &self.problem.value) {
+            (Method::Own(method), _) if method.host.is_some() => method.host.as_ref(),
+            (_, Problem::Own(costs)) => costs.host.as_ref(),
+            _ => None,
+        }
     }
 
     /// Whether the trace is to have it.

@@ -63,6 +63,9 @@ pub struct Wish {
     pub y: AxisWishes,
     /// Labels or names of methods. Empty for all.
     pub only: Vec<String>,
+    /// Whether a method is shown at each of its tuned values, as long as those are few.
+    #[serde(skip)]
+    pub shows_every_value: bool,
     pub curves: Vec<GivenCurve>,
     /// In millimetres.
     pub width: f64,

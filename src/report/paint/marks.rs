@@ -23,6 +23,11 @@ pub fn dashes(number: usize) -> &'static [f64] {
     DASHES[number % DASHES.len()]
 }
 
+#[cfg(feature = "python")]
+pub fn dashes_in_line_widths(number: usize) -> Vec<f64> {
+    dashes(number).iter().map(|length| length / LINE_WIDTH).collect()
+}
+
 /// The corners of a regular polygon, clockwise. The first is `turn` corners past the top.
 fn corners(centre: Point, count: usize, turn: f64, radius: f64) -> Vec<Point> {
     let angles = (0..count).map(|k| std::f64::consts::TAU * (k as f64 + turn) / count as f64);

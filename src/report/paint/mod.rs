@@ -19,3 +19,6 @@ pub use compose::Painting;
 pub use pdf::pdf;
 pub use pgfplots::pgfplots;
 pub use svg::{interactive_svg, svg};
+
+#[cfg(feature = "python")]
+pub use marks::dashes_in_line_widths;

@@ -1,0 +1,20 @@
+"""A simulator for decentralized convex optimization that counts every step, message and byte.
+
+`run` does an experiment, and `method` makes a method of a generator. Every name of a scenario file is a class here.
+"""
+
+from . import _native
+from ._data import *
+from ._methods import *
+from ._native import TURN as TURN
+from ._native import Node as Node
+from ._networks import *
+from ._problems import *
+from ._programs import *
+from ._results import *
+from ._run import *
+from ._settings import *
+from ._value import LogRange as LogRange
+from ._words import *
+
+__version__ = _native.VERSION

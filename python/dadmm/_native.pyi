@@ -1,0 +1,105 @@
+from collections.abc import Callable, Sequence
+from os import PathLike
+from typing import Any, final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_Vector = NDArray[np.float64]
+_Path = str | PathLike[str]
+
+VERSION: str
+
+@final
+class Turn: ...
+
+TURN: Turn
+"""`heard = yield dadmm.TURN` waits for the turn of the node's colour, and costs no step."""
+
+@final
+class Node:
+    """One node, as its program sees it. Every array that it gives is new, and the program's to keep."""
+
+    estimate: Any
+    """The node's estimate of the solution. It is read when the program reaches a `yield`."""
+    @property
+    def number(self) -> int:
+        """The node's place in the network, from 0."""
+    @property
+    def dimension(self) -> int:
+        """The number of entries in an estimate."""
+    @property
+    def degree(self) -> int:
+        """The number of links into the node, and so of the rows that it hears."""
+    @property
+    def weights(self) -> _Vector:
+        """Each link's entry of the mixing matrix in the step just heard. It is 0 for a link that was off."""
+    @property
+    def on(self) -> NDArray[np.bool_]:
+        """Whether each link was on in the step just heard."""
+    @property
+    def arrived(self) -> NDArray[np.bool_]:
+        """Whether each row just heard is new. Otherwise it is the link's last message."""
+    @property
+    def sent(self) -> Any:
+        """The node's latest message as it decodes, with a row for each link. A lossy encoding rounds it."""
+    @property
+    def iteration(self) -> int:
+        """That of the step just heard, from 1. It is 0 before the first."""
+    @property
+    def in_degree(self) -> int:
+        """The number of links into the node that were on in the step just heard."""
+    @property
+    def out_degree(self) -> int:
+        """The number of links on which the node's next message will go out."""
+    @property
+    def lipschitz(self) -> float | None:
+        """A Lipschitz constant of `gradient`, if the cost knows one."""
+    @property
+    def rng(self) -> np.random.Generator:
+        """The node's own random numbers, which follow from the run's seed."""
+    def start(self) -> _Vector:
+        """The first estimate: zero, unless the run has a `start`."""
+    def value(self, x: ArrayLike) -> float:
+        """The node's whole cost f at x."""
+    def gradient(self, x: ArrayLike) -> _Vector:
+        """The gradient of the smooth part of f: its loss, with its share of the regularizer if that is smooth."""
+    def prox(self, v: ArrayLike, step: ArrayLike) -> _Vector:
+        """The minimizer of g(x) + ‖x − v‖² / (2 step), where g is the rest of f."""
+    def solve(self, w: ArrayLike, t: ArrayLike) -> _Vector:
+        """The minimizer of f(x) − wᵀx + ½ Σ t_j x_j². t is one positive number, or one for each entry."""
+
+@final
+class Store:
+    @staticmethod
+    def load(root: _Path) -> Store: ...
+    def __len__(self) -> int: ...
+    def summary(self) -> str: ...
+    def swept(self, places: Sequence[int]) -> list[str]: ...
+    def warnings(self, place: int) -> list[str]: ...
+    def file(self, place: int, name: str) -> bytes | None: ...
+    def save(self, places: Sequence[int], root: _Path) -> list[str]: ...
+    def sketch(self, places: Sequence[int], figure: str, only_best: bool) -> str: ...
+
+@final
+class Request:
+    def __new__(cls, path: _Path | None) -> Request: ...
+    def set(self, key: str, value: str) -> None: ...
+    def add_graph(self, name: str, nodes: int, edges: NDArray[np.uint32], names: list[str], directed: bool) -> None: ...
+    def add_dense(self, name: str, a: _Vector, b: _Vector | None, names: list[str]) -> None: ...
+    def add_sparse(
+        self, name: str, shape: tuple[int, int], places: NDArray[np.int64], values: _Vector, b: _Vector | None
+    ) -> None: ...
+    def add_method(self, name: str, begin: Callable[[Node, str], object], steps: int, by_colour: bool) -> None: ...
+    def set_costs(self, dimension: int, costs: Sequence[object]) -> None: ...
+    def set_optimum(self, optimum: list[float]) -> None: ...
+    def run(
+        self,
+        out: _Path | None,
+        jobs: int | None,
+        resume: bool,
+        show: Callable[[int, int, float, int, float | None], None],
+    ) -> tuple[Store, list[str]]: ...
+
+def command(words: list[str]) -> int: ...
+def vocabulary() -> str: ...

@@ -1,0 +1,236 @@
+"""Results, read from the files that the simulator keeps in memory."""
+
+import io
+import json
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._native import Store
+from ._plot import plot
+from ._value import FilePath, Name
+
+# pandas takes a while to load, and the command and many scripts have no use for it.
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+__all__ = ["Run", "RunWarning", "Runs", "load"]
+
+# JSON has no infinity, so these may come as text.
+MAY_BE_INFINITE = ("error", "objective", "gap", "consensus", "optimal_objective")
+SHOWN = ("status", "steps", "slots", "messages", "bytes", "gradients", "inner_steps", "error", "test_accuracy")
+
+
+class RunWarning(UserWarning):
+    """A run did not converge, or something was done to the input that you should know of."""
+
+
+def _parameters(spelling: str | None) -> dict[str, Any]:
+    """Those of a method in Python."""
+    fields = re.findall(r'(\w+): ("[^"]*"|[^,)]+)', spelling or "")
+    return {name: float(value) if value.lstrip("-") in ("inf", "nan") else json.loads(value) for name, value in fields}
+
+
+def _as_written(name: str) -> str:
+    """Without the apostrophe that kept it from being a formula in a spreadsheet."""
+    return name[1:] if re.match(r"'(\s*[-=+@]|[\t\r])", name) else name
+
+
+def _numbers(cells: NDArray[Any]) -> NDArray[Any]:
+    """Whole numbers if all are. An empty cell is NaN."""
+    try:
+        return cells.astype(np.int64)
+    except (ValueError, OverflowError):
+        return np.where(cells == "", "nan", cells).astype(np.float64)
+
+
+class Run:
+    """One finished run. Each column of the summary is an attribute, and so is each parameter of a method in Python."""
+
+    run: str
+    method: str
+    label: str
+    status: str
+    iterations: int
+    steps: int
+    slots: int
+    messages: int
+    dropped: int
+    bytes: int
+    gradients: float
+    solves: int
+    inner_steps: int
+    seconds: float
+    error: float | None
+    note: str
+
+    def __init__(self, store: Store, place: int, row: dict[str, Any]) -> None:
+        self._store = store
+        self._place = place
+        self._row: dict[str, Any] = row | {name: float(row[name]) for name in MAY_BE_INFINITE if row[name] is not None}
+        self._row |= {name: value for name, value in _parameters(row["parameters"]).items() if row.get(name) is None}
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._row:
+            raise AttributeError(f"a run has no `{name}`")
+        return self._row[name]
+
+    def __dir__(self) -> Iterable[str]:
+        return [*super().__dir__(), *self._row]
+
+    def __repr__(self) -> str:
+        return f"<run of {self.label}: {self.status} after {self.steps} steps and {self.bytes} bytes>"
+
+    def _table(self, file: str, index: str | None = None) -> "pd.DataFrame | None":
+        import pandas as pd
+
+        contents = self._store.file(self._place, file)
+        if contents is None:
+            return None
+        # pandas' own parsing would take a node called NA for a gap, and not every version keeps a number's last digit.
+        cells = pd.read_csv(io.BytesIO(contents), dtype=object, na_filter=False)
+        names = pd.Index([_as_written(name) for name in cells.pop(index)], name=index) if index else None
+        return pd.DataFrame({name: _numbers(cells[name].to_numpy()) for name in cells}, index=names)
+
+    def _stored_table(self, file: str, index: str | None = None) -> "pd.DataFrame":
+        table = self._table(file, index)
+        if table is None:
+            raise ValueError(f"the run {self.run} was stored without its {file}")
+        return table
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What went wrong, and what to try."""
+        return self._store.warnings(self._place)
+
+    @cached_property
+    def trace(self) -> "pd.DataFrame":
+        """A row for each iteration."""
+        return self._stored_table("trace.csv")
+
+    @cached_property
+    def coefficients(self) -> "pd.Series[float]":
+        """The solution, by the names of the data's columns."""
+        return self._stored_table("solution.csv", "name")["value"].astype(float)
+
+    @cached_property
+    def solution(self) -> NDArray[np.float64]:
+        """The mean of the nodes' estimates."""
+        return np.array(self.coefficients, np.float64)
+
+    @cached_property
+    def optimum(self) -> NDArray[np.float64] | None:
+        """x*, if it is known."""
+        table = self._table("signals", "name")
+        return None if table is None or table["optimum"].isna().all() else table["optimum"].to_numpy(copy=True)
+
+    @cached_property
+    def prices(self) -> "pd.Series[float] | None":
+        """The dual variable, where that is what the nodes agree on."""
+        table = self._table("prices.csv", "name")
+        return None if table is None else table["value"]
+
+    @cached_property
+    def by_node(self) -> "pd.DataFrame":
+        """Each node's degree, colour, messages and bytes sent, error and energy, by its name."""
+        return self._stored_table("nodes.csv", "node")
+
+    @cached_property
+    def estimates(self) -> Any:
+        """An array with a row for each node; a list if the nodes hold parts of unlike lengths.
+
+        It is None for results of the command, which does not store them.
+        """
+        table = self._table("estimates.csv")
+        if table is None:
+            return None
+        table = table[table["node"] < self._row["nodes"]]
+        values = table["value"].to_numpy(float, copy=True)
+        lengths = np.bincount(table["node"].to_numpy(int))
+        if len(set(lengths)) > 1:
+            return np.split(values, np.cumsum(lengths)[:-1])
+        return values.reshape(len(lengths), lengths[0] if len(lengths) else 0)
+
+
+class Runs(Sequence[Run]):
+    """The runs of an experiment. A slice of them can be plotted and saved by itself."""
+
+    def __init__(self, store: Store, runs: list[Run] | None = None) -> None:
+        if runs is None:
+            runs = [Run(store, place, row) for place, row in enumerate(json.loads(store.summary()))]
+        self._store = store
+        self._runs = runs
+        self._places = [run._place for run in runs]
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    @overload
+    def __getitem__(self, index: int) -> Run: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Runs": ...
+    def __getitem__(self, index: int | slice) -> "Run | Runs":
+        return Runs(self._store, self._runs[index]) if isinstance(index, slice) else self._runs[index]
+
+    @cached_property
+    def summary(self) -> "pd.DataFrame":
+        """A row for each run, with the columns of summary.csv."""
+        import pandas as pd
+
+        return pd.DataFrame([run._row for run in self])
+
+    def _overview(self) -> "pd.DataFrame":
+        if not self:
+            return self.summary
+        swept = [key for key in self._store.swept(self._places) if key != "method"]
+        columns = ["label", *swept, *(name for name in SHOWN if any(run._row[name] for run in self))]
+        return self.summary[columns].astype(object).where(self.summary[columns].notna(), "")
+
+    def __repr__(self) -> str:
+        return self._overview().to_string(max_rows=60, float_format="{:.4g}".format)
+
+    def _repr_html_(self) -> str:
+        return self._overview().to_html(max_rows=60, float_format="{:.4g}".format)
+
+    def plot(
+        self,
+        x: Name = "steps",
+        y: Name | None = None,
+        ax: "Axes | None" = None,
+        *,
+        only: Sequence[str] | None = None,
+        best: bool = False,
+    ) -> "Axes":
+        """Draws the runs with matplotlib. `x`, `y` and `only` are those of a `Figure`; `y` is the error by default.
+
+        Over seeds a curve is the median, with a band. With `best`, or with too many runs, each method is shown at its
+        best parameters alone.
+        """
+        if not self:
+            raise ValueError("there are no runs to plot")
+        if any(x in _parameters(run._row["parameters"]) and x not in self._store.swept(self._places) for run in self):
+            x = "parameters"
+        if y is None:
+            y = "error" if any(run.error is not None for run in self) else "primal_residual"
+        axes, notes = plot(self._store, self._places, x, y, only, best, ax)
+        for note in notes:
+            warnings.warn(f"the plot: {note}", RunWarning, stacklevel=2)
+        return axes
+
+    def save(self, folder: FilePath) -> None:
+        """Writes what the command would: the results, the plots, the figures and the report."""
+        if not self:
+            raise ValueError("there are no runs to save")
+        for note in self._store.save(self._places, folder):
+            warnings.warn(note, RunWarning, stacklevel=2)
+
+
+def load(folder: FilePath) -> Runs:
+    """The finished runs in a folder that this or an earlier release wrote."""
+    return Runs(Store.load(folder))

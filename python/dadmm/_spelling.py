@@ -1,0 +1,140 @@
+"""Python's values, spelt as a scenario spells them. All their checks are the simulator's."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from . import _data, _methods, _networks, _problems, _settings
+from ._arrays import numbers
+from ._native import Request
+from ._objects import Objects, is_array, is_graph
+from ._programs import Entry, Method, Parameters
+from ._value import Value
+
+# Fields in which a string is a text, or a path. Elsewhere it is a name or more RON, as in rho="Auto".
+TEXTS = {"label", "name", "title", "x_label", "y_label", "only", "target", "ignore", "categorical", "column", "node"}
+PATHS = {"path", "colours", "a", "b", "f", "p", "q"}
+RENAMED = {"lam": "lambda", "from_": "from", "NodeFailure": "Node", "Stop": "", "Links": "", "Deal": ""}
+
+
+def quoted(text: str) -> str:
+    return '"' + re.sub(r'["\\\x00-\x1f]', lambda letter: f"\\u{{{ord(letter[0]):x}}}", text) + '"'
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range)
+
+
+def _is_link(value: Any) -> bool:
+    return _is_list(value) and len(value) == 2 and all(isinstance(end, Integral) for end in value)
+
+
+def _is_numbers(value: Any) -> bool:
+    """Whether it is an array, or nested lists that stand for one."""
+    if isinstance(value, list):
+        return bool(value) and (isinstance(value[0], Real) or (isinstance(value[0], list) and _is_numbers(value[0])))
+    return is_array(value)
+
+
+class Speller:
+    """It hands the request whatever has no spelling: graphs, arrays and methods."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._objects = Objects(request)
+        self._methods: dict[Method, tuple[str, Parameters]] = {}
+
+    def spell(self, key: str, value: Any) -> str:
+        """The value of a key or of a field."""
+        if isinstance(value, type) and issubclass(value, Value):
+            return self._of_name(key, value.__name__, {})
+        if isinstance(value, Value):
+            return self._of_value(key, value)
+        if isinstance(value, Method | Entry):
+            return self._of_method(value() if isinstance(value, Method) else value)
+        if spelling := self._of_object(key, value):
+            return spelling
+        if isinstance(value, bool | np.bool_):
+            return str(value).lower()
+        if isinstance(value, Real):
+            return str(int(value)) if isinstance(value, Integral) else repr(float(value)).replace("nan", "NaN")
+        if isinstance(value, os.PathLike) or (isinstance(value, str) and key in PATHS and value != "Auto"):
+            return self._of_path(key, value)
+        if isinstance(value, str):
+            return quoted(value) if key in TEXTS else value
+        if isinstance(value, Mapping):
+            return self._of_fields({name: each for name, each in value.items() if each is not None})
+        if isinstance(value, np.ndarray) or hasattr(value, "toarray"):
+            return self.spell(key, (value.toarray() if hasattr(value, "toarray") else value).tolist())
+        if isinstance(value, Iterable) and not isinstance(value, bytes):
+            return f"[{', '.join(self.spell(key, item) for item in value)}]"
+        hint = "; put `@dadmm.method` above a method of your own" if key == "method" and callable(value) else ""
+        raise TypeError(f"`{key}` cannot be {value!r}, of the type {type(value).__name__}{hint}")
+
+    def _of_path(self, key: str, path: Any) -> str:
+        text = quoted(os.path.abspath(os.fsdecode(path)))
+        if key == "network":
+            return f"File(path: {text})"
+        return f"File({text})" if key in ("weights", "reference", "start") else text
+
+    def _of_object(self, key: str, value: Any) -> str | None:
+        if key in ("network", "networks") and is_graph(value):
+            return f"Graph(name: {quoted(self._objects.add_graph(value))})"
+        if key in ("network", "networks") and is_array(value):
+            return f"Graph(name: {quoted(self._objects.add_adjacency(value))})"
+        if key == "network" and _is_list(value) and value and all(map(_is_link, value)):
+            return self.spell(key, _networks.Edges(value))
+        if key == "data" and isinstance(value, tuple):
+            if len(value) != 2:
+                raise ValueError(f"`data` as a tuple is (A, b), not {len(value)} things; a sweep is a list")
+            return f"Arrays(name: {quoted(self._objects.add_data(*value))})"
+        if key == "data" and _is_numbers(value):
+            return f"Arrays(name: {quoted(self._objects.add_data(value))})"
+        if key == "between" and _is_list(value):
+            return f"({', '.join(self.spell('node', end) for end in value)})"
+        if key == "pairs" and isinstance(value, Iterable):
+            return f"[{', '.join(self.spell('between', list(pair)) for pair in value)}]"
+        if key == "node" and not isinstance(value, Integral | str):
+            return quoted(str(value))
+        if key in ("f", "p", "q") and hasattr(value, "iloc"):
+            return self.spell(key, numbers(value, f"`{key}`"))
+        return None
+
+    def _of_fields(self, fields: Mapping[str, Any]) -> str:
+        spelt = (f"{RENAMED.get(name, name)}: {self.spell(name, value)}" for name, value in fields.items())
+        return f"({', '.join(spelt)})"
+
+    def _of_name(self, key: str, name: str, fields: Mapping[str, Any]) -> str:
+        name = RENAMED.get(name, name)
+        needs_brackets = not name or (key == "problem" and name == "Logistic")
+        return name + self._of_fields(fields) if fields or needs_brackets else name
+
+    def _of_value(self, key: str, value: Value) -> str:
+        name, fields = type(value).__name__, value._given()
+        if isinstance(value, _data.Matrix) and _is_numbers(value.a):
+            return self.spell("data", (value.a, value.b))
+        if isinstance(value, _data.Values | _networks.Adjacency) and _is_numbers(value.path):
+            return self.spell(key, value.path if is_array(value.path) else np.asarray(value.path))
+        if isinstance(value, _settings.Figure) and value.legend is False:
+            fields["legend"] = "Off"
+        is_plain_file = isinstance(value, _networks.File) and key not in ("network", "networks")
+        is_plain_penalty = isinstance(value, _problems.TotalVariation | _data.Trend) and key == "penalty"
+        if value._is_positional or is_plain_file or is_plain_penalty:
+            return f"{name}({', '.join(self.spell(field, each) for field, each in fields.items())})"
+        return self._of_name(key, name, fields)
+
+    def _of_method(self, entry: Entry) -> str:
+        method = entry.method
+        if method not in self._methods:
+            name = re.sub(r"\W", "", method.name).lstrip("_0123456789") or "method"
+            is_taken = name in _methods.__all__ or name in ("LogRange", "Given")
+            name = self._objects.new_name(f"{name}_own" if is_taken else name, "_")
+            self._methods[method] = name, Parameters(method)
+            self._request.add_method(name, self._methods[method][1].begin, method.steps, method.by_colour)
+        name, parameters = self._methods[method]
+        fields = {"parameters": [parameters.spell(combination) for combination in entry.combinations]}
+        return name + self._of_fields(fields | {key: each for key, each in entry.settings.items() if each is not None})

@@ -1,0 +1,196 @@
+//! What a program is given: one node's cost, and what that node knows of its links. `_native.pyi` describes it.
+
+use super::arrays::{Numbers, vector};
+use super::message::Form;
+use crate::error::Failure;
+use crate::method::Seat;
+use crate::problem::{AnyCost, Part, zero_cost};
+use crate::runtime::Schedule;
+use crate::threads::lock;
+use numpy::PyArray1;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use std::sync::{Arc, Mutex};
+
+type Vector<'py> = Bound<'py, PyArray1<f64>>;
+
+struct Costs {
+    whole: AnyCost,
+    smooth: AnyCost,
+    rest: AnyCost,
+    last_answer: Vec<f64>,
+}
+
+/// Of the step that has just passed.
+#[derive(Default)]
+pub struct LatestStep {
+    pub iteration: usize,
+    pub weights: Vec<f64>,
+    pub on: Vec<bool>,
+    pub arrived: Vec<bool>,
+    /// The node's message to each link as it decodes, one after another, and its form.
+    pub sent: Vec<f64>,
+    pub form: Option<Form>,
+}
+
+/// One node, as its program sees it.
+#[pyclass(module = "dadmm")]
+pub struct Node {
+    #[pyo3(get)]
+    pub number: usize,
+    #[pyo3(get)]
+    pub dimension: usize,
+    #[pyo3(get)]
+    pub degree: usize,
+    #[pyo3(get, set)]
+    pub estimate: Py<PyAny>,
+    pub outgoing_links: usize,
+    pub latest: LatestStep,
+    /// That in which its next message goes out.
+    pub next_iteration: usize,
+    schedule: Arc<Schedule>,
+    start: Vec<f64>,
+    costs: Mutex<Costs>,
+    seed: [u64; 2],
+    rng: Option<Py<PyAny>>,
+}
+
+fn refused(failure: Failure) -> PyErr {
+    PyValueError::new_err(failure.to_string())
+}
+
+impl Node {
+    pub fn new(py: Python, seat: &Seat, schedule: Arc<Schedule>) -> Self {
+        let is_smooth = seat.setup.smooth_regularizer;
+        let costs = Costs {
+            whole: seat.cost(Part::Whole),
+            smooth: seat.cost(if is_smooth { Part::Whole } else { Part::Loss }),
+            rest: if is_smooth { zero_cost(seat.dimension()) } else { seat.cost(Part::Penalty) },
+            last_answer: seat.start(),
+        };
+        let degree = seat.degree();
+        let mut random = seat.random();
+        Self {
+            number: seat.node(),
+            dimension: seat.dimension(),
+            degree,
+            estimate: PyArray1::from_slice(py, &seat.start()).into_any().unbind(),
+            outgoing_links: seat.out_degree(),
+            latest: LatestStep {
+                weights: seat.weights(),
+                on: vec![true; degree],
+                arrived: vec![false; degree],
+                ..LatestStep::default()
+            },
+            next_iteration: 1,
+            schedule,
+            start: seat.start(),
+            costs: costs.into(),
+            seed: [random.bits(), random.bits()],
+            rng: None,
+        }
+    }
+
+    /// From one number for all the entries, or one for each.
+    fn positive_vector(&self, object: &Bound<PyAny>, what: &str) -> PyResult<Vec<f64>> {
+        let values = match Numbers::of(object, what)?.values[..] {
+            [one] => vec![one; self.dimension],
+            _ => vector(object, self.dimension, what)?,
+        };
+        match values.iter().find(|value| !(**value > 0.0 && value.is_finite())) {
+            Some(value) => Err(PyValueError::new_err(format!("{what} must be finite and above 0, not {value}"))),
+            None => Ok(values),
+        }
+    }
+}
+
+#[pymethods]
+impl Node {
+    fn start<'py>(&self, py: Python<'py>) -> Vector<'py> {
+        PyArray1::from_slice(py, &self.start)
+    }
+
+    fn value(&self, x: &Bound<PyAny>) -> PyResult<f64> {
+        let x = vector(x, self.dimension, "x")?;
+        let costs = lock(&self.costs);
+        let value = costs.whole.value(&x);
+        costs.whole.check().map(|()| value).map_err(refused)
+    }
+
+    fn gradient<'py>(&self, x: &Bound<'py, PyAny>) -> PyResult<Vector<'py>> {
+        let point = vector(x, self.dimension, "x")?;
+        let mut gradient = vec![0.0; self.dimension];
+        lock(&self.costs).smooth.gradient(&point, &mut gradient).map_err(refused)?;
+        Ok(PyArray1::from_slice(x.py(), &gradient))
+    }
+
+    fn prox<'py>(&self, v: &Bound<'py, PyAny>, step: &Bound<PyAny>) -> PyResult<Vector<'py>> {
+        let mut x = vector(v, self.dimension, "v")?;
+        let quadratic: Vec<f64> = self.positive_vector(step, "the step")?.iter().map(|step| 1.0 / step).collect();
+        let linear: Vec<f64> = x.iter().zip(&quadratic).map(|(v, t)| v * t).collect();
+        lock(&self.costs).rest.solve(&linear, &quadratic, &mut x).map_err(refused)?;
+        Ok(PyArray1::from_slice(v.py(), &x))
+    }
+
+    fn solve<'py>(&self, w: &Bound<'py, PyAny>, t: &Bound<PyAny>) -> PyResult<Vector<'py>> {
+        let linear = vector(w, self.dimension, "w")?;
+        let quadratic = self.positive_vector(t, "t")?;
+        let Costs { whole, last_answer, .. } = &mut *lock(&self.costs);
+        whole.solve(&linear, &quadratic, last_answer).map_err(refused)?;
+        Ok(PyArray1::from_slice(w.py(), last_answer))
+    }
+
+    #[getter]
+    fn lipschitz(&self) -> Option<f64> {
+        lock(&self.costs).smooth.lipschitz()
+    }
+
+    #[getter]
+    fn weights<'py>(&self, py: Python<'py>) -> Vector<'py> {
+        PyArray1::from_slice(py, &self.latest.weights)
+    }
+
+    #[getter]
+    fn on<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<bool>> {
+        PyArray1::from_slice(py, &self.latest.on)
+    }
+
+    #[getter]
+    fn arrived<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<bool>> {
+        PyArray1::from_slice(py, &self.latest.arrived)
+    }
+
+    #[getter]
+    fn sent<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let LatestStep { sent, form, .. } = &self.latest;
+        let length = sent.len() / self.outgoing_links.max(1);
+        form.as_ref()
+            .map(|form| form.stack(py, self.outgoing_links, |link| &sent[link * length..][..length]))
+            .transpose()
+    }
+
+    #[getter]
+    fn iteration(&self) -> usize {
+        self.latest.iteration
+    }
+
+    #[getter]
+    fn in_degree(&self) -> usize {
+        self.latest.on.iter().filter(|&&is_on| is_on).count()
+    }
+
+    #[getter]
+    fn out_degree(&self) -> usize {
+        let on = self.schedule.links_on(self.next_iteration);
+        on.map_or(self.outgoing_links, |on| on.outgoing.degrees[self.number] as usize)
+    }
+
+    #[getter]
+    fn rng(&mut self, py: Python) -> PyResult<Py<PyAny>> {
+        let rng = match self.rng.take() {
+            Some(rng) => rng,
+            None => py.import("numpy.random")?.call_method1("default_rng", (self.seed,))?.unbind(),
+        };
+        Ok(self.rng.insert(rng).clone_ref(py))
+    }
+}

@@ -1,0 +1,229 @@
+//! A Python generator as one node of a method. Each of its yields is a step.
+//!
+//! The generator is resumed as soon as a step's messages are in, and runs on to its next yield. So it has always worked
+//! out its next message ahead, and its estimate is that of the step just ended.
+
+use super::arrays::vector;
+use super::message::{Form, Outgoing};
+use super::node::Node;
+use super::session::Session;
+use crate::error::Failure;
+use crate::method::Seat;
+use crate::runtime::{self, Inbox, Outbox, Progress, Schedule};
+use crate::threads::lock;
+use pyo3::exceptions::{PyStopIteration, PyValueError};
+use pyo3::intern;
+use pyo3::prelude::*;
+use std::sync::{Arc, Mutex};
+
+/// The class of `dadmm.TURN`.
+#[pyclass(module = "dadmm", frozen)]
+pub struct Turn;
+
+/// What the nodes of a run have in common.
+struct Company {
+    number_of_run: usize,
+    schedule: Arc<Schedule>,
+    /// For each step of an iteration: the form that was last sent in it, and in which iteration.
+    forms: Mutex<Vec<(Form, usize)>>,
+}
+
+pub struct Method {
+    session: Arc<Session>,
+    /// From a node and the spelling of its parameters, it makes the generator.
+    begin: Py<PyAny>,
+    steps: usize,
+    by_colour: bool,
+    company: Mutex<Option<Arc<Company>>>,
+}
+
+impl Method {
+    pub fn new(session: Arc<Session>, begin: Py<PyAny>, steps: usize, by_colour: bool) -> Arc<Self> {
+        Arc::new(Self { session, begin, steps, by_colour, company: Mutex::default() })
+    }
+
+    fn company(&self, seat: &Seat) -> Arc<Company> {
+        let number_of_run = self.session.number_of_run();
+        let mut latest = lock(&self.company);
+        latest.take_if(|company| company.number_of_run != number_of_run);
+        let new = || Company {
+            number_of_run,
+            schedule: Schedule::new(seat.setup.network.wiring.clone(), seat.setup.parameters.seed).into(),
+            forms: vec![(Form::of_vector(seat.dimension()), 0); self.steps].into(),
+        };
+        latest.get_or_insert_with(|| new().into()).clone()
+    }
+}
+
+enum State {
+    NotBegun,
+    WaitingForTurn,
+    Ready(Outgoing),
+    /// It waits for this step's messages.
+    Sent(Outgoing),
+    /// It has returned, and is silent from then on.
+    Ended,
+}
+
+pub struct Program {
+    method: Arc<Method>,
+    company: Arc<Company>,
+    number: usize,
+    node: Py<Node>,
+    /// The generator's method `send`.
+    resume: Py<PyAny>,
+    state: State,
+    /// The step of an iteration that its latest yield belongs to. After a sleep it waits until that comes round again.
+    step: usize,
+    estimate: Vec<f64>,
+}
+
+impl Program {
+    pub fn new(method: &Arc<Method>, seat: &Seat) -> Result<Self, Failure> {
+        let company = method.company(seat);
+        method.session.call(seat.node(), |py| {
+            let node = Py::new(py, Node::new(py, seat, company.schedule.clone()))?;
+            let generator = method.begin.call1(py, (&node, seat.setup.own_parameters))?;
+            let resume = generator.getattr(py, intern!(py, "send"))?;
+            Ok(Self {
+                method: method.clone(),
+                company,
+                number: seat.node(),
+                node,
+                resume,
+                state: State::NotBegun,
+                step: 0,
+                estimate: seat.start(),
+            })
+        })
+    }
+
+    /// Runs the generator to its next yield.
+    fn advance(&mut self, heard: Bound<PyAny>) -> PyResult<()> {
+        let py = heard.py();
+        let yielded = self.resume.bind(py).call1((heard,));
+        let (estimate, outgoing_links) = {
+            let node = self.node.try_borrow(py)?;
+            (node.estimate.bind(py).clone(), node.outgoing_links)
+        };
+        self.state = match yielded {
+            Err(error) if error.is_instance_of::<PyStopIteration>(py) => State::Ended,
+            Err(error) => return Err(error),
+            Ok(yielded) if !yielded.is_instance_of::<Turn>() => State::Ready(Outgoing::of(&yielded, outgoing_links)?),
+            Ok(_) if self.method.by_colour && !matches!(self.state, State::WaitingForTurn) => State::WaitingForTurn,
+            Ok(_) => {
+                return Err(PyValueError::new_err(
+                    "`yield dadmm.TURN` needs `@dadmm.method(by_colour=True)`, and may come once in a step",
+                ));
+            }
+        };
+        self.estimate = vector(&estimate, self.estimate.len(), "node.estimate")?;
+        Ok(())
+    }
+
+    /// Tells the node of its links in its step, and gives the latest message on each.
+    fn hear<'py>(&self, py: Python<'py>, inbox: &Inbox) -> PyResult<Bound<'py, PyAny>> {
+        let received = inbox.received(self.step);
+        let links = 0..inbox.degree();
+        let mut node = self.node.try_borrow_mut(py)?;
+        let outgoing_links = node.outgoing_links;
+        let latest = &mut node.latest;
+        latest.iteration = inbox.iteration();
+        latest.arrived.clear();
+        latest.arrived.extend(links.clone().map(|link| received.arrived(link)));
+        if inbox.links_change() {
+            latest.weights = inbox.weights().collect();
+            latest.on = links.map(|link| inbox.is_on(link)).collect();
+        }
+        let form = lock(&self.company.forms)[self.step].0.clone();
+        if let State::Sent(outgoing) = &self.state
+            && let Some(first) = outgoing.first()
+        {
+            latest.sent.clear();
+            for link in 0..outgoing_links {
+                latest.sent.extend(received.as_decoded(link, outgoing.on_link(link)));
+                latest.sent.resize((link + 1) * first.values.len(), 0.0);
+            }
+            if latest.form.as_ref() != Some(&form) {
+                latest.form = Some(form.clone());
+            }
+        }
+        drop(node);
+        form.stack(py, inbox.degree(), |link| received.vector(link))
+    }
+
+    fn end_step(&mut self, py: Python, inbox: &Inbox) -> PyResult<()> {
+        let heard = self.hear(py, inbox)?;
+        self.step = (self.step + 1) % self.method.steps;
+        self.node.try_borrow_mut(py)?.next_iteration = inbox.iteration() + usize::from(self.step == 0);
+        self.advance(heard)
+    }
+
+    fn take_turn(&mut self, py: Python, step: usize, inbox: &Inbox) -> PyResult<()> {
+        match self.state {
+            State::NotBegun => self.advance(py.None().into_bound(py))?,
+            State::Sent(_) => self.end_step(py, inbox)?,
+            _ => {}
+        }
+        if step != self.step {
+            return Ok(());
+        }
+        if matches!(self.state, State::WaitingForTurn) {
+            self.advance(self.hear(py, inbox)?)?;
+        }
+        self.state = match std::mem::replace(&mut self.state, State::Ended) {
+            State::Ready(outgoing) => {
+                self.announce(&outgoing, inbox.iteration())?;
+                State::Sent(outgoing)
+            }
+            other => other,
+        };
+        Ok(())
+    }
+
+    /// So that a node which is silent in this step still hears arrays of the right shapes.
+    fn announce(&self, outgoing: &Outgoing, iteration: usize) -> PyResult<()> {
+        let Some(message) = outgoing.first() else { return Ok(()) };
+        let (form, last_sent) = &mut lock(&self.company.forms)[self.step];
+        if *form != message.form {
+            if *last_sent == iteration {
+                return Err(form.mismatch(&message.form));
+            }
+            form.clone_from(&message.form);
+        }
+        *last_sent = iteration;
+        Ok(())
+    }
+}
+
+impl runtime::Node for Program {
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        let method = self.method.clone();
+        method.session.call(self.number, |py| self.take_turn(py, step, inbox))
+    }
+
+    fn send(&self, _: usize, outbox: &mut Outbox) {
+        let State::Sent(outgoing) = &self.state else { return };
+        outbox.make_room(outgoing.first().map_or(0, |message| message.values.len()));
+        match outgoing {
+            Outgoing::ToAll(message) => outbox.broadcast(&message.values),
+            Outgoing::ToEach(messages) => {
+                for (link, message) in messages {
+                    outbox.send(*link, &message.values);
+                }
+            }
+        }
+    }
+
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        if matches!(self.state, State::Sent(_)) {
+            let method = self.method.clone();
+            method.session.call(self.number, |py| self.end_step(py, inbox))?;
+        }
+        Ok(Progress::unknown())
+    }
+
+    fn estimate(&self) -> &[f64] {
+        &self.estimate
+    }
+}

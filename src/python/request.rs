@@ -1,0 +1,186 @@
+//! An experiment as Python puts it together: keys in RON, and the objects that they name.
+
+use super::arrays::{Numbers, exception};
+use super::cost::Cost;
+use super::program::{Method, Program};
+use super::session::Session;
+use super::store::Store;
+use crate::data::Source;
+use crate::error::{Result, require};
+use crate::experiment::Experiment;
+use crate::limits;
+use crate::linalg::{Entry, Matrix};
+use crate::method::{OwnMethod, Step};
+use crate::network::Topology;
+use crate::problem::{AnyCost, CostFactory};
+use crate::results::Files;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[pyclass(module = "dadmm._native")]
+pub struct Request {
+    experiment: Experiment,
+    session: Arc<Session>,
+}
+
+/// `b` is `None` for values with no target.
+fn source(a: Matrix, b: Option<Vec<f64>>, names: Vec<String>) -> Result<Source> {
+    require!(
+        a.rows() > 0 && a.cols() > 0,
+        "`data`: the matrix is empty, with {} rows and {} columns",
+        a.rows(),
+        a.cols()
+    );
+    for (i, row) in a.iter().enumerate() {
+        for (j, value) in row.entries() {
+            require!(
+                value.is_finite(),
+                "`data` must be finite, but has {value} in row {i}, column {}",
+                names.get(j).unwrap_or(&j.to_string())
+            );
+        }
+    }
+    if let Some(b) = &b {
+        require!(b.len() == a.rows(), "`data`: the matrix has {} rows, but there are {} targets", a.rows(), b.len());
+    }
+    for (i, target) in b.iter().flatten().enumerate() {
+        require!(target.is_finite(), "`data` must be finite, but the target of row {i} is {target}");
+    }
+    Ok(Source::Given { a, b: b.unwrap_or_default(), names })
+}
+
+impl Request {
+    fn change(&mut self, how: impl FnOnce(Experiment) -> Result<Experiment>) -> PyResult<()> {
+        self.experiment = how(std::mem::take(&mut self.experiment)).map_err(exception)?;
+        Ok(())
+    }
+
+    fn add_arrays(&mut self, name: String, a: Matrix, b: Option<&Bound<PyAny>>, names: Vec<String>) -> PyResult<()> {
+        let b = b.map(|b| Numbers::of(b, "the targets")).transpose()?.map(|b| b.values);
+        self.experiment.given.arrays.insert(name, source(a, b, names).map_err(exception)?);
+        Ok(())
+    }
+}
+
+#[pymethods]
+impl Request {
+    #[new]
+    fn new(path: Option<PathBuf>) -> PyResult<Self> {
+        let experiment = path.map_or_else(|| Ok(Experiment::new()), Experiment::from_file).map_err(exception)?;
+        Ok(Self { experiment, session: Arc::default() })
+    }
+
+    fn set(&mut self, key: &str, value: &str) -> PyResult<()> {
+        self.change(|experiment| experiment.set_as(key, value, "dadmm.run"))
+    }
+
+    fn add_graph(
+        &mut self,
+        name: String,
+        nodes: usize,
+        edges: PyReadonlyArray2<u32>,
+        names: Vec<String>,
+        directed: bool,
+    ) {
+        let edges = edges.as_array().rows().into_iter().map(|ends| (ends[0], ends[1])).collect();
+        self.experiment.given.graphs.insert(name, Topology::Given { nodes, edges, names, directed });
+    }
+
+    fn add_dense(
+        &mut self,
+        name: String,
+        a: PyReadonlyArray2<f64>,
+        b: Option<&Bound<PyAny>>,
+        names: Vec<String>,
+    ) -> PyResult<()> {
+        let (rows, cols) = a.as_array().dim();
+        limits::check_memory("the matrix", 8.0 * rows as f64 * cols as f64).map_err(exception)?;
+        self.add_arrays(name, Matrix::dense(rows, cols, a.as_array().iter().copied().collect()), b, names)
+    }
+
+    /// `places` has a row and a column for each of the `values`.
+    fn add_sparse(
+        &mut self,
+        name: String,
+        shape: [usize; 2],
+        places: PyReadonlyArray2<i64>,
+        values: PyReadonlyArray1<f64>,
+        b: Option<&Bound<PyAny>>,
+    ) -> PyResult<()> {
+        let [rows, cols] = shape;
+        limits::check("rows", rows as f64, limits::SIDE)
+            .and(limits::check("columns", cols as f64, limits::SIDE))
+            .map_err(exception)?;
+        let mut entries = Vec::new();
+        for (place, &value) in places.as_array().rows().into_iter().zip(values.as_array()) {
+            if place[0] as usize >= rows || place[1] as usize >= cols {
+                return Err(PyValueError::new_err(format!(
+                    "`data`: an entry at {place} lies outside the matrix of {rows} × {cols}"
+                )));
+            }
+            entries.push(Entry::new(place[0] as usize, place[1] as usize, value));
+        }
+        self.add_arrays(name, Matrix::sparse(rows, cols, entries), b, Vec::new())
+    }
+
+    fn add_method(&mut self, name: String, begin: Py<PyAny>, steps: usize, by_colour: bool) {
+        let method = Method::new(self.session.clone(), begin, steps, by_colour);
+        self.experiment.given.methods.push(OwnMethod {
+            name,
+            steps: vec![if by_colour { Step::by_colour() } else { Step::together() }; steps],
+            make: Arc::new(move |seat| Ok(Box::new(Program::new(&method, seat)?))),
+            host: Some(self.session.host()),
+        });
+    }
+
+    fn set_costs(&mut self, py: Python, dimension: usize, costs: Vec<Py<PyAny>>) -> PyResult<()> {
+        limits::check("columns", dimension as f64, limits::SIDE).map_err(exception)?;
+        for (node, cost) in costs.iter().enumerate() {
+            Cost::new(cost.bind(py), node, self.session.clone())?;
+        }
+        let session = self.session.clone();
+        let make = move |node: usize, nodes: usize| {
+            session.call(node, |py| {
+                if nodes != costs.len() {
+                    return Err(PyValueError::new_err(format!(
+                        "`costs` has {} costs, but the network has {nodes} nodes",
+                        costs.len()
+                    )));
+                }
+                Ok(Box::new(Cost::new(costs[node].bind(py), node, session.clone())?) as AnyCost)
+            })
+        };
+        let factory = CostFactory { dimension, make: Arc::new(make), host: Some(self.session.host()) };
+        self.change(|experiment| Ok(experiment.with_cost_factory(factory)))
+    }
+
+    fn set_optimum(&mut self, optimum: Vec<f64>) -> PyResult<()> {
+        self.change(|experiment| Ok(experiment.with_optimum(&optimum)))
+    }
+
+    /// Gives the results, and the notes on the input.
+    fn run(
+        &mut self,
+        out: Option<PathBuf>,
+        jobs: Option<usize>,
+        resume: bool,
+        show: &Bound<PyAny>,
+    ) -> PyResult<(Store, Vec<String>)> {
+        let mut experiment = std::mem::take(&mut self.experiment).resume(resume && out.is_some());
+        if let Some(out) = &out {
+            experiment = experiment.out(out);
+        }
+        if let Some(jobs) = jobs {
+            experiment = experiment.jobs(jobs);
+        }
+        let session = self.session.clone();
+        self.session.wait_for(show, move || {
+            let files = Files::default();
+            let (records, notes) = experiment.run_to_files(&files, session.as_ref())?;
+            Ok((out.map_or_else(|| Ok(Store::new(files, records)), |out| Store::read(&out))?, notes))
+        })
+    }
+}

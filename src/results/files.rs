@@ -1,0 +1,19 @@
+//! The files of a folder of results, held in memory.
+
+use crate::threads::lock;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+/// By their names within the folder. A clone shares them.
+#[derive(Clone, Default)]
+pub struct Files(Arc<Mutex<BTreeMap<String, Arc<Vec<u8>>>>>);
+
+impl Files {
+    pub fn get(&self, name: &str) -> Option<Arc<Vec<u8>>> {
+        lock(&self.0).get(name).cloned()
+    }
+
+    pub fn insert(&self, name: &str, bytes: Vec<u8>) {
+        lock(&self.0).insert(name.into(), bytes.into());
+    }
+}
