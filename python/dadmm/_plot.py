@@ -54,6 +54,16 @@ def _draw(ax: "Axes", series: dict[str, Any], phase: float, has_names: bool) -> 
     return ax.plot(*points.T, markevery=spacing, **style)[0]
 
 
+def _add_legend(ax: "Axes", handles: list[Any], may_go_below: bool) -> None:
+    labels = [str(handle.get_label()) for handle in handles]
+    ax.autoscale_view()
+    box = ax.legend(handles, labels, handlelength=3).get_window_extent()
+    paths = [line.get_transform().transform_path(line.get_path()) for line in ax.get_lines()]
+    if may_go_below and any(path.intersects_bbox(box, filled=False) for path in paths):
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4}
+        ax.legend(handles, labels, handlelength=3, frameon=False, ncols=1 if max(map(len, labels)) > 36 else 2, **below)
+
+
 def plot(
     store: Store, places: list[int], x: Name, y: Name, only: Sequence[str] | None, best: bool, ax: "Axes | None"
 ) -> tuple["Axes", list[str]]:
@@ -64,6 +74,7 @@ def plot(
     sketch = json.loads(
         store.sketch(places, f'Figure(name: "p", x: {_name(x)}, y: {_name(y)}, only: [{labels}])', best)
     )
+    is_own_figure = ax is None
     if ax is None:
         ax = pyplot.subplots(layout="constrained")[1]
     names = sketch["y"]["names"]
@@ -83,5 +94,6 @@ def plot(
     ax.set_ylabel(sketch["y"]["title"])
     ax.grid(color="0.9")
     if handles:
-        ax.legend(handles, [str(handle.get_label()) for handle in handles], handlelength=3)
+        # Somebody else's layout may have no room below.
+        _add_legend(ax, handles, may_go_below=is_own_figure)
     return ax, sketch["notes"]

@@ -50,6 +50,10 @@ def _numbers(cells: NDArray[Any]) -> NDArray[Any]:
         return np.where(cells == "", "nan", cells).astype(np.float64)
 
 
+def _shown(number: float) -> str:
+    return f"{number:.0f}" if 1e4 <= number < 1e12 else f"{number:.4g}"
+
+
 class Run:
     """One finished run. Each column of the summary is an attribute, and so is each parameter of a method in Python."""
 
@@ -193,10 +197,10 @@ class Runs(Sequence[Run]):
         return self.summary[columns].astype(object).where(self.summary[columns].notna(), "")
 
     def __repr__(self) -> str:
-        return self._overview().to_string(max_rows=60, float_format="{:.4g}".format)
+        return self._overview().to_string(max_rows=60, float_format=_shown)
 
     def _repr_html_(self) -> str:
-        return self._overview().to_html(max_rows=60, float_format="{:.4g}".format)
+        return self._overview().to_html(max_rows=60, float_format=_shown)
 
     def plot(
         self,

@@ -130,6 +130,14 @@ def test_plots_and_tables_have_the_runs_numbers_and_keep_text_as_text(ridge):
         runs.plot(y="gap")
 
 
+def test_the_legend_covers_no_curve(ridge):
+    runs = dadmm.run(**ridge, method=dadmm.DAdmm(label="A name so long that no corner has room for it"), rho=[1, 9, 99])
+    axes = runs.plot()
+    axes.figure.canvas.draw()
+    box = axes.get_legend().get_window_extent()
+    assert box.y0 >= 0 and box.y1 < axes.xaxis.label.get_window_extent().y0
+
+
 def test_the_tutorial_runs(tmp_path):
     import nbclient
     import nbformat
