@@ -17,15 +17,15 @@ pub fn vectorised<R>(len: usize, work: impl FnOnce() -> R) -> R {
     if len < 2 * LANES { work() } else { Arch::new().dispatch(work) }
 }
 
-/// Asks for the cache line of a value that will soon be read.
+/// Asks for a cache line that may soon be read. Any address will do.
 #[inline(always)]
-pub fn prefetch<T>(value: &T) {
+pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it neither reads nor writes.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
-    let _ = value;
+    let _ = address;
 }
 
 /// Partial sums. They are added with explicit vector instructions, from which the compiler vectorises their terms.

@@ -10,6 +10,16 @@ type Eight = [f64; 8];
 /// Dense rows of up to this many columns are copied into panels.
 const NARROW: usize = 256;
 
+/// The most rows of a panel, in eights. Their sums are independent, so the processor works on them together.
+const PANEL: usize = 4;
+
+/// Of eight rows. Past the last row both are zero.
+#[derive(Clone, Copy, Default)]
+struct Targets {
+    values: Eight,
+    is_row: Eight,
+}
+
 /// Sums of the loss, in eight lanes.
 #[derive(Default)]
 struct LossSum {
@@ -23,31 +33,43 @@ impl LossSum {
     /// No factor exceeds 2, so the product over all the lanes stays finite.
     const MOST_FACTORS: usize = 120;
 
-    /// Adds the loss of eight rows at their aᵀx, and gives the slopes there. Rows past the end have `is_row` 0, not 1.
+    /// Adds the loss of some rows at their aᵀx, and replaces those by the slopes there.
     #[inline(always)]
-    fn add(&mut self, loss: Loss, z: &Eight, targets: &Eight, is_row: &Eight) -> Eight {
-        let mut slopes = [0.0; 8];
+    fn add<const COUNT: usize>(&mut self, loss: Loss, z: &mut [Eight; COUNT], rows: &[Targets; COUNT]) {
         if loss != Loss::Logistic {
-            for k in 0..8 {
-                self.plain[k] += is_row[k] * loss.value(z[k], targets[k]);
-                slopes[k] = loss.derivatives(z[k], targets[k]).slope;
+            for (z, Targets { values, is_row }) in z.iter_mut().zip(rows) {
+                for k in 0..8 {
+                    self.plain[k] += is_row[k] * loss.value(z[k], values[k]);
+                    z[k] = loss.derivatives(z[k], values[k]).slope;
+                }
             }
-            return slopes;
+            return;
         }
-        for k in 0..8 {
-            let margin = z[k] * targets[k];
-            let e = exp_of_negative(margin.abs()) * is_row[k];
-            self.plain[k] -= if margin < 0.0 { margin } else { 0.0 };
-            self.growth[k] += e + e * self.growth[k];
-            slopes[k] = -targets[k] * if margin < 0.0 { 1.0 } else { e } / (1.0 + e);
+        // The sums come last, so that nothing keeps the processor from working on all the exponentials at once.
+        let mut exponentials = [[0.0; 8]; COUNT];
+        let mut shortfalls = [[0.0; 8]; COUNT];
+        for p in 0..COUNT {
+            let Targets { values, is_row } = &rows[p];
+            for k in 0..8 {
+                let margin = z[p][k] * values[k];
+                let e = exp_of_negative(margin.abs()) * is_row[k];
+                exponentials[p][k] = e;
+                shortfalls[p][k] = if margin < 0.0 { -margin } else { 0.0 };
+                z[p][k] = -values[k] * if margin < 0.0 { 1.0 } else { e } / (1.0 + e);
+            }
         }
-        self.factors += 1;
-        slopes
+        for (e, shortfall) in exponentials.iter().zip(&shortfalls) {
+            for k in 0..8 {
+                self.plain[k] += shortfall[k];
+                self.growth[k] += e[k] + e[k] * self.growth[k];
+            }
+        }
+        self.factors += COUNT;
     }
 
     #[inline(always)]
     fn make_room(&mut self) {
-        if self.factors + 4 > Self::MOST_FACTORS {
+        if self.factors + PANEL > Self::MOST_FACTORS {
             *self = Self { plain: [self.total(), 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], ..Self::default() };
         }
     }
@@ -66,35 +88,36 @@ impl LossSum {
 
 /// What a term keeps from one gradient to the next.
 pub struct TermGradient {
-    /// Both are filled up with zeros.
-    targets: Vec<f64>,
-    is_row: Vec<f64>,
-    /// A panel has eight rows, column by column, so that no sum runs across a vector register. Empty unless the rows
+    targets: Vec<Targets>,
+    /// A panel holds its rows column by column, so that no sum runs across a vector register. Empty unless the rows
     /// are dense and narrow.
-    panels: Vec<f64>,
+    panels: Vec<Eight>,
     /// For each column, its entry of the gradient in eight lanes.
-    lanes: Vec<f64>,
+    lanes: Vec<Eight>,
 }
 
 impl TermGradient {
     pub fn new(term: &Term) -> Self {
         let rows = term.matrix.rows();
         let cols = term.matrix.cols();
-        let padded = rows.next_multiple_of(8);
-        let mut targets = term.targets.clone();
-        let mut is_row = vec![1.0; rows];
-        targets.resize(padded, 0.0);
-        is_row.resize(padded, 0.0);
-        let has_panels = term.matrix.as_dense().is_some() && (1..=NARROW).contains(&cols) && rows >= 4;
-        let mut panels = vec![0.0; if has_panels { padded * cols } else { 0 }];
-        if has_panels {
-            for (i, row) in term.matrix.iter().enumerate() {
-                for (j, &value) in row.values.iter().enumerate() {
-                    panels[(i / 8 * cols + j) * 8 + i % 8] = value;
-                }
+        let eights = rows.div_ceil(8);
+        let mut targets = vec![Targets::default(); eights];
+        for (i, &target) in term.targets.iter().enumerate() {
+            targets[i / 8].values[i % 8] = target;
+            targets[i / 8].is_row[i % 8] = 1.0;
+        }
+        if term.matrix.as_dense().is_none() || !(1..=NARROW).contains(&cols) || rows < 4 {
+            return Self { targets, panels: Vec::new(), lanes: Vec::new() };
+        }
+        let mut panels = vec![[0.0; 8]; eights * cols];
+        for (i, row) in term.matrix.iter().enumerate() {
+            let first = i / 8 / PANEL * PANEL;
+            let height = (eights - first).min(PANEL);
+            for (j, &value) in row.values.iter().enumerate() {
+                panels[first * cols + j * height + i / 8 - first][i % 8] = value;
             }
         }
-        Self { targets, is_row, panels, lanes: vec![0.0; if has_panels { 8 * cols } else { 0 }] }
+        Self { targets, panels, lanes: vec![[0.0; 8]; cols] }
     }
 
     /// out ← out + the term's gradient at x. Returns its value.
@@ -126,74 +149,70 @@ impl WithSimd for Pass<'_> {
 }
 
 impl Pass<'_> {
-    #[inline(always)]
-    fn slopes(&self, sum: &mut LossSum, panel: usize, z: &Eight) -> Eight {
-        let TermGradient { targets, is_row, .. } = &*self.kept;
-        sum.add(self.term.loss, z, &targets.as_chunks().0[panel], &is_row.as_chunks().0[panel])
-    }
-
     /// Eight rows come from memory, and are used again while they are in cache.
     #[inline(always)]
     fn by_rows(&mut self, sum: &mut LossSum) {
-        let Term { matrix, weight, .. } = self.term;
-        for (panel, first) in (0..matrix.rows()).step_by(8).enumerate() {
+        let Term { matrix, weight, loss, .. } = self.term;
+        for (first, targets) in (0..).step_by(8).zip(&self.kept.targets) {
             let count = (matrix.rows() - first).min(8);
-            let mut z = [0.0; 8];
-            matrix.apply_rows(first, self.x, &mut z[..count]);
-            let slopes = self.slopes(sum, panel, &z).map(|slope| weight * slope);
-            matrix.add_transposed_rows(first, &slopes[..count], self.out);
+            let mut z = [[0.0; 8]];
+            matrix.apply_rows(first, self.x, &mut z[0][..count]);
+            sum.add(*loss, &mut z, std::array::from_ref(targets));
+            matrix.add_transposed_rows(first, &z[0].map(|slope| weight * slope)[..count], self.out);
             sum.make_room();
         }
     }
 
     #[inline(always)]
     fn by_panels<S: Simd>(&mut self, simd: S, sum: &mut LossSum) {
-        let count = self.kept.targets.len() / 8;
-        self.kept.lanes.fill(0.0);
-        for first in (0..count).step_by(4) {
-            match count - first {
-                1 => self.add_panels::<S, 1>(simd, first, sum),
-                2 => self.add_panels::<S, 2>(simd, first, sum),
-                3 => self.add_panels::<S, 3>(simd, first, sum),
-                _ => self.add_panels::<S, 4>(simd, first, sum),
+        let eights = self.kept.targets.len();
+        self.kept.lanes.fill([0.0; 8]);
+        for first in (0..eights).step_by(PANEL) {
+            match eights - first {
+                1 => self.add_panel::<S, 1>(simd, first, sum),
+                2 => self.add_panel::<S, 2>(simd, first, sum),
+                3 => self.add_panel::<S, 3>(simd, first, sum),
+                _ => self.add_panel::<S, PANEL>(simd, first, sum),
             }
             sum.make_room();
         }
-        for (out, &lanes) in self.out.iter_mut().zip(self.kept.lanes.as_chunks::<8>().0) {
-            *out += self.term.weight * Lanes(lanes).total();
-        }
+        add_totals(self.out, self.term.weight, &self.kept.lanes);
     }
 
-    /// Several at a time, so that the processor has independent sums to work on.
+    /// That which has `COUNT` eights of rows, from the `first` on.
     #[inline(always)]
-    fn add_panels<S: Simd, const COUNT: usize>(&mut self, simd: S, first: usize, sum: &mut LossSum) {
+    fn add_panel<S: Simd, const COUNT: usize>(&mut self, simd: S, first: usize, sum: &mut LossSum) {
+        let TermGradient { targets, panels, lanes } = &mut *self.kept;
         let cols = self.x.len();
-        let mut panels: [&[Eight]; COUNT] = [&[]; COUNT];
-        for (p, panel) in panels.iter_mut().enumerate() {
-            *panel = &self.kept.panels.as_chunks().0[(first + p) * cols..][..cols];
-        }
-        let mut z = [Lanes([0.0; 8]); COUNT];
-        for (j, &x) in self.x.iter().enumerate() {
+        let columns = &panels[first * cols..].as_chunks::<COUNT>().0[..cols];
+        let mut products = [Lanes([0.0; 8]); COUNT];
+        for (column, &x) in columns.iter().zip(self.x) {
             for p in 0..COUNT {
-                z[p].add_multiple(simd, &panels[p][j], &[x; 8]);
+                products[p].add_multiple(simd, &column[p], &[x; 8]);
             }
         }
         let mut slopes = [[0.0; 8]; COUNT];
         for p in 0..COUNT {
-            slopes[p] = self.slopes(sum, first + p, &z[p].0);
+            slopes[p] = products[p].0;
         }
-        // This pass finds its panels in cache, so the next ones can come from memory meanwhile.
-        let next = self.kept.panels.as_chunks::<8>().0[(first + COUNT) * cols..].as_chunks::<4>().0;
-        for (j, lanes) in self.kept.lanes.as_chunks_mut::<8>().0[..cols].iter_mut().enumerate() {
-            for line in next.get(j).into_iter().flatten() {
-                prefetch(line);
-            }
+        sum.add(self.term.loss, &mut slopes, &targets[first..].as_chunks().0[0]);
+        for (column, lanes) in columns.iter().zip(lanes) {
             let mut sums = Lanes(*lanes);
             for p in 0..COUNT {
-                sums.add_multiple(simd, &panels[p][j], &slopes[p]);
+                sums.add_multiple(simd, &column[p], &slopes[p]);
+                // This pass finds its panel in cache, so the next one can come from memory meanwhile.
+                prefetch(std::ptr::from_ref(&column[p]).wrapping_add(COUNT * cols));
             }
             *lanes = sums.0;
         }
+    }
+}
+
+/// Inlined, it would be done with the wide instructions that gather, which are slower.
+#[inline(never)]
+fn add_totals(out: &mut [f64], weight: f64, lanes: &[Eight]) {
+    for (out, &lanes) in out.iter_mut().zip(lanes) {
+        *out += weight * Lanes(lanes).total();
     }
 }
 
