@@ -165,8 +165,8 @@ impl Classifier<'_> {
     /// Adds each fit's aᵀw, row by row, for a matrix that starts at this column of the whole.
     fn add_scores(&self, matrix: &Matrix, first_column: usize, scores: &mut [f64]) {
         for (row, scores) in matrix.iter().zip(scores.chunks_mut(self.model.targets.len())) {
-            for (score, w) in scores.iter_mut().zip(self.solution.chunks(self.model.dimension)) {
-                for (j, a) in row.entries() {
+            for (j, a) in row.entries().filter(|&(_, a)| a != 0.0) {
+                for (score, w) in scores.iter_mut().zip(self.solution.chunks(self.model.dimension)) {
                     *score += a * w[first_column + j];
                 }
             }

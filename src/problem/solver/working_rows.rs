@@ -1,9 +1,10 @@
 //! The hinge loss of many rows, most of which lie beyond the margin and add nothing. Only the others go to the
-//! [`Lagrangian`] solver. One pass over all the rows then checks that none which was left out has come within the margin.
+//! [`Lagrangian`] solver. Then a check finds any that was left out and has come within the margin.
 
 use super::interface::Solver;
 use super::lagrangian::Lagrangian;
 use crate::error::Failure;
+use crate::linalg::{norm, squared_distance};
 use crate::problem::composite::Composite;
 use crate::problem::loss::{Loss, Term};
 
@@ -19,7 +20,10 @@ pub struct WorkingRows {
     /// The rows that the `solver` has, rising.
     rows: Vec<usize>,
     solver: Lagrangian,
-    /// For all the rows, at the last answer.
+    /// Of each row.
+    norms: Vec<f64>,
+    last_answer: Vec<f64>,
+    /// For all the rows, at the last answer. A margin of `NEAR` or more may be only a lower bound.
     margins: Vec<f64>,
     multipliers: Vec<f64>,
 }
@@ -31,6 +35,8 @@ impl WorkingRows {
             whole: composite.clone(),
             rows: (0..count).collect(),
             solver: Lagrangian::new(composite).with_slack(slack),
+            norms: composite.terms[0].matrix.iter().map(|row| norm(row.values)).collect(),
+            last_answer: vec![0.0; composite.dimension],
             margins: vec![0.0; count],
             multipliers: vec![0.0; count],
         }
@@ -47,9 +53,12 @@ impl WorkingRows {
     /// Gives whether the answer holds for all the rows.
     fn check(&mut self, x: &[f64]) -> bool {
         let Term { matrix, targets, .. } = &self.whole.terms[0];
-        matrix.apply(x, &mut self.margins);
-        for (margin, label) in self.margins.iter_mut().zip(targets) {
-            *margin *= label;
+        let moved = squared_distance(x, &self.last_answer).sqrt();
+        self.last_answer.copy_from_slice(x);
+        for (i, margin) in self.margins.iter_mut().enumerate() {
+            // By the Cauchy–Schwarz inequality. It spares reading most rows.
+            let least = *margin - self.norms[i] * moved;
+            *margin = if least >= NEAR { least } else { targets[i] * matrix.row(i).dot(x) };
         }
         self.multipliers.fill(0.0);
         for (&i, &multiplier) in self.rows.iter().zip(self.solver.multipliers(0)) {
