@@ -10,8 +10,11 @@ use serde::de::DeserializeOwned;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-/// Waking a thread takes longer than most waits here, so one with a core to itself spins this long first.
-const SPIN: Duration = Duration::from_micros(500);
+/// Waking a thread takes longer than most waits here, so one with a core to itself spins, and then yields, before it
+/// sleeps. On a busy virtual machine waking takes milliseconds. If a thread gave up sooner than that, the one that
+/// woke it would fall asleep in turn, and so on in every slot.
+const SPIN: Duration = Duration::from_micros(10);
+const YIELD: Duration = Duration::from_millis(20);
 
 /// The other end has gone, so the run is over.
 pub struct Closed;
@@ -36,9 +39,9 @@ impl<Out: Serialize, In: DeserializeOwned> Channel<Out, In> {
             Self::Remote { mpi, rank, receive_tag, .. } => Ok(mpi.receive(*rank, *receive_tag)),
             Self::Local { receiver, spins, .. } => {
                 let since = Instant::now();
-                while *spins && since.elapsed() < SPIN {
+                while *spins && since.elapsed() < YIELD {
                     match receiver.try_recv() {
-                        Err(TryRecvError::Empty) if since.elapsed() < SPIN / 50 => std::hint::spin_loop(),
+                        Err(TryRecvError::Empty) if since.elapsed() < SPIN => std::hint::spin_loop(),
                         Err(TryRecvError::Empty) => std::thread::yield_now(),
                         other => return other.map_err(|_| Closed),
                     }
