@@ -8,6 +8,7 @@ mod exponential;
 mod four_rows;
 mod kernels;
 mod matrix;
+mod symmetric;
 mod system;
 
 pub use cholesky::{Cholesky, add_gram, add_outer_gram, mirror_upper_triangle};
@@ -20,4 +21,5 @@ pub use exponential::exp_of_negative;
 pub use four_rows::{add_rows, four_dots, four_rows, weighted_products};
 pub use kernels::*;
 pub use matrix::{Entry, Matrix, Row, SparseRows};
+pub use symmetric::Symmetric;
 pub use system::System;

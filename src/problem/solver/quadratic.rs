@@ -3,8 +3,8 @@
 use super::interface::{AbsorbedTerms, Solver};
 use crate::error::Failure;
 use crate::linalg::{
-    Cholesky, Matrix, add_gram, add_outer_gram, add_rows, four_dots, four_rows, set_product, set_scaled, squared_norm,
-    sum2, sum3, update, update2,
+    Cholesky, Matrix, Symmetric, add_gram, add_outer_gram, add_rows, four_dots, four_rows, set_product, set_scaled,
+    squared_norm, sum2, sum3, update, update2,
 };
 use crate::problem::loss::Term;
 use crate::problem::separable::Separable;
@@ -20,10 +20,8 @@ pub struct Tall {
     fitted: Vec<f64>,
     target_square: f64,
     factor: Cholesky,
-    /// The inverse, whose product is vectorised better than two triangular solves. Empty until t settles.
-    /// Its rows, like `product`, are padded to whole cache lines.
-    inverse: Vec<f64>,
-    product: Vec<f64>,
+    /// The inverse, whose product is vectorised better than two triangular solves. `None` until t settles.
+    inverse: Option<Symmetric>,
     solves: usize,
     right: Vec<f64>,
     loss: f64,
@@ -45,8 +43,7 @@ impl Tall {
             fitted,
             target_square,
             factor: Cholesky::default(),
-            inverse: Vec::new(),
-            product: vec![0.0; n.next_multiple_of(8)],
+            inverse: None,
             solves: 0,
             right: vec![0.0; n],
             loss: 0.0,
@@ -58,12 +55,7 @@ impl Tall {
         let n = self.fitted.len();
         let inverse = self.factor.inverse();
         let is_mild = (0..n).all(|j| inverse[j * n + j] * (self.gram[j * n + j] + self.given.quadratic[j]) < 1e4);
-        if is_mild {
-            for row in inverse.chunks(n) {
-                self.inverse.extend(row);
-                self.inverse.extend(std::iter::repeat_n(0.0, self.product.len() - n));
-            }
-        }
+        self.inverse = is_mild.then(|| Symmetric::new(&inverse, n));
     }
 }
 
@@ -73,20 +65,18 @@ impl Solver for Tall {
             self.factor.reset(x.len()).copy_from_slice(&self.gram);
             self.factor.factor(|j| self.given.quadratic[j]);
             self.solves = 0;
-            self.inverse.clear();
+            self.inverse = None;
         }
         self.solves += 1;
         if self.solves == SETTLED && x.len() <= 500 {
             self.try_to_invert();
         }
         update2(&mut self.right, &self.given.linear, &self.fitted, move |_, linear, fitted| linear + fitted);
-        if self.inverse.is_empty() {
+        if let Some(inverse) = &mut self.inverse {
+            inverse.apply(&self.right, x);
+        } else {
             x.copy_from_slice(&self.right);
             self.factor.solve(x);
-        } else {
-            self.product.fill(0.0);
-            add_rows(&mut self.product, &self.right, &self.inverse);
-            x.copy_from_slice(&self.product[..x.len()]);
         }
         // AᵀA x is the right side less T x, so the loss needs no further product.
         update2(&mut self.right, &self.given.quadratic, x, move |right, t, x| right - t * x);
