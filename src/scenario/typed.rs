@@ -51,6 +51,9 @@ fn explain(error: SpannedError, key: &str, value: &Value, written: &Writer) -> E
         Cause::ExpectedStructLike | Cause::ExpectedNamedStructLike(_) => {
             format!("at `{at}`: expected its fields in round brackets")
         }
+        Cause::ExpectedIdentifier | Cause::SuggestRawIdentifier(_) => {
+            format!("at `{at}`: expected a name here; a field is written as `name: value`")
+        }
         other => format!("at `{at}`: {other}"),
     };
     let hint = hint.map_or(String::new(), |hint| format!(" ({hint})"));

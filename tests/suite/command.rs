@@ -13,6 +13,7 @@ fn bad_input_exits_with_2_and_names_the_file_the_line_and_the_cause() {
         ("method: [DAdmm,\nColector],", "line 6: `method`: `Colector` is not known; did you mean `Collector`?"),
         ("network: Ring(node: 4),", "line 2: `network`: `node` is not a field here; did you mean `nodes`?"),
         ("network: Grid(rows: 4),", "line 2: `network`: `Grid` needs `cols`"),
+        ("network: Ring(4),", "a field is written as `name: value`"),
         ("network: Ring(nodes: -4),", "line 2: `network`: at `nodes: -4"),
         ("network: Ring(nodes: 4000000000),", "past the limit"),
         ("network: Hypercube(dimension: 99),", "past the limit"),
