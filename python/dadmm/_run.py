@@ -12,7 +12,7 @@ from ._arrays import numbers
 from ._native import Request
 from ._programs import Entry, Method
 from ._progress import Progress
-from ._results import Runs, RunWarning
+from ._results import Run, Runs, RunWarning
 from ._settings import Figure
 from ._spelling import Speller
 from ._value import FilePath, Name, Swept
@@ -46,8 +46,15 @@ def _set_costs(request: Request, costs: Sequence[Cost]) -> None:
     request.set_costs(int(costs[0].dimension), costs)
 
 
+def _warning(run: Run) -> str:
+    is_program = bool(run.parameters)
+    if is_program and run.iterations > 1 and run.trace["error"].nunique() == 1:
+        return f"{run.run}: the error never changed; does the method set `node.estimate`?"
+    return f"{run.run}: {'; '.join(run.warnings)}"
+
+
 def _warn(notes: list[str], runs: Runs) -> None:
-    lines = [f"{each.run}: {'; '.join(each.warnings)}" for each in runs if each.warnings]
+    lines = [_warning(each) for each in runs if each.warnings]
     if len(lines) > MOST_WARNINGS:
         lines[MOST_WARNINGS:] = [f"and {len(lines) - MOST_WARNINGS} more runs; see `status` and `note` in the summary"]
     for line in notes + lines:

@@ -1,5 +1,6 @@
 """What goes in and what comes out."""
 
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -105,6 +106,16 @@ def test_results_of_the_first_release_open(tmp_path):
         )
         assert runs.plot().get_lines()
         runs.save(tmp_path / "again")
+
+
+@pytest.mark.filterwarnings("ignore::dadmm.RunWarning")
+def test_results_can_be_pickled_to_come_back_from_another_process(ridge, tmp_path):
+    runs = dadmm.run(**ridge, method=[dadmm.DAdmm(), dadmm.Dgd(step_size=1e9)])
+    copy = pickle.loads(pickle.dumps(runs))
+    pd.testing.assert_frame_equal(copy.summary, runs.summary)
+    assert copy[0].trace.equals(runs[0].trace) and copy[1].warnings == runs[1].warnings != []
+    copy.save(tmp_path)
+    assert (dadmm.load(tmp_path)[0].estimates == runs[0].estimates).all()
 
 
 def test_a_slice_is_saved_with_its_figures_and_no_file_of_the_users_is_replaced(ridge, tmp_path):

@@ -210,6 +210,16 @@ def test_a_programs_slip_is_named(ridge, message, words):
         dadmm.run(**ridge, method=slip)
 
 
+def test_a_program_that_forgets_its_estimate_is_told(ridge):
+    @dadmm.method
+    def forgetful(node):
+        while True:
+            yield node.gradient(node.start())
+
+    with pytest.warns(dadmm.RunWarning, match="node.estimate"):
+        dadmm.run(**ridge, method=forgetful)
+
+
 def test_costs_must_suit_the_network_and_the_method(fit):
     with pytest.raises(ValueError, match="2 costs.*3 nodes"):
         dadmm.run(network=dadmm.Ring(3), costs=[Quadratic(*fit)] * 2)
@@ -217,10 +227,13 @@ def test_costs_must_suit_the_network_and_the_method(fit):
         dadmm.run(network=dadmm.Ring(3), costs=[Solved(*fit)] * 3, method=dadmm.Nids(step_size=0.1))
 
 
-@pytest.mark.parametrize("method", ["dadmm.DAdmm", "stuck"])
+@pytest.mark.parametrize("method", ["dadmm.DAdmm", "stuck", "asleep"])
 def test_ctrl_c_ends_a_run_and_leaves_the_interpreter_usable(method):
     script = f"""
-import dadmm
+import dadmm, time
+@dadmm.method
+def asleep(node):
+    yield time.sleep(1000)
 @dadmm.method
 def stuck(node):
     while True:

@@ -129,6 +129,8 @@ impl Session {
         work: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let py = show.py();
+        // That module takes the thread that first imports it for the main one, and waits for it at exit.
+        py.import("threading")?;
         let (sender, receiver) = crossbeam_channel::bounded(1);
         let thread = std::thread::Builder::new().stack_size(STACK).spawn(move || drop(sender.send(work())));
         thread.map_err(|cause| PyOSError::new_err(format!("cannot start a thread: {cause}")))?;

@@ -5,8 +5,10 @@ use crate::error::{Error, Result};
 use crate::report;
 use crate::results::{Files, Folder, Manifest, RUN_FILES, Record, Stored, summary_csv, summary_json, warnings};
 use crate::scenario::{Place, read_figures};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Those that speak of all the runs, and are not made from their records.
@@ -27,6 +29,10 @@ fn files_of(record: &Record) -> Vec<String> {
     names
 }
 
+fn all_files(records: &[&Record]) -> impl Iterator<Item = String> {
+    COMMON_FILES.map(String::from).into_iter().chain(records.iter().flat_map(|record| files_of(record)))
+}
+
 fn stays_inside(name: &str) -> bool {
     Path::new(name).components().all(|part| matches!(part, std::path::Component::Normal(_)))
 }
@@ -44,7 +50,7 @@ impl Store {
             return Err(Error::in_file(&run.file(""), "some of this run's files are missing"));
         }
         let files = Files::default();
-        for name in runs.iter().flat_map(|run| files_of(&run.record)).chain(COMMON_FILES.map(String::from)) {
+        for name in all_files(&runs.iter().map(|run| &run.record).collect::<Vec<_>>()) {
             let path = root.join(&name);
             if !stays_inside(&name) {
                 return Err(Error::in_file(&path, "lies outside the folder of results"));
@@ -69,8 +75,7 @@ impl Store {
         let mut manifest: Manifest = serde_json::from_slice(&manifest).map_err(|cause| Error::writing(root, cause))?;
         manifest.runs = records.iter().map(|record| record.summary.run.clone()).collect();
         folder.clear(|_| false)?;
-        for name in COMMON_FILES.map(String::from).into_iter().chain(records.iter().flat_map(|record| files_of(record)))
-        {
+        for name in all_files(records) {
             if let Some(bytes) = self.files.get(&name) {
                 folder.write(&name, &bytes)?;
             }
@@ -83,6 +88,23 @@ impl Store {
 
 #[pymethods]
 impl Store {
+    /// For pickle, from what `__getnewargs__` gave.
+    #[new]
+    fn unpickle(contents: BTreeMap<String, Vec<u8>>, records: &str) -> PyResult<Self> {
+        let files = Files::default();
+        for (name, bytes) in contents {
+            files.insert(&name, bytes);
+        }
+        let records = serde_json::from_str(records).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
+        Ok(Self::new(files, records))
+    }
+
+    fn __getnewargs__(&self) -> (BTreeMap<String, Vec<u8>>, String) {
+        let records: Vec<&Record> = self.runs.iter().map(|run| &run.record).collect();
+        let contents = all_files(&records).filter_map(|name| self.files.get(&name).map(|bytes| (name, bytes.to_vec())));
+        (contents.collect(), serde_json::json!(records).to_string())
+    }
+
     #[staticmethod]
     fn load(py: Python, root: PathBuf) -> PyResult<Self> {
         py.detach(|| Self::read(&root)).map_err(exception)
