@@ -131,3 +131,24 @@ fn results_of_the_first_format_open_and_their_scenario_gives_the_same_counts() {
     desk.write("future/manifest.json", r#"{"format_version": 99}"#);
     assert!(String::from_utf8_lossy(&desk.output(&["report", "future"]).stderr).contains("install a newer one"));
 }
+
+/// Some of its counts have been corrected since, and one table must not mix the two.
+#[test]
+fn resuming_does_the_runs_of_the_first_release_again() {
+    let (desk, stored) = (Desk::new(""), in_repository("tests/data/format-1"));
+    let mut folders = vec![stored.clone()];
+    while let Some(folder) = folders.pop() {
+        for entry in std::fs::read_dir(folder).unwrap() {
+            let path = entry.unwrap().path();
+            if path.is_dir() {
+                folders.push(path);
+            } else {
+                let name = path.strip_prefix(&stored).unwrap().display();
+                desk.write(&format!("old/{name}"), std::fs::read(&path).unwrap());
+            }
+        }
+    }
+    desk.run(&[stored.join("scenario.ron").to_str().unwrap(), "--out", "old", "--resume", "--no-plots"]);
+    // The first release did not count solves.
+    assert_eq!(desk.rows("old/summary.csv")[0]["solves"], (4 * 46).to_string());
+}
