@@ -163,6 +163,19 @@ fn exact_methods_reach_the_optimum_by_default_while_links_come_and_go() {
     }
 }
 
+/// A residual that stayed high would make a method look slow, and one that fell early would make it look fast.
+#[test]
+fn a_residual_stop_asks_as_much_of_each_admm_when_links_are_seldom_on() {
+    let keys =
+        "network: Sampled(network: Grid(rows: 4, cols: 5), p: 0.1), data: Regression(rows: 200, cols: 4, noise: 1),
+        problem: Ridge(lambda: 1), method: [DAdmm, RobustDAdmm, Synchronous, TwoPhase, Relaxed(relaxation: [1, 1.8])],
+        stop: (residuals: (abs: 1e-9, rel: 1e-5))";
+    for run in experiment(keys).run().unwrap() {
+        assert_eq!(run.status, Status::Converged, "{}", run.run);
+        assert!((1e-7..1e-4).contains(&run.error.unwrap()), "{}: {:?}", run.run, run.error);
+    }
+}
+
 #[test]
 fn sampled_links_are_on_at_their_rate_and_follow_the_seed() {
     let runs = experiment(

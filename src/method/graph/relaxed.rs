@@ -40,6 +40,8 @@ struct Relaxed<C: Cost> {
     /// These have a vector for each link, end to end.
     z: Vec<f64>,
     outgoing: Vec<f64>,
+    /// What j sent, less z_j, when the link was last on. Since then z_j may have moved with ρ_j.
+    gaps: Vec<f64>,
     scratch: Vec<f64>,
     /// For each link, whether a message came while the node slept.
     is_waiting: Vec<bool>,
@@ -80,6 +82,7 @@ impl<C: Cost> Relaxed<C> {
             rho,
             alpha: seat.setup.relaxation / 2.0,
             z,
+            gaps: outgoing.clone(),
             outgoing,
             scratch: zeros,
             is_waiting: vec![false; seat.degree()],
@@ -93,21 +96,22 @@ impl<C: Cost> Relaxed<C> {
         (0..self.z.len() / n).map(move |j| (j, j * n..(j + 1) * n))
     }
 
-    /// Half of (what j sent − z_j) is ρ_j times j's distance to the edge's own variable, which gives both residuals.
+    /// Half of a gap is ρ_j times j's distance to the edge's own variable, which gives both residuals.
     fn progress(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let received = inbox.received(0);
         let mut violations = Violations::default();
         for (j, of_link) in self.links() {
-            let distance =
-                |_, rho: f64, message: f64, z: f64| if rho > 0.0 { (message - z) / (2.0 * rho) } else { 0.0 };
-            self.rho.apply(j, &mut self.scratch, received.vector(j), &self.z[of_link], distance);
+            let gap = &mut self.gaps[of_link.clone()];
+            if inbox.is_on(j) {
+                update2(gap, received.vector(j), &self.z[of_link], |_, message, z| message - z);
+            }
+            let distance = |_, rho: f64, gap: f64, _| if rho > 0.0 { gap / (2.0 * rho) } else { 0.0 };
+            self.rho.apply(j, &mut self.scratch, gap, gap, distance);
             violations.add(squared_norm(&self.scratch));
         }
         self.scratch.fill(0.0);
-        for (j, of_link) in self.links() {
-            update2(&mut self.scratch, received.vector(j), &self.z[of_link], move |sum, message, z| {
-                sum + 0.5 * (message - z)
-            });
+        for (_, of_link) in self.links() {
+            add_scaled(&mut self.scratch, 0.5, &self.gaps[of_link]);
         }
         let dual_residual = squared_norm(&self.scratch);
 
