@@ -22,6 +22,8 @@ pub struct Changes {
     pub primal: f64,
     /// In Bz, which is the dual residual over ρ.
     pub dual: f64,
+    /// Whether they rest on old messages in place of missed ones. They then tell nothing of ρ.
+    pub are_stale: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -95,7 +97,7 @@ impl ResidualBalancing {
             return 1.0;
         }
         let imbalance = (1.15 * (changes.primal.max(0.0) / changes.dual).sqrt()).ln().clamp(-3.0, 3.0);
-        if !imbalance.is_nan() {
+        if !imbalance.is_nan() && !changes.are_stale {
             self.imbalance_sum += imbalance;
             self.imbalance_count += 1.0;
         }

@@ -65,7 +65,8 @@ impl Engine {
         let residuals = self.residuals(blocks);
 
         let rho = self.rho;
-        let decision = self.control.decide(Changes { primal: combined_change - right_change, dual: right_change });
+        let changes = Changes { primal: combined_change - right_change, dual: right_change, are_stale: false };
+        let decision = self.control.decide(changes);
         self.constraint.advance(&self.new_right, decision);
         self.rho *= decision.rho_factor;
         Ok(Progress {

@@ -24,6 +24,7 @@ fn what_to_try(record: &Record) -> &'static str {
     let lost_for_good = record.summary.dropped > 0 && !record.setting("links").contains("resend: true");
     let sleeps = record.setting("links").contains("awake: 0");
     let survives_loss = record.definition().is_some_and(|method| method.converges_under_loss);
+    let link_stays_down = record.setting("links").contains("Link(") && !record.setting("links").contains("until");
     let compressed =
         ["TopK", "RandomK", "Quantized", "Stochastic"].iter().any(|name| record.setting("encoding").starts_with(name));
     let fixed_rho = !["", "Auto"].contains(&record.setting("rho"));
@@ -34,6 +35,9 @@ fn what_to_try(record: &Record) -> &'static str {
     let is_sampled = !["", "All"].contains(&record.setting("batch")) && record.spelt("method") != "GtSaga";
     let blames_units = ["`standardize`", "like units"].iter().any(|words| record.summary.note.contains(words));
     match record.summary.status {
+        _ if link_stays_down && lost_for_good && record.spelt("method") != "RobustDAdmm" => {
+            "a link that stays down puts it off, so try `method: RobustDAdmm`"
+        }
         _ if lost_for_good && !survives_loss => "try `method: RobustDAdmm`, `Relaxed`, or `resend: true`",
         _ if sleeps && !survives_loss => "nodes that sleep put it off, so try `method: RobustDAdmm` or `Relaxed`",
         _ if record.setting("acceleration") == "Fast" => "try `acceleration: Restarted`",

@@ -30,6 +30,42 @@ fn robust_d_admm_meets_the_optimality_conditions_under_every_fault() {
 }
 
 #[test]
+fn robust_d_admm_goes_round_a_link_that_stays_down_but_is_not_fooled_by_a_cut() {
+    let (a, b) = regression(3, 60, 6);
+    let optimum = (a.tr_mul(&a) + 2.0 * Matrix::identity(6, 6)).cholesky().unwrap().solve(&a.tr_mul(&b));
+    let run_with = |failures: &str| {
+        let keys = format!(
+            "network: Ring(nodes: 5), problem: Ridge(lambda: 1), method: RobustDAdmm, rho: [Auto, 3], encoding: [Dense, Coded], \
+             links: (drop: [0, 0.3], failures: [{failures}]), stop: (residuals: (rel: 1e-8), max_steps: 2000)"
+        );
+        on_data(&keys, &a, &b)
+    };
+    let one = "Link(between: (0, 1), at: 4)";
+    for failures in [one, "Link(between: (0, 1), at: 0)", "Node(node: 2, at: 4, until: 300)"] {
+        for run in run_with(failures) {
+            assert_eq!(run.status, Status::Converged, "{run:?}");
+            assert!((Vector::from_vec(run.solution.clone()) - &optimum).norm() <= 1e-6 * optimum.norm(), "{run:?}");
+        }
+    }
+    for failures in [&format!("{one}, Link(between: (2, 3), at: 4)"), "Node(node: 2, at: 4)"] {
+        assert!(run_with(failures).iter().all(|run| run.status == Status::MaxSteps), "{failures}");
+    }
+}
+
+#[test]
+fn a_collector_that_misses_messages_does_not_adapt_to_the_old_ones() {
+    let (a, b) = regression(3, 200, 8);
+    let keys = "network: Star(nodes: 20), problem: Ridge(lambda: 1), method: Collector, \
+                links: [(), (awake: 0.9), (awake: 0.5), (drop: 0.5)]";
+    let runs = on_data(keys, &a, &b);
+    assert_eq!(runs[0].note, "");
+    for run in &runs[1..] {
+        assert!(run.status == Status::Converged && run.steps <= 6 * runs[0].steps, "{run:?}");
+        assert!(run.note.contains("could not adapt"), "{run:?}");
+    }
+}
+
+#[test]
 fn robust_d_admm_takes_the_other_splittings() {
     let keys = "method: RobustDAdmm, links: (drop: 0.3), encoding: [Dense, Coded]";
     let local = "network: Grid(rows: 3, cols: 3), data: SensorGrid(rows: 3, cols: 3, readings: 5), problem: LeastSquares, variables: Local";

@@ -55,6 +55,7 @@ pub struct TwoBlockNode {
     announcements: Vec<Vec<u8>>,
     /// Unless the root decides, ρ stays and every node can work out the extrapolation itself.
     own_control: Option<Control>,
+    adapts_rho: bool,
     /// What goes up: the sums of Mᵀ(h + u) and of ‖h − Mz‖² over this node's branch.
     sum: Vec<f64>,
     squared_steps: f64,
@@ -74,6 +75,7 @@ impl TwoBlockNode {
             scaling,
             announcements: Vec::new(),
             own_control: (!root_decides(setup)).then(control),
+            adapts_rho: setup.rho.is_none(),
             sum: vec![0.0; start.len()],
             squared_steps: 0.0,
             z: start,
@@ -95,6 +97,7 @@ impl TwoBlockNode {
         let scalars = if self.root_decides() { std::slice::from_mut(&mut self.squared_steps) } else { &mut [] };
         self.links.add_children(&inbox.received(UP), &mut self.sum, scalars);
         if let Some(z_update) = &mut self.z_update {
+            z_update.completeness.count(self.links.children.iter().any(|&child| !inbox.arrived(UP, child)));
             self.next = z_update.update_z(&self.sum, self.squared_steps, &mut self.z)?;
             if let Some(scaling) = &mut self.scaling {
                 scaling.watch(inbox.iteration(), &self.z);
@@ -209,5 +212,10 @@ impl BuiltInNode for TwoBlockNode {
             x_update.show_x(&mut first_order);
         }
         first_order
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        let was_held_back = self.adapts_rho && self.z_update.as_ref()?.completeness.was_mostly_stale();
+        was_held_back.then_some("`Auto` could not adapt ρ in most iterations, for missed messages")
     }
 }

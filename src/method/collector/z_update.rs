@@ -27,9 +27,37 @@ pub struct NextIteration {
     pub rho: f64,
 }
 
+/// Of the sums that have come up: whether every child's message in them was new.
+#[derive(Default)]
+pub struct Completeness {
+    missed_now: bool,
+    missed_before: bool,
+    iterations: usize,
+    stale_iterations: usize,
+}
+
+impl Completeness {
+    pub fn count(&mut self, has_missed_any: bool) {
+        self.missed_before = self.missed_now;
+        self.missed_now = has_missed_any;
+        self.iterations += 1;
+        self.stale_iterations += usize::from(self.is_stale());
+    }
+
+    /// An iteration's changes come from its own sum and the one before.
+    fn is_stale(&self) -> bool {
+        self.missed_now || self.missed_before
+    }
+
+    pub fn was_mostly_stale(&self) -> bool {
+        2 * self.stale_iterations > self.iterations
+    }
+}
+
 pub struct ZUpdate {
     /// g(z).
     pub value: f64,
+    pub completeness: Completeness,
     block: Box<dyn CentralBlock>,
     control: Control,
     rho: f64,
@@ -47,6 +75,7 @@ impl ZUpdate {
         let zeros = vec![0.0; z.len()];
         Self {
             value: 0.0,
+            completeness: Completeness::default(),
             block,
             control,
             rho,
@@ -87,7 +116,7 @@ impl ZUpdate {
             weights,
             move |new, old, change, weight| weight * (new - old) * change,
         );
-        Changes { primal: squared_steps - dual - 2.0 * cross, dual }
+        Changes { primal: squared_steps - dual - 2.0 * cross, dual, are_stale: self.completeness.is_stale() }
     }
 
     pub fn scale_penalties(&mut self, factors: &[f64]) {

@@ -12,6 +12,9 @@
 //! Each message has a byte attached. The owner's says whether λ has moved an odd or an even number of times, and the
 //! other end echoes the latest that it has heard. Under `Auto` the owner reviews ρ when it moves λ, and attaches the
 //! change too until it is echoed.
+//!
+//! The last message on a link that has failed for good would pull at the node for ever. So after a long [`Silence`] the
+//! link's term in the solve is w += ρx, with the node's own last x, which pulls nowhere once x has settled.
 
 use super::auto::Tuning;
 use super::family::{Reviewer, Scheme, admm_on_the_graph};
@@ -48,6 +51,8 @@ struct Robust<C: Cost> {
     rho: Penalties<C::Vector>,
     owned: Vec<Owned>,
     followed: Vec<Followed>,
+    /// For each link.
+    silences: Vec<Silence>,
     /// Whether an owner sends x_j and λ, and leaves it to the other end to form ρ x_j − λ.
     sends_two_vectors: bool,
     /// The sum of the multipliers, for the observer.
@@ -72,6 +77,31 @@ struct Followed {
     pull: Vec<f64>,
     /// The latest that the owner has sent.
     parity: u8,
+}
+
+/// In iterations in which the link was on.
+#[derive(Clone, Copy, Default)]
+struct Silence {
+    /// Up to the latest message, and since then.
+    before: usize,
+    length: usize,
+}
+
+impl Silence {
+    const PATIENCE: usize = 100;
+
+    /// The bar rises as the run goes on, so that links which only lose messages at random stop being taken for dead.
+    fn means_dead(self) -> bool {
+        self.length > self.before.max(Self::PATIENCE)
+    }
+
+    fn count(&mut self, has_arrived: bool) {
+        self.length += 1;
+        if has_arrived {
+            self.before += self.length;
+            self.length = 0;
+        }
+    }
 }
 
 impl Owned {
@@ -160,19 +190,24 @@ impl<C: Cost> Robust<C> {
             }
         }
         let sends_two_vectors = SCHEME.reviewer.sends_two_vectors(seat.setup);
-        Self { local, rho, owned, followed, sends_two_vectors, u: C::Vector::zeros(zeros.len()) }
+        let silences = vec![Silence::default(); seat.degree()];
+        Self { local, rho, owned, followed, silences, sends_two_vectors, u: C::Vector::zeros(zeros.len()) }
     }
 }
 
 impl<C: Cost> Node for Robust<C> {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         let received = inbox.received(step);
-        let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
+        let Subproblem { linear: w, quadratic: t, x, .. } = &mut self.local;
+        let is_alive = |link: usize| !self.silences[link].means_dead();
         w.fill(0.0);
-        for followed in &self.followed {
+        for link in (0..inbox.degree()).filter(|&link| !is_alive(link)) {
+            self.rho.add_product(link, w, x);
+        }
+        for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
             add_scaled(w, 1.0, &followed.pull);
         }
-        for owned in &self.owned {
+        for owned in self.owned.iter().filter(|owned| is_alive(owned.link)) {
             self.rho.apply(owned.link, w, received.vector(owned.link), &owned.lambda, |w, rho, x_i, lambda| {
                 w + rho * x_i + lambda
             });
@@ -182,9 +217,8 @@ impl<C: Cost> Node for Robust<C> {
 
         let x = &self.local.x;
         for owned in &mut self.owned {
-            if owned.is_echoed(&received) {
+            if is_alive(owned.link) && owned.is_echoed(&received) {
                 let x_i = received.vector(owned.link);
-
                 owned.move_multiplier(&mut self.rho, x, x_i, inbox.iteration());
                 if self.rho.adapts() {
                     owned.review(&mut self.rho, x, x_i, inbox.iteration());
@@ -211,15 +245,19 @@ impl<C: Cost> Node for Robust<C> {
             followed.hear(&mut self.rho, &received, self.sends_two_vectors);
         }
         self.rho.end_iteration();
+        for link in inbox.links_on() {
+            self.silences[link].count(received.arrived(link));
+        }
 
         // For the observer. The end that does not own λ has ρ x_i − (ρ x_j − λ) in its place.
         let x = &self.local.x;
         let mut violations = Violations::default();
+        let is_alive = |link: usize| !self.silences[link].means_dead();
         self.u.fill(0.0);
-        for followed in &self.followed {
+        for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
             self.rho.apply(followed.link, &mut self.u, x, &followed.pull, |u, rho, x, pull| u + rho * x - pull);
         }
-        for owned in &self.owned {
+        for owned in self.owned.iter().filter(|owned| is_alive(owned.link)) {
             add_scaled(&mut self.u, -1.0, &owned.lambda);
             violations.add(self.rho.squared_distance(owned.link, x, received.vector(owned.link)));
         }
