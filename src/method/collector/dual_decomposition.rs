@@ -7,9 +7,12 @@
 //! ```
 //!
 //! The dual's gradient is Lipschitz with 1/σ, for the least strong convexity σ of a node, so `Auto` takes α = σ.
+//!
+//! The y must sum to zero. A lossy encoding of x̄ would spoil that, so the collector makes up in later broadcasts for
+//! what rounding has taken from earlier ones.
 
 use crate::error::Failure;
-use crate::linalg::{squared_distance, squared_norm, update2};
+use crate::linalg::{add_scaled, squared_distance, squared_norm, update2};
 use crate::method::definition::{Communication, Definition, Usage};
 use crate::method::outline::{Outline, star};
 use crate::method::seat::Setup;
@@ -27,6 +30,9 @@ pub static METHOD: Definition = Definition {
     unmet_need,
     ..Definition::new("DualDecomposition", "dual decomposition", plan)
 };
+
+/// The share of its debt that the collector adds to a broadcast. All at once would add too much to the next rounding.
+const REPAYMENT: f64 = 0.25;
 
 fn unmet_need(usage: &Usage) -> Option<&'static str> {
     let problem = usage.problem;
@@ -63,6 +69,7 @@ fn plan<'a>(setup: &'a Setup<'a>) -> Plan<'a> {
                 subgradient: vec![f64::NAN; n],
                 zeros: vec![0.0; n],
                 has_new_x: false,
+                debt: vec![0.0; n],
             }))
         };
         Ok(StepSizeAgreement::new(seat, agreeing_on.as_ref(), proposal, Box::new(make)))
@@ -81,6 +88,18 @@ struct DualAscent {
     zeros: Vec<f64>,
     /// False in an iteration in which the node slept.
     has_new_x: bool,
+    /// At the collector: the sum of the means so far, less that of the broadcasts as they decode.
+    debt: Vec<f64>,
+}
+
+impl DualAscent {
+    fn add_rounding_to_debt(&mut self, inbox: &Inbox) {
+        let share = 1.0 / inbox.degree() as f64;
+        for &child in &self.links.children {
+            let decoded = inbox.received(DOWN).as_decoded(child, &self.x);
+            update2(&mut self.debt, &self.x, decoded, move |debt, sent, decoded| debt + share * (sent - decoded));
+        }
+    }
 }
 
 impl Node for DualAscent {
@@ -98,6 +117,10 @@ impl Node for DualAscent {
         for sum in &mut self.x {
             *sum /= inbox.degree() as f64;
         }
+        add_scaled(&mut self.x, REPAYMENT, &self.debt);
+        for debt in &mut self.debt {
+            *debt *= 1.0 - REPAYMENT;
+        }
         Ok(())
     }
 
@@ -106,7 +129,10 @@ impl Node for DualAscent {
     }
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
-        let (Some(cost), Some(collector)) = (&self.cost, self.links.parent) else { return Ok(Progress::zero()) };
+        let (Some(cost), Some(collector)) = (&self.cost, self.links.parent) else {
+            self.add_rounding_to_debt(inbox);
+            return Ok(Progress::zero());
+        };
         let mean = inbox.received(DOWN).vector(collector);
         if self.has_new_x {
             let x = inbox.received(UP).as_decoded(collector, &self.x);
@@ -132,7 +158,8 @@ impl Node for DualAscent {
 
 impl BuiltInNode for DualAscent {
     fn first_order(&self) -> FirstOrder {
-        FirstOrder::at(self.x.clone(), self.subgradient.clone())
+        let subgradient = if self.cost.is_some() { &self.subgradient } else { &self.zeros };
+        FirstOrder::at(self.x.clone(), subgradient.clone())
     }
 
     fn step_size(&self) -> Option<f64> {

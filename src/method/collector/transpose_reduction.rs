@@ -6,7 +6,7 @@
 use super::gram::{GramProblem, packed_gram, triangle};
 use super::z_update::CentralBlock;
 use crate::error::Failure;
-use crate::linalg::squared_norm;
+use crate::linalg::{squared_distance, squared_norm};
 use crate::method::definition::{Communication, Definition, Footprint};
 use crate::method::outline::{Outline, star};
 use crate::method::seat::Setup;
@@ -94,10 +94,13 @@ impl Node for Broadcast {
         self.links.send(DOWN, outbox, &self.z, &[]);
     }
 
-    /// The answer is exact, so the residuals are zero. On bad links the observer checks that it has arrived.
-    fn finish(&mut self, _: &Inbox) -> Result<Progress, Failure> {
+    /// The answer is exact, so the only residual is what an encoding has taken from it. On bad links the observer
+    /// checks that it has arrived.
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let entries = self.z.len() as f64;
+        let rounding = |&child: &usize| squared_distance(&self.z, inbox.received(0).as_decoded(child, &self.z));
         let residuals = Residuals {
+            primal: self.links.children.iter().map(rounding).fold(0.0, |sum, square| sum + square),
             primal_scale: squared_norm(&self.z),
             primal_entries: entries,
             dual_entries: entries,
