@@ -75,6 +75,9 @@ impl Momentum {
 pub struct ResidualBalancing {
     /// The logarithm of the least change in ρ that is worth making.
     least_jump: f64,
+    is_cautious: bool,
+    /// The sum of the changes in the iteration before.
+    last_size: f64,
     iteration: usize,
     next_review: usize,
     /// Since the last review.
@@ -88,7 +91,32 @@ impl ResidualBalancing {
 
     pub fn new(costly_factorization: bool) -> Self {
         let least_jump = if costly_factorization { 0.7 } else { 0.3 };
-        Self { least_jump, iteration: 0, next_review: 3, imbalance_sum: 0.0, imbalance_count: 0.0 }
+        Self {
+            least_jump,
+            is_cautious: false,
+            last_size: 0.0,
+            iteration: 0,
+            next_review: 3,
+            imbalance_sum: 0.0,
+            imbalance_count: 0.0,
+        }
+    }
+
+    /// For messages that are coarsely rounded. A new ρ makes them jump. The rounding of that jump sets the run back, and
+    /// can pass for an imbalance which calls for the next.
+    pub fn cautious() -> Self {
+        Self { is_cautious: true, ..Self::new(false) }
+    }
+
+    fn imbalance(&mut self, changes: Changes) -> f64 {
+        let imbalance = (1.15 * (changes.primal.max(0.0) / changes.dual).sqrt()).ln();
+        if !self.is_cautious {
+            return imbalance.clamp(-3.0, 3.0);
+        }
+        let size = changes.primal.abs() + changes.dual;
+        let is_falling_fast = size < 0.6 * self.last_size;
+        self.last_size = size;
+        if is_falling_fast { 0.0 } else { imbalance.clamp(-1.0, 1.0) }
     }
 
     fn rho_factor(&mut self, changes: Changes) -> f64 {
@@ -96,7 +124,7 @@ impl ResidualBalancing {
         if self.next_review > Self::LAST_REVIEW {
             return 1.0;
         }
-        let imbalance = (1.15 * (changes.primal.max(0.0) / changes.dual).sqrt()).ln().clamp(-3.0, 3.0);
+        let imbalance = self.imbalance(changes);
         if !imbalance.is_nan() && !changes.are_stale {
             self.imbalance_sum += imbalance;
             self.imbalance_count += 1.0;

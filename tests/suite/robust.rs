@@ -86,6 +86,21 @@ fn coded_messages_are_short_and_keep_the_zeros() {
 }
 
 #[test]
+fn every_exact_method_with_a_collector_is_as_good_with_rounded_messages() {
+    let (a, b) = regression(5, 120, 4);
+    let optimum = (a.tr_mul(&a) + 2.0 * Matrix::identity(4, 4)).cholesky().unwrap().solve(&a.tr_mul(&b));
+    let keys = "network: Grid(rows: 3, cols: 4), problem: Ridge(lambda: 1), stop: (residuals: (rel: 1e-8)), \
+                method: [Collector, TreeCollector, Unwrapped, TransposeReduction, DualDecomposition, Scaffold], \
+                encoding: [Dense, Coded, Quantized(bits: 4)]";
+    for runs in on_data(keys, &a, &b).chunks(3) {
+        for run in runs {
+            assert!(run.status == Status::Converged && run.steps <= 2 * runs[0].steps + 10, "{run:?}");
+            assert!((Vector::from_vec(run.solution.clone()) - &optimum).norm() <= 1e-7 * optimum.norm(), "{run:?}");
+        }
+    }
+}
+
+#[test]
 fn coded_messages_do_not_leave_small_units_behind() {
     let (mut a, b) = regression(4, 80, 8);
     for (mut column, power) in a.column_iter_mut().zip([-2, 2, 0, 1, -1, 2, -2, 0]) {

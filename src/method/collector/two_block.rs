@@ -18,11 +18,20 @@ use crate::error::Failure;
 use crate::method::seat::Setup;
 use crate::method::tree_links::TreeLinks;
 use crate::network::Tree;
-use crate::runtime::{BuiltInNode, DOWN, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Progress, UP};
+use crate::runtime::{BuiltInNode, DOWN, Encoding, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Progress, UP};
 use std::sync::Arc;
 
 fn root_decides(setup: &Setup) -> bool {
     setup.rho.is_none() || setup.acceleration == Acceleration::Restarted
+}
+
+fn balancing(setup: &Setup) -> Option<ResidualBalancing> {
+    let encoding = setup.parameters.encoding;
+    match setup.rho {
+        Some(_) => None,
+        None if encoding.is_lossy() && encoding != Encoding::F32 => Some(ResidualBalancing::cautious()),
+        None => Some(ResidualBalancing::new(false)),
+    }
 }
 
 pub fn phases(setup: &Setup, tree: &Arc<Tree>) -> Vec<Phase> {
@@ -67,7 +76,7 @@ pub struct TwoBlockNode {
 impl TwoBlockNode {
     pub fn new(setup: &Setup, links: TreeLinks, start: Vec<f64>, roles: Roles) -> Self {
         let Roles { local, central, first_rho, scaling } = roles;
-        let control = || Control::new(setup.acceleration, setup.rho.is_none().then(|| ResidualBalancing::new(false)));
+        let control = || Control::new(setup.acceleration, balancing(setup));
         Self {
             links,
             x_update: local.map(|block| XUpdate::new(block, &start, first_rho, setup.relaxation)),
