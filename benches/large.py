@@ -23,8 +23,9 @@ RING = "network: Ring(nodes: 10)"
 def images(folder: Path, digits: list[int]) -> str:
     pixels, labels = mnist_data()
     chosen = RANDOM.permutation(np.flatnonzero(np.isin(labels, digits)))
-    np.savez(folder / "images.npz", a=pixels[chosen] / 255, b=labels[chosen].astype(float))
-    return 'data: Matrix(a: "images.npz:a", b: "images.npz:b")'
+    np.save(folder / "pixels.npy", pixels[chosen] / 255)
+    np.save(folder / "labels.npy", labels[chosen].astype(float))
+    return 'data: Matrix(a: "pixels.npy", b: "labels.npy")'
 
 
 def texts(folder: Path) -> str:
