@@ -157,7 +157,9 @@ fn summarize(courses: &[Course], series: &mut Series) {
 pub fn set_exact_ones_apart(all: &mut [Series]) {
     let jump = |series: &Series| {
         let points = &series.points;
-        (0..points.len()).find(|&k| points[k].y < 1e-11).filter(|&k| k == 0 || points[k].y < 1e-5 * points[k - 1].y)
+        // A residual may be zero at the start, and then rise.
+        let tail = points.iter().rposition(|at| at.y > 1e-8).unwrap_or(0);
+        (tail..points.len()).find(|&k| points[k].y < 1e-11).filter(|&k| k == 0 || points[k].y < 1e-5 * points[k - 1].y)
     };
     let gradual = all.iter().filter(|series| jump(series).is_none()).flat_map(|series| &series.points);
     let Some(lowest) = gradual.map(|at| at.y).filter(|&y| y > 0.0).reduce(f64::min) else { return };
@@ -170,6 +172,16 @@ pub fn set_exact_ones_apart(all: &mut [Series]) {
 mod tests {
     use super::*;
     use crate::report::figure::{INK, SOLID};
+
+    #[test]
+    fn a_curve_that_only_starts_at_zero_stays_on_the_scale() {
+        let mut all = [[1.0, 0.1, 0.01], [1.0, 1e-16, 1e-15], [0.0, 1.0, 0.1]].map(|ys| {
+            let points = (1..).zip(ys).map(|(x, y)| point(x.into(), y)).collect();
+            Series::new(Style::line(INK, SOLID), points)
+        });
+        set_exact_ones_apart(&mut all);
+        assert_eq!(all.map(|series| series.off_scale_from), [None, Some(1), None]);
+    }
 
     #[test]
     fn the_median_ends_with_the_middle_seed_and_a_diverged_one_counts_as_the_worst() {
