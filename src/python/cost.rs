@@ -1,8 +1,8 @@
 //! A Python object as a node's cost.
 
 use super::arrays::vector;
+use super::invocation::Invocation;
 use super::minimize;
-use super::session::Session;
 use crate::error::Failure;
 use crate::linalg::{norm, squared_distance};
 use crate::problem::LocalCost;
@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub struct Cost {
     object: Py<PyAny>,
     node: usize,
-    session: Arc<Session>,
+    invocation: Arc<Invocation>,
     has_gradient: bool,
     has_solve: bool,
     /// Of a call that could not return it.
@@ -24,7 +24,7 @@ pub struct Cost {
 }
 
 impl Cost {
-    pub fn new(object: &Bound<PyAny>, node: usize, session: Arc<Session>) -> PyResult<Self> {
+    pub fn new(object: &Bound<PyAny>, node: usize, invocation: Arc<Invocation>) -> PyResult<Self> {
         let has = |name: &str| Ok::<_, PyErr>(object.getattr_opt(name)?.is_some_and(|found| found.is_callable()));
         let has_gradient = has("gradient")?;
         let has_solve = has("solve")?;
@@ -33,11 +33,18 @@ impl Cost {
                 "the cost of node {node} needs a method `value`, and `gradient` or `solve`"
             )));
         }
-        Ok(Self { object: object.clone().unbind(), node, session, has_gradient, has_solve, failure: OnceCell::new() })
+        Ok(Self {
+            object: object.clone().unbind(),
+            node,
+            invocation,
+            has_gradient,
+            has_solve,
+            failure: OnceCell::new(),
+        })
     }
 
     fn call<T>(&self, work: impl FnOnce(&Bound<PyAny>) -> PyResult<T>) -> Result<T, Failure> {
-        self.session.call(self.node, |py| work(self.object.bind(py)))
+        self.invocation.call(self.node, |py| work(self.object.bind(py)))
     }
 
     fn or_remember<T>(&self, result: Result<T, Failure>) -> Option<T> {

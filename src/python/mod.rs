@@ -3,12 +3,12 @@
 
 mod arrays;
 mod cost;
+mod invocation;
 mod message;
 mod minimize;
 mod node;
 mod program;
 mod request;
-mod session;
 mod store;
 mod vocabulary;
 

@@ -4,9 +4,9 @@
 //! out its next message ahead, and its estimate is that of the step just ended.
 
 use super::arrays::vector;
+use super::invocation::Invocation;
 use super::message::{Form, Outgoing};
 use super::node::Node;
-use super::session::Session;
 use crate::error::Failure;
 use crate::method::Seat;
 use crate::runtime::{self, Inbox, Outbox, Progress, Schedule};
@@ -29,7 +29,7 @@ struct Company {
 }
 
 pub struct Method {
-    session: Arc<Session>,
+    invocation: Arc<Invocation>,
     /// From a node and the spelling of its parameters, it makes the generator.
     begin: Py<PyAny>,
     steps: usize,
@@ -38,12 +38,12 @@ pub struct Method {
 }
 
 impl Method {
-    pub fn new(session: Arc<Session>, begin: Py<PyAny>, steps: usize, by_colour: bool) -> Arc<Self> {
-        Arc::new(Self { session, begin, steps, by_colour, company: Mutex::default() })
+    pub fn new(invocation: Arc<Invocation>, begin: Py<PyAny>, steps: usize, by_colour: bool) -> Arc<Self> {
+        Arc::new(Self { invocation, begin, steps, by_colour, company: Mutex::default() })
     }
 
     fn company(&self, seat: &Seat) -> Arc<Company> {
-        let number_of_run = self.session.number_of_run();
+        let number_of_run = self.invocation.number_of_run();
         let mut latest = lock(&self.company);
         latest.take_if(|company| company.number_of_run != number_of_run);
         let new = || Company {
@@ -81,7 +81,7 @@ pub struct Program {
 impl Program {
     pub fn new(method: &Arc<Method>, seat: &Seat) -> Result<Self, Failure> {
         let company = method.company(seat);
-        method.session.call(seat.node(), |py| {
+        method.invocation.call(seat.node(), |py| {
             let node = Py::new(py, Node::new(py, seat, company.schedule.clone()))?;
             let generator = method.begin.call1(py, (&node, seat.setup.own_parameters))?;
             let resume = generator.getattr(py, intern!(py, "send"))?;
@@ -199,7 +199,7 @@ impl Program {
 impl runtime::Node for Program {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         let method = self.method.clone();
-        method.session.call(self.number, |py| self.take_turn(py, step, inbox))
+        method.invocation.call(self.number, |py| self.take_turn(py, step, inbox))
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
@@ -218,7 +218,7 @@ impl runtime::Node for Program {
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         if matches!(self.state, State::Sent(_)) {
             let method = self.method.clone();
-            method.session.call(self.number, |py| self.end_step(py, inbox))?;
+            method.invocation.call(self.number, |py| self.end_step(py, inbox))?;
         }
         Ok(Progress::unknown())
     }

@@ -2,8 +2,8 @@
 
 use super::arrays::{Numbers, exception};
 use super::cost::Cost;
+use super::invocation::Invocation;
 use super::program::{Method, Program};
-use super::session::Session;
 use super::store::Store;
 use crate::data::Source;
 use crate::error::{Result, require};
@@ -23,7 +23,7 @@ use std::sync::Arc;
 #[pyclass(module = "dadmm._native")]
 pub struct Request {
     experiment: Experiment,
-    session: Arc<Session>,
+    invocation: Arc<Invocation>,
 }
 
 /// `b` is `None` for values with no target.
@@ -70,7 +70,7 @@ impl Request {
     #[new]
     fn new(path: Option<PathBuf>) -> PyResult<Self> {
         let experiment = path.map_or_else(|| Ok(Experiment::new()), Experiment::from_file).map_err(exception)?;
-        Ok(Self { experiment, session: Arc::default() })
+        Ok(Self { experiment, invocation: Arc::default() })
     }
 
     fn set(&mut self, key: &str, value: &str) -> PyResult<()> {
@@ -127,33 +127,33 @@ impl Request {
     }
 
     fn add_method(&mut self, name: String, begin: Py<PyAny>, steps: usize, by_colour: bool) {
-        let method = Method::new(self.session.clone(), begin, steps, by_colour);
+        let method = Method::new(self.invocation.clone(), begin, steps, by_colour);
         self.experiment.given.methods.push(OwnMethod {
             name,
             steps: vec![if by_colour { Step::by_colour() } else { Step::together() }; steps],
             make: Arc::new(move |seat| Ok(Box::new(Program::new(&method, seat)?))),
-            host: Some(self.session.host()),
+            host: Some(self.invocation.host()),
         });
     }
 
     fn set_costs(&mut self, py: Python, dimension: usize, costs: Vec<Py<PyAny>>) -> PyResult<()> {
         limits::check("columns", dimension as f64, limits::SIDE).map_err(exception)?;
         for (node, cost) in costs.iter().enumerate() {
-            Cost::new(cost.bind(py), node, self.session.clone())?;
+            Cost::new(cost.bind(py), node, self.invocation.clone())?;
         }
-        let session = self.session.clone();
+        let invocation = self.invocation.clone();
         let make = move |node: usize, nodes: usize| {
-            session.call(node, |py| {
+            invocation.call(node, |py| {
                 if nodes != costs.len() {
                     return Err(PyValueError::new_err(format!(
                         "`costs` has {} costs, but the network has {nodes} nodes",
                         costs.len()
                     )));
                 }
-                Ok(Box::new(Cost::new(costs[node].bind(py), node, session.clone())?) as AnyCost)
+                Ok(Box::new(Cost::new(costs[node].bind(py), node, invocation.clone())?) as AnyCost)
             })
         };
-        let factory = CostFactory { dimension, make: Arc::new(make), host: Some(self.session.host()) };
+        let factory = CostFactory { dimension, make: Arc::new(make), host: Some(self.invocation.host()) };
         self.change(|experiment| Ok(experiment.with_cost_factory(factory)))
     }
 
@@ -176,10 +176,10 @@ impl Request {
         if let Some(jobs) = jobs {
             experiment = experiment.jobs(jobs);
         }
-        let session = self.session.clone();
-        self.session.wait_for(show, move || {
+        let invocation = self.invocation.clone();
+        self.invocation.wait_for(show, move || {
             let files = Files::default();
-            let (records, notes) = experiment.run_to_files(&files, session.as_ref())?;
+            let (records, notes) = experiment.run_to_files(&files, invocation.as_ref())?;
             Ok((out.map_or_else(|| Ok(Store::new(files, records)), |out| Store::read(&out))?, notes))
         })
     }

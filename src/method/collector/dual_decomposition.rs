@@ -8,8 +8,8 @@
 //!
 //! The dual's gradient is Lipschitz with 1/σ, for the least strong convexity σ of a node, so `Auto` takes α = σ.
 //!
-//! The y must sum to zero. A lossy encoding of x̄ would spoil that, so the collector makes up in later broadcasts for
-//! what rounding has taken from earlier ones.
+//! The y must sum to zero. A lossy encoding of x̄ would spoil that, so the collector uses error feedback: it adds to
+//! later broadcasts what rounding has taken from earlier ones.
 
 use crate::error::Failure;
 use crate::linalg::{add_scaled, squared_distance, squared_norm, update2};
@@ -31,8 +31,8 @@ pub static METHOD: Definition = Definition {
     ..Definition::new("DualDecomposition", "dual decomposition", plan)
 };
 
-/// The share of its debt that the collector adds to a broadcast. All at once would add too much to the next rounding.
-const REPAYMENT: f64 = 0.25;
+/// The share of the rounding error that a broadcast makes up for. All at once would add too much to the next rounding.
+const FEEDBACK: f64 = 0.25;
 
 fn unmet_need(usage: &Usage) -> Option<&'static str> {
     let problem = usage.problem;
@@ -69,7 +69,7 @@ fn plan<'a>(setup: &'a Setup<'a>) -> Plan<'a> {
                 subgradient: vec![f64::NAN; n],
                 zeros: vec![0.0; n],
                 has_new_x: false,
-                debt: vec![0.0; n],
+                rounding_error: vec![0.0; n],
             }))
         };
         Ok(StepSizeAgreement::new(seat, agreeing_on.as_ref(), proposal, Box::new(make)))
@@ -89,15 +89,17 @@ struct DualAscent {
     /// False in an iteration in which the node slept.
     has_new_x: bool,
     /// At the collector: the sum of the means so far, less that of the broadcasts as they decode.
-    debt: Vec<f64>,
+    rounding_error: Vec<f64>,
 }
 
 impl DualAscent {
-    fn add_rounding_to_debt(&mut self, inbox: &Inbox) {
+    fn add_rounding_error(&mut self, inbox: &Inbox) {
         let share = 1.0 / inbox.degree() as f64;
         for &child in &self.links.children {
             let decoded = inbox.received(DOWN).as_decoded(child, &self.x);
-            update2(&mut self.debt, &self.x, decoded, move |debt, sent, decoded| debt + share * (sent - decoded));
+            update2(&mut self.rounding_error, &self.x, decoded, move |error, sent, decoded| {
+                error + share * (sent - decoded)
+            });
         }
     }
 }
@@ -117,9 +119,9 @@ impl Node for DualAscent {
         for sum in &mut self.x {
             *sum /= inbox.degree() as f64;
         }
-        add_scaled(&mut self.x, REPAYMENT, &self.debt);
-        for debt in &mut self.debt {
-            *debt *= 1.0 - REPAYMENT;
+        add_scaled(&mut self.x, FEEDBACK, &self.rounding_error);
+        for error in &mut self.rounding_error {
+            *error *= 1.0 - FEEDBACK;
         }
         Ok(())
     }
@@ -130,7 +132,7 @@ impl Node for DualAscent {
 
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let (Some(cost), Some(collector)) = (&self.cost, self.links.parent) else {
-            self.add_rounding_to_debt(inbox);
+            self.add_rounding_error(inbox);
             return Ok(Progress::zero());
         };
         let mean = inbox.received(DOWN).vector(collector);

@@ -98,9 +98,12 @@ impl Node for Broadcast {
     /// checks that it has arrived.
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let entries = self.z.len() as f64;
-        let rounding = |&child: &usize| squared_distance(&self.z, inbox.received(0).as_decoded(child, &self.z));
+        let mut squared_rounding = 0.0;
+        for &child in &self.links.children {
+            squared_rounding += squared_distance(&self.z, inbox.received(0).as_decoded(child, &self.z));
+        }
         let residuals = Residuals {
-            primal: self.links.children.iter().map(rounding).fold(0.0, |sum, square| sum + square),
+            primal: squared_rounding,
             primal_scale: squared_norm(&self.z),
             primal_entries: entries,
             dual_entries: entries,

@@ -41,7 +41,7 @@ struct Relaxed<C: Cost> {
     z: Vec<f64>,
     outgoing: Vec<f64>,
     /// What j sent, less z_j, when the link was last on. Since then z_j may have moved with ρ_j.
-    gaps: Vec<f64>,
+    residuals: Vec<f64>,
     scratch: Vec<f64>,
     /// For each link, whether a message came while the node slept.
     is_waiting: Vec<bool>,
@@ -82,7 +82,7 @@ impl<C: Cost> Relaxed<C> {
             rho,
             alpha: seat.setup.relaxation / 2.0,
             z,
-            gaps: outgoing.clone(),
+            residuals: outgoing.clone(),
             outgoing,
             scratch: zeros,
             is_waiting: vec![false; seat.degree()],
@@ -96,22 +96,22 @@ impl<C: Cost> Relaxed<C> {
         (0..self.z.len() / n).map(move |j| (j, j * n..(j + 1) * n))
     }
 
-    /// Half of a gap is ρ_j times j's distance to the edge's own variable, which gives both residuals.
+    /// Half of a link's residual is ρ_j times j's distance to the edge's own variable, which gives the primal and the dual.
     fn progress(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let received = inbox.received(0);
         let mut violations = Violations::default();
         for (j, of_link) in self.links() {
-            let gap = &mut self.gaps[of_link.clone()];
+            let residual = &mut self.residuals[of_link.clone()];
             if inbox.is_on(j) {
-                update2(gap, received.vector(j), &self.z[of_link], |_, message, z| message - z);
+                update2(residual, received.vector(j), &self.z[of_link], |_, message, z| message - z);
             }
-            let distance = |_, rho: f64, gap: f64, _| if rho > 0.0 { gap / (2.0 * rho) } else { 0.0 };
-            self.rho.apply(j, &mut self.scratch, gap, gap, distance);
+            let distance = |_, rho: f64, residual: f64, _| if rho > 0.0 { residual / (2.0 * rho) } else { 0.0 };
+            self.rho.apply(j, &mut self.scratch, residual, residual, distance);
             violations.add(squared_norm(&self.scratch));
         }
         self.scratch.fill(0.0);
         for (_, of_link) in self.links() {
-            add_scaled(&mut self.scratch, 0.5, &self.gaps[of_link]);
+            add_scaled(&mut self.scratch, 0.5, &self.residuals[of_link]);
         }
         let dual_residual = squared_norm(&self.scratch);
 

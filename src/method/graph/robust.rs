@@ -82,17 +82,18 @@ struct Followed {
 /// In iterations in which the link was on.
 #[derive(Clone, Copy, Default)]
 struct Silence {
-    /// Up to the latest message, and since then.
+    /// Up to the latest message.
     before: usize,
+    /// Since then.
     length: usize,
 }
 
 impl Silence {
-    const PATIENCE: usize = 100;
+    const LEAST_TIMEOUT: usize = 100;
 
-    /// The bar rises as the run goes on, so that links which only lose messages at random stop being taken for dead.
-    fn means_dead(self) -> bool {
-        self.length > self.before.max(Self::PATIENCE)
+    /// The timeout grows as the run goes on, so that links which only lose messages at random stop reaching it.
+    fn is_within_timeout(self) -> bool {
+        self.length <= self.before.max(Self::LEAST_TIMEOUT)
     }
 
     fn count(&mut self, has_arrived: bool) {
@@ -199,7 +200,7 @@ impl<C: Cost> Node for Robust<C> {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         let received = inbox.received(step);
         let Subproblem { linear: w, quadratic: t, x, .. } = &mut self.local;
-        let is_alive = |link: usize| !self.silences[link].means_dead();
+        let is_alive = |link: usize| self.silences[link].is_within_timeout();
         w.fill(0.0);
         for link in (0..inbox.degree()).filter(|&link| !is_alive(link)) {
             self.rho.add_product(link, w, x);
@@ -252,7 +253,7 @@ impl<C: Cost> Node for Robust<C> {
         // For the observer. The end that does not own λ has ρ x_i − (ρ x_j − λ) in its place.
         let x = &self.local.x;
         let mut violations = Violations::default();
-        let is_alive = |link: usize| !self.silences[link].means_dead();
+        let is_alive = |link: usize| self.silences[link].is_within_timeout();
         self.u.fill(0.0);
         for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
             self.rho.apply(followed.link, &mut self.u, x, &followed.pull, |u, rho, x, pull| u + rho * x - pull);

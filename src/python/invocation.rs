@@ -36,7 +36,7 @@ struct Progress {
 }
 
 #[derive(Default)]
-pub struct Session {
+pub struct Invocation {
     is_cancelled: AtomicBool,
     /// The first that the user's code raised.
     exception: Mutex<Option<PyErr>>,
@@ -48,7 +48,7 @@ pub struct Session {
     hosted_runs: AtomicUsize,
 }
 
-impl Events for Session {
+impl Events for Invocation {
     fn begun(&self, runs: usize, kept: usize) {
         *lock(&self.progress) = Progress { runs, ended: kept, ..Progress::default() };
     }
@@ -68,7 +68,7 @@ impl Events for Session {
     }
 }
 
-impl Session {
+impl Invocation {
     fn is_cancelled(&self) -> bool {
         self.is_cancelled.load(Ordering::Relaxed)
     }
@@ -79,17 +79,17 @@ impl Session {
     }
 
     pub fn host(self: &Arc<Self>) -> Host {
-        let session = self.clone();
+        let invocation = self.clone();
         Arc::new(move |run| {
-            let _turn = lock(&session.turn);
-            session.hosted_runs.fetch_add(1, Ordering::Relaxed);
+            let _turn = lock(&invocation.turn);
+            invocation.hosted_runs.fetch_add(1, Ordering::Relaxed);
             STEPS.set(0);
             Python::attach(|py| {
                 let thread =
                     py.import("threading").and_then(|threading| threading.call_method0("get_ident")?.extract());
-                *lock(&session.hosting_thread) = thread.ok();
+                *lock(&invocation.hosting_thread) = thread.ok();
                 run();
-                *lock(&session.hosting_thread) = None;
+                *lock(&invocation.hosting_thread) = None;
             });
         })
     }
