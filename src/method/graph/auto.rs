@@ -69,6 +69,7 @@ impl Regime {
 /// What is the same for every node of a run.
 pub struct Rules {
     regimes: [Regime; 4],
+    has_local_variables: bool,
     /// Whether a link's clock counts its own exchanges. Otherwise it is the iteration.
     pub counts_exchanges: bool,
     /// Whether the two ends can come to see different messages.
@@ -79,7 +80,12 @@ impl Rules {
     /// For links that are always on, and miss nothing.
     pub fn new(tuning: Tuning, structure: &Structure) -> Self {
         let regimes = Rows::ALL.map(|rows| Regime::new(tuning, rows, structure));
-        Self { regimes, counts_exchanges: false, may_miss: false }
+        Self {
+            regimes,
+            has_local_variables: structure.layout.held().is_some(),
+            counts_exchanges: false,
+            may_miss: false,
+        }
     }
 
     /// The first ρ of such a link, as a multiple of the curvature.
@@ -185,7 +191,11 @@ impl<V: Vector> Link<V> {
         if is_review {
             let regime = self.regime(rules);
             let estimates = Estimates { own, theirs, own_before: &self.own_before, theirs_before: &self.theirs_before };
-            let activity = stage.review.apply(&mut self.rho, &self.first_rho, estimates, &regime.groups);
+            let activity = if rules.has_local_variables {
+                stage.review.apply_to_carried(&mut self.rho, &self.first_rho, estimates)
+            } else {
+                stage.review.apply(&mut self.rho, &self.first_rho, estimates, &regime.groups)
+            };
             self.stage += 1;
             if self.safeguard.watch(activity, clock) {
                 self.rho.copy_from_slice(&self.first_rho);

@@ -95,6 +95,25 @@ impl Review {
         activity
     }
 
+    /// The same on a link that carries only some of the node's coordinates, those whose ρ is not zero. They are taken
+    /// out first: in vectors of other lengths the two ends would round differently, and their ρ would drift apart.
+    pub fn apply_to_carried(self, rho: &mut [f64], first_rho: &[f64], estimates: Estimates) -> f64 {
+        let carried: Vec<usize> = (0..rho.len()).filter(|&j| first_rho[j] > 0.0).collect();
+        let select = |values: &[f64]| carried.iter().map(|&j| values[j]).collect::<Vec<f64>>();
+        let mut carried_rho = select(rho);
+        let carried_estimates = Estimates {
+            own: &select(estimates.own),
+            theirs: &select(estimates.theirs),
+            own_before: &select(estimates.own_before),
+            theirs_before: &select(estimates.theirs_before),
+        };
+        let activity = self.apply(&mut carried_rho, &select(first_rho), carried_estimates, &[]);
+        for (&j, new) in carried.iter().zip(carried_rho) {
+            rho[j] = new;
+        }
+        activity
+    }
+
     /// The same for one coordinate, whose imbalance is then the link's. It has one root and one division, which are
     /// much of the time of a large network of single numbers.
     #[inline(always)]
