@@ -13,6 +13,8 @@ pub struct Work {
     pub solves: u64,
     /// At least one for each solve.
     pub inner_steps: u64,
+    /// Solves that stopped short of their tolerance.
+    pub shortfalls: u64,
 }
 
 impl Work {
@@ -20,6 +22,7 @@ impl Work {
         self.gradient_parts += other.gradient_parts;
         self.solves += other.solves;
         self.inner_steps += other.inner_steps;
+        self.shortfalls += other.shortfalls;
     }
 
     /// In units of one node's gradient on all its rows.
@@ -33,13 +36,19 @@ thread_local! {
     static GRADIENT_PARTS: Cell<u128> = const { Cell::new(0) };
     static SOLVES: Cell<u64> = const { Cell::new(0) };
     static INNER_STEPS: Cell<u64> = const { Cell::new(0) };
+    static SHORTFALLS: Cell<u64> = const { Cell::new(0) };
     /// Iterations of every solver on this thread, whether or not a method asked for the solve.
     static SOLVER_STEPS: Cell<u64> = const { Cell::new(0) };
 }
 
 /// What this thread has done since it was last asked.
 pub fn take() -> Work {
-    Work { gradient_parts: GRADIENT_PARTS.take(), solves: SOLVES.take(), inner_steps: INNER_STEPS.take() }
+    Work {
+        gradient_parts: GRADIENT_PARTS.take(),
+        solves: SOLVES.take(),
+        inner_steps: INNER_STEPS.take(),
+        shortfalls: SHORTFALLS.take(),
+    }
 }
 
 #[inline]
@@ -56,6 +65,12 @@ pub fn count_batch(batch: usize, rows: usize) {
 #[inline]
 pub fn solver_step() {
     SOLVER_STEPS.set(SOLVER_STEPS.get() + 1);
+}
+
+/// A solver calls this when it gives an answer that it could not bring to its tolerance. The run goes on, since later
+/// iterations often make up for it, and its note tells of it.
+pub fn fall_short() {
+    SHORTFALLS.set(SHORTFALLS.get() + 1);
 }
 
 /// Counts `solve` as one, with the solvers' iterations inside it. One that has a closed form takes one step.

@@ -197,7 +197,7 @@ impl Seat<'_> {
         let cost = self.setup.objective().cost(self.node, part);
         let is_alone = self.setup.network.nodes() == 1;
         let groups = if is_alone { self.setup.groups_of_all_rows() } else { self.setup.structure().groups(false) };
-        Ok(counted(Box::new(WithZeroWeights::new(cost, curvature, &groups)), part))
+        Ok(counted(Box::new(WithZeroWeights::new(cost, curvature, groups)), part))
     }
 }
 

@@ -77,7 +77,7 @@ impl Scaled {
             }
             let off = moved + squared_distance(y, copy);
             if off <= 1e-26 * squared_norm(y) || off.is_nan() {
-                break;
+                return;
             }
             if iteration < 50 {
                 // Half way to the geometric mean of the least and the largest curvature.
@@ -85,6 +85,7 @@ impl Scaled {
                 sigma = (sigma * (curvature(spectrum.least) * curvature(spectrum.largest)).sqrt()).sqrt();
             }
         }
+        crate::work::fall_short();
     }
 
     /// The mean, unless a few entries would decide it.

@@ -15,7 +15,7 @@ pub struct Meter<'a> {
     pub silent_steps: usize,
     /// Whether anything has been sent in the step that is under way.
     step_has_messages: bool,
-    work: Work,
+    pub work: Work,
     plan: &'a Plan<'a>,
     links: &'a Links,
 }

@@ -48,9 +48,14 @@ impl Outcome {
         let of_nodes = |(remark, nodes): (&String, &usize)| format!("at {nodes} of the nodes, {remark}");
         let node_failed = matches!(ending, Ending::NodeFailed { .. });
         let solution = if node_failed { Vec::new() } else { mean_estimate(&totals, reference) };
+        let mut remarks = Vec::from_iter(ending.explanation());
+        remarks.extend(totals.remarks.iter().map(of_nodes));
+        if let shortfalls @ 1.. = observer.meter.work.shortfalls {
+            remarks.push(format!("{shortfalls} of the local solves stopped short of their tolerance"));
+        }
         Self {
             status: ending.status(),
-            remarks: ending.explanation().into_iter().chain(totals.remarks.iter().map(of_nodes)).collect(),
+            remarks,
             guess: ending.guess(),
             scheduled_steps: observer.meter.scheduled_steps,
             consensus: (!node_failed).then(|| consensus_error(&totals, &solution, reference)),

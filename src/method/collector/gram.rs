@@ -49,7 +49,7 @@ impl GramProblem {
         let quadratic = Term::with_zero_targets(self.root.clone(), Loss::Squared, 1.0);
         let composite = self.model.composite(Some(quadratic), 1.0 / self.rho);
         let curvature = composite.curvature();
-        WithZeroWeights::new(composite.into_cost(), curvature, &self.model.separable.group_starts)
+        WithZeroWeights::new(composite.into_cost(), curvature, self.model.separable.group_starts.clone())
     }
 }
 

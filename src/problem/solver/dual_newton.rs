@@ -222,6 +222,9 @@ impl Solver for DualNewton {
         for iteration in 0..1000 {
             // A w that is not finite is a run that has blown up, which is for the observer to say.
             if error <= TOLERANCE || !error.is_finite() || stalls > 2 {
+                if error > 1e-7 && error.is_finite() {
+                    work::fall_short();
+                }
                 return Ok(());
             }
             work::solver_step();

@@ -163,9 +163,11 @@ impl Filter {
             Side { sign, slack: vec![lambda; m], multiplier, step: vec![0.0; m] }
         });
         let Self { system, dy, differences, y, .. } = self;
+        let gap =
+            |sides: &[Side]| sides.iter().map(|side| dot(&side.slack, &side.multiplier)).sum::<f64>() / (2 * m) as f64;
         for _ in 0..100 {
             crate::work::solver_step();
-            let gap = sides.iter().map(|side| dot(&side.slack, &side.multiplier)).sum::<f64>() / (2 * m) as f64;
+            let gap = gap(&sides);
             if gap <= 1e-21 * lambda * typical || gap.is_nan() {
                 break;
             }
@@ -203,6 +205,9 @@ impl Filter {
             self.regularizer.matrix.add_transposed(dy, change);
             update2(x, change, &system.weights[0], move |x, change, step| x - length * change * step);
             self.regularizer.matrix.apply(x, differences);
+        }
+        if gap(&sides) > 1e-12 * lambda * typical {
+            crate::work::fall_short();
         }
         self.bounds = y.iter().map(|y| if y.abs() >= lambda * (1.0 - 1e-12) { y.signum() } else { 0.0 }).collect();
     }

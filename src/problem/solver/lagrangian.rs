@@ -9,16 +9,23 @@ use super::line_search::line_search;
 use super::smoothed::{Mode, SmoothedRegularizer, SmoothedTerm};
 use crate::error::Failure;
 use crate::linalg::{
-    Matrix, SparseRows, System, add_scaled, dot, set_scaled, squared_norm, sum2, sum3, update, update2, update3,
-    weighted_squared_norm,
+    Matrix, SparseRows, System, add_scaled, dot, norm, set_scaled, squared_distance, squared_norm, sum2, sum3, update,
+    update2, update3, weighted_squared_norm,
 };
 use crate::problem::composite::Composite;
-use crate::problem::loss::{Derivatives, Term};
+use crate::problem::loss::{Derivatives, Loss, Term};
 use crate::problem::separable::Separable;
 use crate::work;
 
 /// The steepest parabola, relative to the rest of the cost.
 const STIFFEST: f64 = 1e12;
+
+/// The metric is at least this share of the cost's own curvature. A smaller t, which stands in for a zero, would
+/// make the problem seem so large that a broken constraint passed for rounding.
+const LEAST_METRIC: f64 = 1e-6;
+
+/// An answer that misses its equations by more than this share of their terms is none.
+const MET: f64 = 1e-7;
 
 pub struct Lagrangian {
     terms: Vec<SmoothedTerm>,
@@ -29,6 +36,7 @@ pub struct Lagrangian {
     smooth_curvature: Vec<f64>,
     /// That plus t: the metric in which sizes are compared.
     metric: Vec<f64>,
+    least_metric: Vec<f64>,
     /// The stiffness with which the next solve starts. A steep parabola needs fewer rounds but more Newton steps.
     stiffness: f64,
     /// The share of the `push` that may be left as an error. The push is the gradient that the change in w and t since
@@ -69,6 +77,7 @@ impl Lagrangian {
             slack: 0.0,
             push: 0.0,
             metric: smooth_curvature.clone(),
+            least_metric: composite.curvature().iter().map(|curvature| LEAST_METRIC * curvature).collect(),
             smooth_curvature,
             stiffness: 1.0,
             x: vec![0.0; n],
@@ -98,6 +107,7 @@ impl Lagrangian {
         self.push = weighted_squared_norm(step, subgradient_before);
         if has_new_metric {
             update2(&mut self.metric, &self.smooth_curvature, quadratic, move |_, curvature, t| curvature + t);
+            update(&mut self.metric, &self.least_metric, f64::max);
             self.measure_units();
         }
     }
@@ -115,12 +125,40 @@ impl Lagrangian {
         let usable = self.method_of_multipliers();
         x.copy_from_slice(&self.x);
         self.regularizer.snap(x);
-        if !usable {
+        if !usable || self.misses_equations(x) {
+            self.forget();
             return Err(Failure::new(
                 "its local solve did not converge: its constraints may have no solution, or rho may be far too small",
             ));
         }
         Ok(())
+    }
+
+    /// In the metric, a row counts for little if it has a variable of little weight. Here all count alike.
+    fn misses_equations(&self, x: &[f64]) -> bool {
+        let is_equation =
+            |smoothed: &&SmoothedTerm| smoothed.term.loss == Loss::Equality && smoothed.mode == Mode::Augmented;
+        let Some(SmoothedTerm { term, .. }) = self.terms.iter().find(is_equation) else { return false };
+        let mut misses = vec![0.0; term.targets.len()];
+        term.matrix.apply(x, &mut misses);
+        let miss = squared_distance(&misses, &term.targets).sqrt();
+        if miss <= MET * norm(&term.targets) {
+            return false;
+        }
+        // The terms of a row may cancel. And an x of zero is only as accurate as the rest of the problem allows.
+        let floor = 1e-8 * self.size();
+        let sizes: Vec<f64> = x.iter().zip(&self.metric).map(|(x, metric)| x * x + floor / metric).collect();
+        miss > MET * term.matrix.iter().map(|row| row.weighted_squares(&sizes)).sum::<f64>().sqrt()
+    }
+
+    /// After a solve has failed, the next starts afresh.
+    fn forget(&mut self) {
+        self.x.fill(0.0);
+        self.stiffness = 1.0;
+        self.regularizer.multipliers.fill(0.0);
+        for smoothed in self.terms.iter_mut().filter(|smoothed| smoothed.mode == Mode::Augmented) {
+            smoothed.multipliers.fill(0.0);
+        }
     }
 
     fn measure_units(&mut self) {
@@ -159,6 +197,7 @@ impl Lagrangian {
     /// Replaces the diagonal of the Hessian that sizes are measured against.
     pub fn set_metric(&mut self, curvature: &[f64]) {
         self.smooth_curvature.copy_from_slice(curvature);
+        self.least_metric.fill(0.0);
     }
 
     /// Sets the gradient and the Hessian's weights. Returns whether the point is on another quadratic piece.

@@ -1,12 +1,13 @@
 //! Solves in which some t_j are zero: a node with no neighbours, or a variable that one node alone holds.
 //!
 //! Such a coordinate is tied weakly to its last value, and the solve repeats until it stays there. Where nearly parallel
-//! columns make that slow, the ties are loosened.
+//! columns make that slow, the ties are loosened, as far as the solver can bear.
 
 use crate::error::Failure;
 use crate::linalg::{add_scaled, same, update2, update3, weighted_squared_distance, weighted_squared_norm};
 use crate::problem::cost::{AnyCost, LocalCost};
 use crate::problem::curvature::{average_within_groups, fill_zero_curvature};
+use std::sync::Arc;
 
 /// As [`LocalCost::solve`].
 type Solve<'a> = dyn FnMut(&[f64], &[f64], &mut [f64]) -> Result<(), Failure> + 'a;
@@ -17,8 +18,9 @@ pub struct ProximalPoint {
     linear: Vec<f64>,
     quadratic: Vec<f64>,
     last: Vec<f64>,
-    /// How many more times the ties may be loosened.
-    loosenings_left: usize,
+    /// How many times the ties have been loosened, and how many times they may be.
+    loosenings: usize,
+    most_loosenings: usize,
 }
 
 impl ProximalPoint {
@@ -27,7 +29,7 @@ impl ProximalPoint {
         average_within_groups(&mut curvature, group_starts);
         let zeros = vec![0.0; curvature.len()];
         let ties = curvature.iter().map(|curvature| 1e-4 * curvature).collect();
-        Self { ties, linear: zeros.clone(), quadratic: zeros.clone(), last: zeros, loosenings_left: 4 }
+        Self { ties, linear: zeros.clone(), quadratic: zeros.clone(), last: zeros, loosenings: 0, most_loosenings: 4 }
     }
 
     pub fn solve(
@@ -53,20 +55,27 @@ impl ProximalPoint {
                 move |_, t, tie, x| if t > 0.0 { 0.0 } else { tie * x },
             );
             add_scaled(&mut self.linear, 1.0, linear);
-            solve(&self.linear, &self.quadratic, x)?;
+            let solved = solve(&self.linear, &self.quadratic, x);
+            if self.loosenings > 0 && solved.is_err() {
+                x.copy_from_slice(&self.last);
+                self.tighten_for_good(quadratic);
+                continue;
+            }
+            solved?;
             let moved = weighted_squared_distance(&self.ties, x, &self.last);
             let size = weighted_squared_norm(&self.ties, x);
             let is_creeping = (0.8 * moved_before..=moved_before).contains(&moved) && round >= 20;
             let stalled = moved >= moved_before && moved <= 1e-14 * size;
             if moved <= 1e-20 * size || stalled || moved.is_nan() {
-                break;
+                return Ok(());
             }
             moved_before = moved;
-            if is_creeping && self.loosenings_left > 0 {
+            if is_creeping && self.loosenings < self.most_loosenings {
                 self.loosen(quadratic);
                 moved_before = f64::INFINITY;
             }
         }
+        crate::work::fall_short();
         Ok(())
     }
 
@@ -75,9 +84,20 @@ impl ProximalPoint {
     }
 
     fn loosen(&mut self, quadratic: &[f64]) {
-        self.loosenings_left -= 1;
+        self.loosenings += 1;
+        self.scale_ties(1e-2, quadratic);
+    }
+
+    /// After ties that were too loose for the solver.
+    fn tighten_for_good(&mut self, quadratic: &[f64]) {
+        self.loosenings -= 1;
+        self.most_loosenings = self.loosenings;
+        self.scale_ties(1e2, quadratic);
+    }
+
+    fn scale_ties(&mut self, factor: f64, quadratic: &[f64]) {
         for tie in &mut self.ties {
-            *tie *= 1e-2;
+            *tie *= factor;
         }
         self.tie(quadratic);
     }
@@ -86,12 +106,15 @@ impl ProximalPoint {
 /// A cost whose solve takes a t_j of zero.
 pub struct WithZeroWeights {
     cost: AnyCost,
-    proximal_point: ProximalPoint,
+    curvature: Vec<f64>,
+    group_starts: Arc<[usize]>,
+    /// Made at the first solve.
+    proximal_point: Option<ProximalPoint>,
 }
 
 impl WithZeroWeights {
-    pub fn new(cost: AnyCost, curvature: Vec<f64>, group_starts: &[usize]) -> Self {
-        Self { cost, proximal_point: ProximalPoint::new(curvature, group_starts) }
+    pub fn new(cost: AnyCost, curvature: Vec<f64>, group_starts: Arc<[usize]>) -> Self {
+        Self { cost, curvature, group_starts, proximal_point: None }
     }
 }
 
@@ -101,7 +124,12 @@ impl LocalCost for WithZeroWeights {
     }
 
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        self.proximal_point.solve(linear, quadratic, x, &mut |w, t, x| self.cost.solve(w, t, x))
+        let proximal_point = self.proximal_point.get_or_insert_with(|| {
+            // A cost that is only constraints has no scale but that of its other weights.
+            let is_flat = self.curvature.iter().all(|&curvature| curvature == 0.0);
+            ProximalPoint::new(if is_flat { quadratic.to_vec() } else { self.curvature.clone() }, &self.group_starts)
+        });
+        proximal_point.solve(linear, quadratic, x, &mut |w, t, x| self.cost.solve(w, t, x))
     }
 
     fn value_at_answer(&self, x: &[f64]) -> f64 {
