@@ -16,6 +16,7 @@ __all__ = [
     "Box",
     "Bpdn",
     "CovarianceSelection",
+    "Each",
     "ElasticNet",
     "Exchange",
     "Fit",
@@ -257,10 +258,18 @@ class NonNegative(Value):
 
 @dataclass(repr=False)
 class Box(Value):
-    """The constraint lower ≤ x ≤ upper."""
+    """The constraint lower ≤ x ≤ upper. A list is a sweep, and `Each` gives every entry a bound of its own."""
 
-    lower: Swept[float]
-    upper: Swept[float]
+    lower: "Swept[float | Each]"
+    upper: "Swept[float | Each]"
+
+
+@dataclass(repr=False)
+class Each(Value):
+    """A number for each entry, where a list would be a sweep."""
+
+    _is_positional = True
+    values: ArrayLike
 
 
 AverageConsensus = Average

@@ -118,11 +118,44 @@ impl Regularizer {
     }
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+/// One side of a box: a number, or `Each([…])` with one for each entry.
+#[derive(Debug, Clone)]
+pub enum Bound {
+    Same(f64),
+    Each(Vec<f64>),
+}
+
+impl<'de> Deserialize<'de> for Bound {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Each(Vec<f64>);
+        let raw = Box::<RawValue>::deserialize(deserializer)?;
+        if let Ok(value) = raw.into_rust() {
+            return Ok(Self::Same(value));
+        }
+        let Each(values) =
+            raw.into_rust().map_err(|_| D::Error::custom("expected a number, or `Each([…])` of numbers"))?;
+        Ok(Self::Each(values))
+    }
+}
+
+impl Bound {
+    pub fn for_each(&self, cols: usize) -> Result<Vec<f64>> {
+        match self {
+            Self::Same(value) => Ok(vec![*value; cols]),
+            Self::Each(values) => {
+                require!(values.len() == cols, "`Each` has {} bounds, but the data has {cols} columns", values.len());
+                Ok(values.clone())
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Constraint {
     NonNegative,
-    Box { lower: f64, upper: f64 },
+    Box { lower: Bound, upper: Bound },
 }
 
 /// `docs/problems.md` gives each objective.
@@ -313,7 +346,7 @@ impl Problem {
         if let Loss::Huber { delta } = parts.loss {
             positive("delta", delta)?;
         }
-        if let Some(Constraint::Box { lower, upper }) = parts.constraint {
+        if let Some(Constraint::Box { lower: Bound::Same(lower), upper: Bound::Same(upper) }) = parts.constraint {
             require!(lower < upper, "`lower` must be less than `upper`");
         }
         if let Some(regularizer) = &parts.regularizer {

@@ -1,5 +1,6 @@
 //! The optimality conditions of a composite, checked from the data alone. No solver's code takes part.
 
+use super::bounds::Interval;
 use super::composite::Composite;
 use super::curvature::fill_zero_curvature;
 use super::loss::{Loss, Term};
@@ -73,11 +74,15 @@ pub fn free_columns(composite: &Composite, x: &[f64]) -> Vec<usize> {
         }
     }
     let is_free = |j: usize| {
+        if j >= separable.covered {
+            return true;
+        }
+        let Interval { lower, upper } = separable.bounds.of(j);
         let at_kink = x[j] == 0.0 && (separable.l1 > 0.0 || separable.group > 0.0);
-        let at_bound = x[j] == separable.lower || x[j] == separable.upper;
+        let at_bound = x[j] == lower || x[j] == upper;
         let could_leave =
             is_smooth && separable.group == 0.0 && (gradient[j].abs() - separable.l1).abs() < 1e-8 * sizes[j].sqrt();
-        j >= separable.covered || !(at_kink || at_bound) || could_leave
+        !(at_kink || at_bound) || could_leave
     };
     (0..x.len()).filter(|&j| is_free(j)).collect()
 }
@@ -126,22 +131,22 @@ fn least_subgradient(separable: &Separable, x: &[f64], typical: &[f64], gradient
     const NEAR: f64 = 1e-10;
     for j in 0..separable.covered {
         let l1 = separable.l1 * separable.share(j);
-        let least = if x[j] <= separable.lower {
+        let interval = separable.bounds.of(j);
+        let least = if x[j] <= interval.lower {
             f64::NEG_INFINITY
         } else if x[j] > NEAR * typical[j] {
             l1
         } else {
             -l1
         };
-        let most = if x[j] >= separable.upper {
+        let most = if x[j] >= interval.upper {
             f64::INFINITY
         } else if x[j] < -NEAR * typical[j] {
             -l1
         } else {
             l1
         };
-        let inside = (separable.lower..=separable.upper).contains(&x[j]);
-        gradient[j] += if inside { (-gradient[j]).clamp(least, most) } else { f64::INFINITY };
+        gradient[j] += if interval.contains(x[j]) { (-gradient[j]).clamp(least, most) } else { f64::INFINITY };
     }
     for group in separable.groups() {
         let length = norm(&x[group.clone()]);

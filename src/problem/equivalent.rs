@@ -106,10 +106,15 @@ impl Equivalent {
     /// The rows of a constraint may be scaled at will, and so may columns that only a program's costs and signs touch.
     fn equilibrate(&mut self, constraint: usize) {
         let Composite { terms, separable, .. } = &mut self.composite;
+        let is_a_sign = |bound: f64| bound == 0.0 || bound.is_infinite();
         let is_program = separable.l1 == 0.0
             && separable.l2 == 0.0
             && separable.group == 0.0
-            && [separable.lower, separable.upper].iter().all(|bound| *bound == 0.0 || bound.is_infinite());
+            && separable
+                .bounds
+                .intervals()
+                .iter()
+                .all(|interval| is_a_sign(interval.lower) && is_a_sign(interval.upper));
         let Scaling { rows, columns } = equilibrate(&terms[constraint].matrix, &terms[constraint].targets, is_program);
         for (k, term) in terms.iter_mut().enumerate() {
             let row_scale = |i: usize| if k == constraint { rows[i] } else { 1.0 };

@@ -42,7 +42,7 @@ fn least_miss(a: &Matrix, b: &[f64], bounds: &Separable) -> Result<f64, Failure>
     let targets: Vec<f64> = b.iter().zip(&rows).map(|(target, scale)| target * scale).collect();
     let size = norm(&targets).max(f64::MIN_POSITIVE);
     let term = Term { matrix: a.scaled(|i| rows[i], &columns), targets, loss: Loss::Squared, weight: 1.0 };
-    let bounds = Separable { lower: bounds.lower, upper: bounds.upper, ..Separable::none(bounds.covered) };
+    let bounds = Separable { bounds: bounds.bounds.clone(), ..Separable::none(bounds.covered) };
     let fit = Composite::new(a.cols(), [term], bounds);
     Ok((2.0 * fit.value(&minimize(&fit, false)?.x)).sqrt() / size)
 }

@@ -82,7 +82,8 @@ impl Fit {
         let whole = &self.model.separable;
         let shares: Vec<f64> = held.iter().map(|&j| 1.0 / f64::from(local.holder_counts[j as usize])).collect();
         let q = held.iter().zip(&shares).filter_map(|(&j, share)| Some(share * whole.q.get(j as usize)?)).collect();
-        Composite::new(held.len(), loss, Separable { covered, q, shares, ..whole.clone() })
+        let bounds = whole.bounds.selected(held.iter().map(|&j| j as usize));
+        Composite::new(held.len(), loss, Separable { covered, q, shares, bounds, ..whole.clone() })
     }
 }
 

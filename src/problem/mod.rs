@@ -4,6 +4,7 @@
 //! public names [`Part::Penalty`] and `Fit(penalty:)` mean the regularizer.
 
 mod average;
+mod bounds;
 mod catalogue;
 mod certificate;
 mod classes;

@@ -1,6 +1,7 @@
 //! A problem's parts in numbers: its files read, its labels made ±1, and `OfMax` worked out.
 
-use super::catalogue::{Constraint, Numbers, Problem, Regularizer};
+use super::bounds::{Bounds, Interval};
+use super::catalogue::{Bound, Constraint, Numbers, Problem, Regularizer};
 use super::composite::Composite;
 use super::curvature::ranges;
 use super::loss::{Loss, Term};
@@ -66,6 +67,24 @@ fn read_numbers(numbers: &Numbers, name: &str, cols: usize, notes: &mut Notes) -
     Ok(matrix)
 }
 
+fn bounds_of_box(lower: &Bound, upper: &Bound, cols: usize) -> Result<Bounds> {
+    if let (&Bound::Same(lower), &Bound::Same(upper)) = (lower, upper) {
+        return Ok(Bounds::Same(Interval { lower, upper }));
+    }
+    let lower = lower.for_each(cols).map_err(|error| error.within("`lower`"))?;
+    let upper = upper.for_each(cols).map_err(|error| error.within("`upper`"))?;
+    let mut intervals = Vec::new();
+    for (j, (lower, upper)) in lower.into_iter().zip(upper).enumerate() {
+        require!(
+            lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY,
+            "no number lies between the bounds of entry {}, where `lower` is {lower} and `upper` is {upper}",
+            j + 1
+        );
+        intervals.push(Interval { lower, upper });
+    }
+    Ok(Bounds::Each(intervals.into()))
+}
+
 /// The matrix of differences of this order.
 fn differences(cols: usize, order: usize) -> Matrix {
     let mut stencil = vec![1.0];
@@ -115,14 +134,11 @@ impl Model {
             lambda: None,
             market: None,
         };
-        match parts.constraint {
-            Some(Constraint::NonNegative) => model.separable.lower = 0.0,
-            Some(Constraint::Box { lower, upper }) => {
-                model.separable.lower = lower;
-                model.separable.upper = upper;
-            }
-            None => {}
-        }
+        model.separable.bounds = match &parts.constraint {
+            Some(Constraint::NonNegative) => Bounds::NON_NEGATIVE,
+            Some(Constraint::Box { lower, upper }) => bounds_of_box(lower, upper, cols)?,
+            None => Bounds::NONE,
+        };
         if let Some(regularizer) = &parts.regularizer {
             model.set_regularizer(regularizer, data, notes)?;
         }

@@ -138,7 +138,7 @@ pub fn minimize(composite: &Composite, has_flat_directions: bool) -> Result<Opti
     average_within_groups(&mut curvature, if underdetermined { &all_in_one } else { &separable.group_starts });
     let mut solver = solver::choose(composite, 0.0);
     let value_at_zero = composite.value(&vec![0.0; n]);
-    let zero_is_feasible = (separable.lower..=separable.upper).contains(&0.0);
+    let zero_is_feasible = separable.bounds.intervals().iter().all(|interval| interval.contains(0.0));
     let least_share = if has_flat_directions || underdetermined { 1e-6 } else { 1e-12 };
     proximal_point(&curvature, least_share, |linear, quadratic, x| {
         solver.solve(linear, quadratic, x)?;

@@ -1,12 +1,13 @@
 //! The part of an objective whose proximal operator has a closed form.
 
+use super::bounds::{Bounds, Interval};
 use super::curvature::ranges;
 use crate::linalg::{add_scaled, dot, norm, sum, sum2, update, update2};
-use crate::prox::{block_threshold, clamp, shrink};
+use crate::prox::{block_threshold, shrink};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Σ_j share_j (l1 |x_j| + l2 x_j²) + group Σ_g ‖x_g‖ + qᵀx, with lower ≤ x_j ≤ upper.
+/// Σ_j share_j (l1 |x_j| + l2 x_j²) + group Σ_g ‖x_g‖ + qᵀx, with each x_j within its bounds.
 /// It covers the first `covered` coordinates, so an intercept is free. Groups never come with l1 or bounds.
 #[derive(Clone)]
 pub struct Separable {
@@ -18,16 +19,13 @@ pub struct Separable {
     pub group_starts: Arc<[usize]>,
     /// Empty if there is no linear part.
     pub q: Vec<f64>,
-    pub lower: f64,
-    pub upper: f64,
+    pub bounds: Bounds,
     /// Where a node's share differs by coordinate; otherwise empty.
     pub shares: Vec<f64>,
 }
 
 impl Separable {
     pub fn none(covered: usize) -> Self {
-        let lower = f64::NEG_INFINITY;
-        let upper = f64::INFINITY;
         Self {
             covered,
             l1: 0.0,
@@ -35,8 +33,7 @@ impl Separable {
             group: 0.0,
             group_starts: Arc::new([]),
             q: Vec::new(),
-            lower,
-            upper,
+            bounds: Bounds::NONE,
             shares: Vec::new(),
         }
     }
@@ -55,11 +52,12 @@ impl Separable {
             .map(|start| start - range.start)
             .collect();
         let q = self.q.get(range.clone()).unwrap_or_default().to_vec();
-        Self { covered: range.end.min(self.covered).saturating_sub(range.start), group_starts, q, ..self.clone() }
+        let covered = range.end.min(self.covered).saturating_sub(range.start);
+        Self { covered, group_starts, q, bounds: self.bounds.selected(range), ..self.clone() }
     }
 
     pub fn is_bounded(&self) -> bool {
-        self.lower.is_finite() || self.upper.is_finite()
+        self.bounds.are_any()
     }
 
     pub fn is_smooth(&self) -> bool {
@@ -116,7 +114,7 @@ impl Separable {
 
     /// Sets x to the minimizer of (the part that is not smooth) − vᵀx + ½ Σ x_j²/step_j. A group has one step.
     pub fn threshold(&self, v: &[f64], step: &[f64], x: &mut [f64]) {
-        let Self { l1, lower, upper, covered, .. } = *self;
+        let Self { l1, covered, .. } = *self;
         update2(&mut x[covered..], &v[covered..], &step[covered..], move |_, v, step| v * step);
         let x = &mut x[..covered];
         if self.group > 0.0 {
@@ -124,29 +122,33 @@ impl Separable {
                 update2(&mut x[group.clone()], &v[group.clone()], &step[group.clone()], move |_, v, step| v * step);
                 block_threshold(&mut x[group.clone()], self.group * step[group.start]);
             }
-        } else if !self.shares.is_empty() {
-            for j in 0..covered {
-                x[j] = clamp(shrink(v[j], l1 * self.shares[j]) * step[j], lower, upper);
-            }
-        } else if self.is_bounded() {
-            update2(x, v, step, move |_, v, step| clamp(shrink(v, l1) * step, lower, upper));
-        } else {
+        } else if self.shares.is_empty() && !self.is_bounded() {
             update2(x, v, step, move |_, v, step| shrink(v, l1) * step);
+        } else if let ([], &Bounds::Same(interval)) = (&self.shares[..], &self.bounds) {
+            update2(x, v, step, move |_, v, step| interval.nearest(shrink(v, l1) * step));
+        } else {
+            for j in 0..covered {
+                x[j] = self.bounds.of(j).nearest(shrink(v[j], l1 * self.share(j)) * step[j]);
+            }
         }
     }
 
     /// The diagonal of ∂x/∂v at an answer of [`Separable::threshold`]. A group that is not zero has one more term,
     /// (step − this) u uᵀ along its own direction u.
     pub fn threshold_rates(&self, v: &[f64], step: &[f64], x: &[f64], rates: &mut [f64]) {
-        let Self { lower, upper, covered, .. } = *self;
+        let covered = self.covered;
         rates[covered..].copy_from_slice(&step[covered..]);
         let kink = if self.l1 > 0.0 { 0.0 } else { f64::NAN };
-        update2(
-            &mut rates[..covered],
-            x,
-            step,
-            move |_, x, step| if (x == kink) | (x <= lower) | (x >= upper) { 0.0 } else { step },
-        );
+        let rate = move |Interval { lower, upper }, x: f64, step: f64| {
+            if (x == kink) | (x <= lower) | (x >= upper) { 0.0 } else { step }
+        };
+        if let Bounds::Same(interval) = self.bounds {
+            update2(&mut rates[..covered], x, step, move |_, x, step| rate(interval, x, step));
+        } else {
+            for j in 0..covered {
+                rates[j] = rate(self.bounds.of(j), x[j], step[j]);
+            }
+        }
         for group in self.groups() {
             let kept = (1.0 - self.group / norm(&v[group.clone()])).max(0.0);
             rates[group.clone()].fill(kept * step[group.start]);

@@ -6,6 +6,7 @@ use super::listed::Listed;
 use super::runs::{self, PlannedRun};
 use super::settings::{KEYS, Settings};
 use super::stop::{self, Optima};
+use super::sweep::note_on_listed_bounds;
 use super::wish::Wish;
 use crate::error::{Error, Notes, Result, excerpt, require, suggest};
 use crate::problem::Problem;
@@ -26,13 +27,20 @@ impl Scenario {
     pub fn new(document: &Document, base: &Path, given: &Given) -> Result<Self> {
         let mut document = document.clone();
         let mut listed = Listed::new(base, given);
+        let mut notes = Notes::new();
         for key in KEYS {
             if key.name == "stop" {
                 document.put("stop", stop::fitted(document.require("stop")?, known_optima(&listed)));
             }
             // Its entries have settings of their own, and are read with the runs.
             if key.name != "method" {
-                listed.read(key, document.require(key.name)?)?;
+                let written = document.require(key.name)?;
+                let note = note_on_listed_bounds(written);
+                listed.read(key, written).map_err(|error| match &note {
+                    Some(note) => Error::input(format!("{error} ({note})")),
+                    None => error,
+                })?;
+                notes.extend(note);
             }
         }
         let stop = &listed.typed::<Stop>("stop")[0];
@@ -48,7 +56,6 @@ impl Scenario {
                          your own costs or the 0-1 loss";
             return Err(document.require(if records_gap { "record" } else { "stop" })?.error(cause));
         }
-        let mut notes = Notes::new();
         let runs = runs::list(&listed, &document, &mut notes)?;
         let figures = &runs[0].settings.figures;
         for wish in &figures.value {

@@ -7,11 +7,11 @@ use crate::limits;
 use serde::Deserialize;
 
 /// Fields whose value is itself a list, so that a list of numbers there is no sweep.
-const LISTS: [&str; 8] = ["sizes", "groups", "ignore", "categorical", "failures", "f", "p", "q"];
+const LISTS: [&str; 9] = ["classes", "sizes", "groups", "ignore", "categorical", "failures", "f", "p", "q"];
 /// Variants in which a field of one of those names is a single number.
-const WITHOUT_LISTS: [&str; 4] = ["ErdosRenyi", "WattsStrogatz", "GroupSignal", "Sampled"];
+const WITHOUT_LISTS: [&str; 5] = ["Classes", "ErdosRenyi", "WattsStrogatz", "GroupSignal", "Sampled"];
 /// Variants that hold one list, in which nothing is swept.
-const OF_A_LIST: [&str; 3] = ["Edges", "Arcs", "Sequence"];
+const OF_A_LIST: [&str; 4] = ["Edges", "Arcs", "Sequence", "Each"];
 /// Where a range is rounded to whole numbers.
 const COUNTS: [&str; 22] = [
     "batch",
@@ -86,6 +86,21 @@ pub fn spread(key: &str, value: &Value) -> Result<Vec<Value>> {
         }
         Kind::Group { name, .. } if !OF_A_LIST.contains(&name.as_str()) => spread_fields(key, value),
         _ => Ok(vec![value.clone()]),
+    }
+}
+
+/// A list of bounds looks like a vector, and is a sweep like any other.
+pub fn note_on_listed_bounds(value: &Value) -> Option<String> {
+    if let Kind::List(items) = &value.kind {
+        return items.iter().find_map(note_on_listed_bounds);
+    }
+    let is_listed = |field: &&Field| matches!(&field.value.kind, Kind::List(items) if items.iter().all(|item| item.number().is_some()));
+    match value.fields().iter().find(is_listed) {
+        Some(Field { key: Some(side), .. }) if value.head() == "Box" => Some(format!(
+            "the list in `Box({side}: […])` is a sweep, with a run for each number; for a bound on each entry, write \
+             `{side}: Each([…])`"
+        )),
+        _ => value.fields().iter().find_map(|field| note_on_listed_bounds(&field.value)),
     }
 }
 

@@ -85,6 +85,7 @@ impl Solver for Threshold {
 mod tests {
     use super::*;
     use crate::linalg::Matrix;
+    use crate::problem::bounds::{Bounds, Interval};
     use crate::problem::certificate::violation;
 
     use crate::testing::{gaussian, gaussian_matrix};
@@ -126,10 +127,13 @@ mod tests {
         ];
         for (seed, (rows, n)) in (0..).zip([(3, 12), (40, 6), (20, 60), (90, 60), (1, 6), (30, 240), (130, 9)]) {
             let none = Separable::none(n);
+            let interval =
+                |j: usize| Interval { lower: [-0.3, 0.1, 0.2][j % 3], upper: [0.25, f64::INFINITY, 0.2][j % 3] };
             let regularizers = [
                 none.clone(),
                 Separable { l1: 0.8, l2: 0.1, covered: n - 1, ..none.clone() },
-                Separable { l1: 0.2, lower: -0.3, upper: 0.6, ..none.clone() },
+                Separable { l1: 0.2, bounds: Bounds::Same(Interval { lower: -0.3, upper: 0.6 }), ..none.clone() },
+                Separable { bounds: Bounds::Each((0..n).map(interval).collect()), ..none.clone() },
                 Separable { group: 1.5, group_starts: (0..=n).step_by(3).collect(), ..none.clone() },
             ];
             for (loss, separable, coupled) in losses

@@ -192,8 +192,8 @@ impl SmoothedRegularizer {
         shrink(argument, self.l1(j)) / self.sigma[j]
     }
 
-    fn within_bounds(&self, x: f64) -> f64 {
-        clamp(x, self.separable.lower, self.separable.upper)
+    fn within_bounds(&self, j: usize, x: f64) -> f64 {
+        self.separable.bounds.of(j).nearest(x)
     }
 
     /// Of coordinate j, where there are no groups.
@@ -201,7 +201,7 @@ impl SmoothedRegularizer {
     fn derivatives(&self, j: usize, argument: f64) -> Derivatives {
         let sigma = self.sigma[j];
         let free = self.unbounded_point(j, argument);
-        let point = self.within_bounds(free);
+        let point = self.within_bounds(j, free);
         if point != free {
             return Derivatives { slope: argument - sigma * point, curvature: sigma };
         }
@@ -274,8 +274,8 @@ impl SmoothedRegularizer {
             let at_kink = self.curvatures[j] == self.sigma[j];
             *x = match at_kink {
                 true if self.separable.group > 0.0 => 0.0,
-                true => self.within_bounds(self.unbounded_point(j, self.arguments[j])),
-                false => self.within_bounds(*x),
+                true => self.within_bounds(j, self.unbounded_point(j, self.arguments[j])),
+                false => self.within_bounds(j, *x),
             };
         }
     }
