@@ -119,6 +119,10 @@ fn kink_violation(term: &Term, x: &[f64], typical: &[f64], multipliers: &[f64]) 
     let slopes = Some(norm(multipliers)).filter(|&slopes| slopes > 0.0).unwrap_or(term.weight);
     let mut squares = 0.0;
     for ((row, &target), y) in term.matrix.iter().zip(&term.targets).zip(multipliers) {
+        // A row of zeros adds a constant to the loss, and its multiplier enters no other condition.
+        if term.loss != Loss::Equality && row.support().next().is_none() {
+            continue;
+        }
         let stepped = y + slopes / size * (row.dot(x) - target);
         squares += (term.loss.slopes(target).clamp(stepped, term.weight) - y).powi(2);
     }
