@@ -195,7 +195,8 @@ impl Model {
                 self.separable.q = read(q, "q")?.to_values();
                 require!(self.separable.q.len() == cols, "`q` must be one list of {cols} numbers");
                 if let Some(p) = p {
-                    self.couple(data.cluster.agree(root_of(&read(p, "p")?))?, Loss::Squared, 1.0);
+                    let p = read(p, "p")?;
+                    self.couple(data.cluster.agree(root_of(&p, notes))?, Loss::Squared, 1.0);
                 }
             }
         }
@@ -293,14 +294,35 @@ impl Model {
 }
 
 /// R with xᵀPx = ‖Rx‖².
-fn root_of(p: &Matrix) -> Result<Matrix> {
+fn root_of(p: &Matrix, notes: &mut Notes) -> Result<Matrix> {
     let n = p.cols();
     require!(p.rows() == n, "`p` must be square, and it is {} × {n}", p.rows());
     crate::limits::check_memory("`p`", 40.0 * (n as f64).powi(2))?;
     let mut values = p.to_values();
+    let asymmetry = asymmetry_of(&values, n);
     crate::linalg::update(&mut values, &p.transpose().to_values(), move |entry, mirrored| 0.5 * (entry + mirrored));
-    square_root(&values, n)
-        .ok_or_else(|| Error::input("`p` is not positive semidefinite, so the program is not convex"))
+    let Some(root) = square_root(&values, n) else {
+        let asymmetry = asymmetry.map_or(String::new(), |asymmetry| format!("; {asymmetry}"));
+        return Err(Error::input(format!("`p` is not positive semidefinite, so the program is not convex{asymmetry}")));
+    };
+    notes.extend(asymmetry.map(String::from));
+    Ok(root)
+}
+
+/// What to tell the user of an n × n matrix `p` that is not symmetric.
+fn asymmetry_of(p: &[f64], n: usize) -> Option<&'static str> {
+    let above = || (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j)));
+    let largest = p.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
+    if above().all(|(i, j)| (p[i * n + j] - p[j * n + i]).abs() <= 1e-9 * largest) {
+        None
+    } else if above().all(|(i, j)| p[i * n + j] == 0.0) || above().all(|(i, j)| p[j * n + i] == 0.0) {
+        Some(
+            "`p` is triangular, and ½xᵀPx is taken as written, which halves the entries off the diagonal; if it is one \
+             half of a symmetric matrix, as OSQP takes it, give the whole matrix",
+        )
+    } else {
+        Some("`p` is not symmetric, and ½xᵀPx is taken as written, which is that of (P + Pᵀ)/2")
+    }
 }
 
 /// The targets for each fit, and the classes.

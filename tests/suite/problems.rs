@@ -308,3 +308,36 @@ fn a_start_at_the_solution_saves_steps_and_a_blow_up_is_divergence() {
         Status::Diverged
     );
 }
+
+/// With A = I, each entry is its target held within its own bounds.
+#[test]
+fn each_entry_may_have_bounds_of_its_own() {
+    let targets = Vector::from_vec(vec![3.0, -2.0, 0.5, 7.0]);
+    let constraint = "Box(lower: Each([0, -1, 0, 2]), upper: Each([1, inf, 1, 2]))";
+    for keys in ["", "variables: Local", "split: Columns", "method: [Collector, Nids]"] {
+        let keys = format!("network: Path(nodes: 2), problem: Fit(loss: Squared, constraint: {constraint}), {keys}");
+        for run in on_data(&keys, &Matrix::identity(4, 4), &targets) {
+            close(&run.solution, &[1.0, -1.0, 0.5, 2.0], 1e-3, &keys);
+        }
+    }
+    let with = |constraint: &str| {
+        let keys = format!("network: Path(nodes: 2), problem: Fit(loss: Squared, constraint: {constraint})");
+        experiment(&keys).with_matrix(&Matrix::identity(4, 4), &targets).run_in_full()
+    };
+    let swept = with("Box(lower: [0, 1], upper: 2)").unwrap();
+    assert!(swept.runs.len() == 2 && swept.notes[0].contains("Each"));
+    assert!(with("Box(lower: [0, 3], upper: [1, 4])").unwrap_err().to_string().contains("Each"));
+    assert!(with("Box(lower: Each([0, 1]), upper: 2)").unwrap_err().to_string().contains("4 columns"));
+    assert!(with("Box(lower: Each([0, 0, 3, 0]), upper: 2)").unwrap_err().to_string().contains("entry 3"));
+}
+
+#[test]
+fn half_of_a_symmetric_matrix_is_taken_as_written_with_a_note() {
+    let with = |p: &str| {
+        let keys = format!("network: Path(nodes: 2), problem: QuadraticProgram(p: {p}, q: [0, 0])");
+        experiment(&keys).with_matrix(&Matrix::repeat(1, 2, 1.0), &Vector::repeat(1, 1.0)).run_in_full().unwrap()
+    };
+    let (half, whole) = (with("[[4, 2], [0, 2]]"), with("[[4, 1], [1, 2]]"));
+    assert!(half.notes[0].contains("triangular") && whole.notes.is_empty());
+    close(half.runs[0].optimum.as_ref().unwrap(), &[0.25, 0.75], 1e-9, "x*");
+}
