@@ -29,6 +29,8 @@ pub struct Plan<'a> {
     pub collector_has_the_estimate: bool,
     /// Whether they can be small at a point that is not optimal even on perfect links, as with sampled gradients.
     pub residuals_can_mislead: bool,
+    /// For so many steps in a row, the nodes may send nothing and yet mean to go on.
+    pub longest_pause: usize,
     /// The nodes that hold data. A collector comes after them.
     pub data_nodes: usize,
     /// The length of the variable that they agree on. A message may hold several such vectors.
