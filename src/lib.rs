@@ -72,6 +72,7 @@ mod random;
 mod testing;
 mod threads;
 mod units;
+mod verification;
 mod work;
 
 pub use cluster::finalize_mpi;

@@ -110,17 +110,22 @@ impl Cluster {
         self.broadcast_from(0, value)
     }
 
-    /// Every process gets the items of all, in the order of the ranks.
-    pub fn all_gather<T: Serialize + DeserializeOwned>(&self, mut items: Vec<T>) -> Vec<T> {
-        let Some(mpi) = self.mpi else { return items };
-        if self.is_leader() {
-            for sender in 1..self.size {
-                items.extend(mpi.receive::<Vec<T>>(sender, SET_UP));
-            }
-        } else {
+    /// The leader gets the items of all, in the order of the ranks.
+    pub fn gather<T: Serialize + DeserializeOwned>(&self, mut items: Vec<T>) -> Option<Vec<T>> {
+        let Some(mpi) = self.mpi else { return Some(items) };
+        if !self.is_leader() {
             mpi.send(0, SET_UP, &items);
+            return None;
         }
-        self.broadcast(items)
+        for sender in 1..self.size {
+            items.extend(mpi.receive::<Vec<T>>(sender, SET_UP));
+        }
+        Some(items)
+    }
+
+    /// The same, and every process gets them.
+    pub fn all_gather<T: Serialize + DeserializeOwned>(&self, items: Vec<T>) -> Vec<T> {
+        self.broadcast(self.gather(items).unwrap_or_default())
     }
 
     /// Each process adds its part to `len` zeros, one after another, so the bits are those of a single process.

@@ -194,6 +194,30 @@ impl Dataset {
         })
     }
 
+    /// Ax, across all processes.
+    pub fn products(&self, x: &[f64]) -> Vec<f64> {
+        let left = self.first_column();
+        self.cluster.sum_in_rank_order(self.rows, |products| {
+            for (i, row) in (self.first_row()..).zip(self.a.iter()) {
+                for (j, value) in row.entries() {
+                    products[i] += value * x[left + j];
+                }
+            }
+        })
+    }
+
+    /// All of A, which only the leader gets. Every process must ask at once.
+    pub fn gather(&self) -> Option<Matrix> {
+        if self.cluster.size == 1 {
+            return Some(self.a.clone());
+        }
+        let by_rows = self.split == Split::Rows;
+        let own = if by_rows { self.a.clone() } else { self.a.transpose() };
+        let lines: Vec<Vec<(usize, f64)>> = own.iter().map(|line| line.entries().collect()).collect();
+        let all = own.rebuild(own.cols(), self.cluster.gather(lines)?.into_iter().map(Vec::into_iter));
+        Some(if by_rows { all } else { all.transpose() })
+    }
+
     pub fn column_means(&self) -> Vec<f64> {
         self.column_sums(|_, _, value| value).iter().map(|sum| sum / self.rows as f64).collect()
     }

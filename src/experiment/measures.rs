@@ -4,7 +4,7 @@ use super::inputs::Inputs;
 use super::prepared::PreparedRun;
 use crate::cluster::Cluster;
 use crate::error::Result;
-use crate::problem::Holding;
+use crate::problem::{Holding, Problem};
 use crate::runtime::{Gauge, Measured, Quantity};
 
 impl PreparedRun<'_> {
@@ -17,13 +17,25 @@ impl PreparedRun<'_> {
         if !wants_accuracy && optimal_objective.is_none() {
             return Ok(consensus.then(|| Gauge { consensus, at_mean: Box::new(|_| Measured::default()) }));
         }
+        let has_own_costs = matches!(settings.problem.value, Problem::Own(_));
         self.cluster.on_leader(|| {
             let whole = inputs.instance(settings, &self.network, &Cluster::alone())?;
             let shape = whole.lay_out(Holding::All);
             let at_mean = move |mean: &[f64]| {
                 let accuracy = wants_accuracy.then(|| whole.accuracy(mean)).flatten();
+                let gap_at = |x: &[f64]| Some(shape.objective().value(x).ok()? - optimal_objective?);
+                let gap = optimal_objective.and_then(|_| gap_at(mean));
+                let feasible_gap = match whole.reflected_into_bounds(mean) {
+                    Some(reflected) => gap.and_then(|gap| Some(gap.abs().max(gap_at(&reflected)?))),
+                    // Their constraints show only in a value below the optimal one, by more than rounding.
+                    None if has_own_costs => {
+                        gap.zip(optimal_objective).map(|(gap, best)| gap.max(-gap - 1e-9 * best.abs()))
+                    }
+                    None => gap,
+                };
                 Measured {
-                    gap: optimal_objective.and_then(|optimal| Some(shape.objective().value(mean).ok()? - optimal)),
+                    gap,
+                    feasible_gap,
                     accuracy: accuracy.map(|accuracy| accuracy.training),
                     test_accuracy: accuracy.and_then(|accuracy| accuracy.held_out),
                 }

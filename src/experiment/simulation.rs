@@ -213,6 +213,7 @@ impl PreparedRun<'_> {
             encoding: settings.encoding.value,
             stop: &stop,
             every_part: every_part.as_ref(),
+            examine: &|mean, claim| self.instance.examine(mean, claim),
             gauge: gauge.as_ref(),
             reference: &self.reference_solution(best.map(|best| best.optimum), plan.data_nodes),
         };

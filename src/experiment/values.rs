@@ -134,8 +134,8 @@ impl Experiment {
         if dimension == 0 {
             self.refuse("with_costs", "the dimension must be at least 1");
         }
-        let make = Arc::new(move |node, nodes| Ok(Box::new(cost(node, nodes)?) as Box<dyn LocalCost>));
-        self.with_cost_factory(CostFactory { dimension, make, host: None })
+        let make = Arc::new(move |node, nodes, _| Ok(Box::new(cost(node, nodes)?) as Box<dyn LocalCost>));
+        self.with_cost_factory(CostFactory { dimension, make, has_prox: false, host: None })
     }
 
     pub(crate) fn with_cost_factory(mut self, factory: CostFactory) -> Self {

@@ -4,6 +4,7 @@ use super::composite::Composite;
 use super::cost::{AnyCost, LocalCost};
 use super::loss::{Loss, Term};
 use super::objective::{Objective, Part, Structure};
+use super::proximal_step::ProximalStep;
 use super::reference::Optimum;
 use super::separable::Separable;
 use super::storage::{Cost, Scalar};
@@ -77,6 +78,16 @@ pub fn units(data: &Dataset) -> Units {
         curvature: vec![2.0 * data.rows as f64; data.cols],
         ..Units::default()
     }
+}
+
+/// It ends at the mean of the readings. Every process must ask at once.
+pub fn proximal_step(data: &Dataset, x: &[f64]) -> ProximalStep {
+    let rows = data.rows as f64;
+    let spreads = data.spreads();
+    let end: Vec<f64> = spreads.iter().map(|spread| spread.mean).collect();
+    let variance: f64 = spreads.iter().map(|spread| spread.deviation.powi(2)).sum();
+    let loss = rows * (variance + squared_distance(x, &end));
+    ProximalStep { end, curvature: vec![2.0 * rows; x.len()], loss, objectives: None }
 }
 
 pub struct Average {

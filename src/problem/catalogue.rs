@@ -324,7 +324,11 @@ impl Problem {
             parts.constraint.is_none()
                 && matches!(parts.regularizer, None | Some(Regularizer::L2(_) | Regularizer::Smooth { .. }))
         };
-        self.parts().map_or(!matches!(self, Self::CovarianceSelection { .. }), smooth)
+        match self {
+            Self::CovarianceSelection { .. } => false,
+            Self::Own(factory) => !factory.has_prox,
+            _ => self.parts().is_none_or(smooth),
+        }
     }
 
     /// Whether a reference solution can be found for it.

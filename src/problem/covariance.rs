@@ -6,12 +6,13 @@ use super::composite::Composite;
 use super::cost::{AnyCost, LocalCost};
 use super::log_det::LogDet;
 use super::objective::{Objective, Part, Structure};
+use super::proximal_step::ProximalStep;
 use super::reference::{Optimum, proximal_point};
 use super::separable::Separable;
 use crate::data::Dataset;
 use crate::error::{Failure, Result, excerpt, require};
 use crate::limits;
-use crate::linalg::{Matrix, update2};
+use crate::linalg::{Matrix, add_scaled, update2};
 use crate::prox::shrink;
 use crate::units::{Noise, Units};
 use nalgebra::DMatrix;
@@ -64,11 +65,24 @@ fn add_scatter(samples: &Matrix, means: &[f64], rows: usize, out: &mut [f64]) {
     }
 }
 
+/// S. Every process must ask at once.
+fn whole_scatter(data: &Dataset, means: &[f64]) -> Vec<f64> {
+    data.cluster.sum_in_rank_order(data.cols * data.cols, |out| add_scatter(&data.a, means, data.rows, out))
+}
+
+/// The gradient of the loss is S − X⁻¹. Every process must ask at once.
+pub fn proximal_step(data: &Dataset, moments: &Moments, lambda: f64, x: &[f64]) -> Result<ProximalStep, Failure> {
+    let mut gradient = whole_scatter(data, &moments.means);
+    let factor = DMatrix::from_row_slice(data.cols, data.cols, x).cholesky();
+    let inverse = factor.ok_or_else(|| Failure::new("it is not positive definite"))?.inverse();
+    add_scaled(&mut gradient, -1.0, inverse.as_slice());
+    let sparsity = Composite::new(x.len(), None, Separable { l1: lambda, ..Separable::none(x.len()) });
+    ProximalStep::along_gradient(&sparsity, x, 0.0, &gradient, curvatures(moments.variances.iter().copied(), lambda))
+}
+
 /// The λ from which X is diagonal.
 pub fn largest_lambda(data: &Dataset, means: &[f64]) -> f64 {
-    let scatter =
-        data.cluster.sum_in_rank_order(data.cols * data.cols, |out| add_scatter(&data.a, means, data.rows, out));
-    scatter
+    whole_scatter(data, means)
         .iter()
         .enumerate()
         .filter(|(k, _)| k % (data.cols + 1) != 0)

@@ -23,7 +23,7 @@ use super::solver::{Lagrangian, ProximalPoint, Solver};
 use crate::data::Dataset;
 use crate::error::Failure;
 use crate::layout::Layout;
-use crate::linalg::{Matrix, SparseRows, add_scaled};
+use crate::linalg::{Matrix, add_scaled};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -172,25 +172,6 @@ impl Dual {
         let has_intercept = self.variables(node).len() > columns.cols();
         if has_intercept { columns.with_column(1.0) } else { columns }
     }
-
-    /// A market as one problem in all the nodes' variables.
-    fn whole_market(&self) -> Composite {
-        let goods = self.data.cols;
-        let nodes = self.data.nodes();
-        let mut losses = SparseRows::default();
-        for node in 0..nodes {
-            for row in self.data.block(node).iter() {
-                losses.push(row.entries().map(|(j, a)| (node * goods + j, a)));
-            }
-        }
-        let mut sums = SparseRows::default();
-        for j in 0..goods {
-            sums.push((0..nodes).map(|node| (node * goods + j, 1.0)));
-        }
-        let n = nodes * goods;
-        let terms = [self.model.term(losses.finish(n), 0, 0), Term { matrix: sums.finish(n), ..self.coupling.clone() }];
-        Composite::new(n, terms, Separable::none(n))
-    }
 }
 
 impl Objective for Dual {
@@ -237,7 +218,10 @@ impl Objective for Dual {
     }
 
     fn optimum(&self) -> Result<Optimum, Failure> {
-        let whole = if self.model.market.is_some() { self.whole_market() } else { self.model.whole(&self.data, 0) };
+        let whole = match self.model.market {
+            Some(market) => self.model.whole_market(market, &self.data.a, &self.data.starts),
+            None => self.model.whole(&self.data.a, 0),
+        };
         reference::optimum(&whole, &|| self.names())
     }
 

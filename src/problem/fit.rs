@@ -113,7 +113,7 @@ impl Objective for Fit {
     }
 
     fn optimum(&self) -> Result<Optimum, Failure> {
-        reference::optimum(&self.model.whole(&self.data, self.class), &|| self.names())
+        reference::optimum(&self.model.whole(&self.data.a, self.class), &|| self.names())
     }
 
     fn whole_loss(&self) -> Option<AnyCost> {

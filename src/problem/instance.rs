@@ -12,11 +12,15 @@ use super::loss::Loss;
 use super::model::Model;
 use super::objective::Objective;
 use super::own::{CostFactory, Own};
+use super::own_check;
+use super::proximal_step::ProximalStep;
 use super::raw_units::RawUnits;
 use super::scales;
+use super::separable::Separable;
 use crate::data::{Dataset, Split};
 use crate::error::{Failure, Notes, Result};
 use crate::units::{Noise, Units};
+use crate::verification::{Claim, Examination};
 use std::sync::Arc;
 
 enum Kind {
@@ -77,6 +81,17 @@ impl Instance {
         }
     }
 
+    /// Of a classifier, in their order: each a word or a number. Of two, the second is the positive one.
+    pub fn classes(&self) -> Vec<serde_json::Value> {
+        let Kind::LossOnRows(model) = &self.kind else { return Vec::new() };
+        let label = |&class: &f64| match self.data.class_names.get(class as usize) {
+            Some(name) => name.as_str().into(),
+            None if class.fract() == 0.0 && class.abs() < 1e15 => (class as i64).into(),
+            None => class.into(),
+        };
+        model.classes.iter().map(label).collect()
+    }
+
     pub fn has_many_classes(&self) -> bool {
         matches!(&self.kind, Kind::LossOnRows(model) if model.targets.len() > 1)
     }
@@ -102,7 +117,7 @@ impl Instance {
     /// Why a program has no optimum, if it has none. Needs all the data in this process.
     pub fn why_no_optimum(&self) -> Result<Option<String>, Failure> {
         match &self.kind {
-            Kind::LossOnRows(model) => feasibility::why_no_optimum(&model.whole(&self.data, 0)),
+            Kind::LossOnRows(model) => feasibility::why_no_optimum(&model.whole(&self.data.a, 0)),
             _ => Ok(None),
         }
     }
@@ -115,10 +130,22 @@ impl Instance {
             Kind::Average => average::units(data),
             Kind::Covariance { moments, lambda } => covariance::units(moments, *lambda),
             Kind::LossOnRows(model) if model.market.is_some() => scales::of_market(data),
-            Kind::LossOnRows(model) if model.loss == Loss::Equality => scales::of_program(&model.whole(data, 0)),
+            Kind::LossOnRows(model) if model.loss == Loss::Equality => scales::of_program(&model.whole(&data.a, 0)),
             Kind::LossOnRows(model) => scales::of_fit(model, data, optimal_objective),
             Kind::Own(factory) => Units::of_scales(vec![1.0; factory.dimension], Noise::None),
         }
+    }
+
+    /// Whether x is optimal, to the accuracy of the claim. Every process must ask at once, and the leader gets the answer.
+    pub fn examine(&self, x: &[f64], claim: Claim) -> Result<Option<Examination>, Failure> {
+        let data = &self.data;
+        let step = match &self.kind {
+            Kind::Average => Some(average::proximal_step(data, x)),
+            Kind::Covariance { moments, lambda } => Some(covariance::proximal_step(data, moments, *lambda, x)?),
+            Kind::LossOnRows(model) => ProximalStep::of_model(model, data, x)?,
+            Kind::Own(factory) => return own_check::examine(factory, data, x, claim).map(Some),
+        };
+        Ok(step.map(|step| step.examine(x, claim)))
     }
 
     /// `None` unless the data is in awkward units. Every process must ask at once.
@@ -131,6 +158,21 @@ impl Instance {
             Kind::Covariance { .. } => RawUnits::of_samples(&self.data),
             Kind::Average | Kind::Own(_) => None,
         }
+    }
+
+    /// For an x that breaks its bounds: the point that lies as far inside them. The objective there is near the optimal
+    /// one only if x is near to being feasible.
+    pub fn reflected_into_bounds(&self, x: &[f64]) -> Option<Vec<f64>> {
+        let Kind::LossOnRows(model) = &self.kind else { return None };
+        let Separable { bounds, covered, .. } = &model.separable;
+        let mut reflected = x.to_vec();
+        for of_class in reflected.chunks_mut(model.dimension).filter(|_| bounds.are_any()) {
+            for (j, entry) in of_class[..*covered].iter_mut().enumerate() {
+                let interval = bounds.of(j);
+                *entry = interval.nearest(2.0 * interval.nearest(*entry) - *entry);
+            }
+        }
+        (reflected != x).then_some(reflected)
     }
 
     /// Whether the regularizer is strongly convex in every variable.

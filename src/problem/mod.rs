@@ -27,6 +27,8 @@ mod loss;
 mod model;
 mod objective;
 mod own;
+mod own_check;
+mod proximal_step;
 mod raw_units;
 mod reference;
 mod sampled;
@@ -56,4 +58,7 @@ pub use solver::WithZeroWeights;
 pub use storage::{Cost, Vector};
 
 #[cfg(feature = "python")]
-pub use catalogue::{Constraint, Regularizer};
+pub use {
+    catalogue::{Constraint, Regularizer},
+    solver::by_gradients,
+};

@@ -10,7 +10,7 @@ use crate::data::{Dataset, Spread, prefix_sums};
 use crate::error::Notes;
 use crate::error::{Error, Result, excerpt, require};
 use crate::formats::{Selection, Shape, read_array, read_vector};
-use crate::linalg::{Matrix, add_scaled, dot, norm, square_root, squared_norm};
+use crate::linalg::{Matrix, SparseRows, add_scaled, dot, norm, square_root, squared_norm};
 
 const MOST_CLASSES: usize = 100;
 
@@ -287,9 +287,28 @@ impl Model {
         Composite::new(self.dimension, loss.into_iter().chain(coupled), self.separable.scaled(share))
     }
 
-    /// Needs all the data in this process.
-    pub fn whole(&self, data: &Dataset, class: usize) -> Composite {
-        self.composite(Some(self.term(data.a.clone(), 0, class)), 1.0)
+    /// The whole problem, from all of A.
+    pub fn whole(&self, a: &Matrix, class: usize) -> Composite {
+        self.composite(Some(self.term(a.clone(), 0, class)), 1.0)
+    }
+
+    /// A market as one problem in all the nodes' variables. `starts` says where each node's rows of A begin.
+    pub fn whole_market(&self, market: Market, a: &Matrix, starts: &[usize]) -> Composite {
+        let goods = a.cols();
+        let nodes = starts.len() - 1;
+        let mut losses = SparseRows::default();
+        for (node, rows) in ranges(starts).enumerate() {
+            for row in a.slice(rows).iter() {
+                losses.push(row.entries().map(|(j, a)| (node * goods + j, a)));
+            }
+        }
+        let mut sums = SparseRows::default();
+        for j in 0..goods {
+            sums.push((0..nodes).map(|node| (node * goods + j, 1.0)));
+        }
+        let n = nodes * goods;
+        let coupling = Term::with_zero_targets(sums.finish(n), market.loss, market.weight);
+        Composite::new(n, [self.term(losses.finish(n), 0, 0), coupling], Separable::none(n))
     }
 }
 

@@ -93,6 +93,11 @@ pub trait Objective: Send + Sync {
     /// The whole regularizer, which a collector holds.
     fn regularizer(&self) -> AnyCost;
 
+    /// The part of a node's cost that is left to it when a collector holds that.
+    fn part_beside_a_collector(&self) -> Part {
+        Part::Loss
+    }
+
     /// The objective of the whole network. Every process must ask at once.
     fn value(&self, solution: &[f64]) -> Result<f64, Failure>;
 

@@ -1,6 +1,6 @@
 //! Costs that the calling program supplies.
 
-use super::composite::Composite;
+use super::composite_cost::zero_cost;
 use super::cost::{AnyCost, LocalCost};
 use super::objective::{Objective, Part, Structure};
 use super::reference::Optimum;
@@ -9,14 +9,25 @@ use crate::error::{Error, Failure, catch_panic};
 use crate::threads::Host;
 use std::sync::Arc;
 
-/// From a node's number and the number of nodes.
-type MakeCost = dyn Fn(usize, usize) -> Result<AnyCost, Failure> + Send + Sync;
+/// From a node's number, the number of nodes, and the part that is wanted.
+type MakeCost = dyn Fn(usize, usize, Part) -> Result<AnyCost, Failure> + Send + Sync;
 
 #[derive(Clone)]
 pub struct CostFactory {
     pub dimension: usize,
     pub make: Arc<MakeCost>,
+    /// Whether some cost has a part that is not smooth, with a proximal operator. If not, all of a cost is its loss.
+    pub has_prox: bool,
     pub host: Option<Host>,
+}
+
+impl CostFactory {
+    pub fn cost(&self, node: usize, nodes: usize, part: Part) -> AnyCost {
+        if part == Part::Penalty && !self.has_prox {
+            return zero_cost(self.dimension);
+        }
+        (self.make)(node, nodes, part).unwrap_or_else(|failure| Box::new(Unmade(failure)))
+    }
 }
 
 impl std::fmt::Debug for CostFactory {
@@ -46,7 +57,6 @@ impl LocalCost for Unmade {
     }
 }
 
-/// The whole of each cost counts as its loss.
 pub struct Own {
     factory: CostFactory,
     data: Arc<Dataset>,
@@ -55,7 +65,10 @@ pub struct Own {
 
 impl Own {
     pub fn new(factory: CostFactory, data: Arc<Dataset>) -> Self {
-        Self { structure: Structure::plain(factory.dimension), factory, data }
+        // A proximal operator takes one step for all the coordinates.
+        let tied_groups = if factory.has_prox { vec![0, factory.dimension] } else { Vec::new() };
+        let structure = Structure { tied_groups: tied_groups.into(), ..Structure::plain(factory.dimension) };
+        Self { structure, factory, data }
     }
 
     fn value_of_node(&self, node: usize, solution: &[f64]) -> Result<f64, Failure> {
@@ -74,14 +87,15 @@ impl Objective for Own {
     }
 
     fn cost(&self, node: usize, part: Part) -> AnyCost {
-        if part == Part::Penalty {
-            return self.regularizer();
-        }
-        (self.factory.make)(node, self.data.nodes()).unwrap_or_else(|failure| Box::new(Unmade(failure)))
+        self.factory.cost(node, self.data.nodes(), part)
     }
 
     fn regularizer(&self) -> AnyCost {
-        Composite::zero(self.factory.dimension).into_cost()
+        zero_cost(self.factory.dimension)
+    }
+
+    fn part_beside_a_collector(&self) -> Part {
+        Part::Whole
     }
 
     fn value(&self, solution: &[f64]) -> Result<f64, Failure> {

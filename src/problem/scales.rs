@@ -1,9 +1,8 @@
 //! The [`Units`] of a fit, a program and a market.
 
 use super::composite::Composite;
-use super::curvature::fill_zero_curvature;
-use super::equivalent::Equivalent;
 use super::model::Model;
+use super::proximal_step::curvature_of;
 use crate::data::{Dataset, Split, Spread};
 use crate::linalg::{Cholesky, Matrix, Row, add_gram};
 use crate::units::{Centring, Noise, Units};
@@ -78,10 +77,7 @@ fn correlation(model: &Model, data: &Dataset, shifts: &[f64], weight: f64, curva
 
 /// Of a program, from all its data.
 pub fn of_program(program: &Composite) -> Units {
-    let equivalent = Equivalent::of(program);
-    let mut curvature = equivalent.composite.curvature();
-    fill_zero_curvature(&mut curvature);
-    let curvature = equivalent.curvature_as_posed(curvature);
+    let curvature = curvature_of(program);
     let row_scale = |row: Row| {
         let reach: f64 = row.entries().map(|(j, a)| a * a / curvature[j]).sum();
         if reach > 0.0 { reach.sqrt().recip() } else { 0.0 }

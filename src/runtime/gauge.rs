@@ -16,6 +16,8 @@ pub enum Quantity {
 #[derive(Default)]
 pub struct Measured {
     pub gap: Option<f64>,
+    /// The same, unless the mean breaks a constraint. Then it is never small, however low the objective is there.
+    pub feasible_gap: Option<f64>,
     pub accuracy: Option<f64>,
     pub test_accuracy: Option<f64>,
 }

@@ -7,6 +7,7 @@ use super::leader::Leader;
 use super::outcome::Outcome;
 use super::placement::Placement;
 use super::plan::{Conditions, Plan};
+use super::verifier;
 use super::worker::Worker;
 use crate::error::{Error, Result};
 use crate::threads;
@@ -39,7 +40,7 @@ impl Launch<'_> {
             let thread = Builder::new().name(format!("worker {}", channels.worker)).stack_size(STACK);
             let work = move || {
                 if *self.is_on.wait() {
-                    self.worker(channels).follow();
+                    self.worker(channels).follow(false);
                 }
             };
             threads::start(scope, thread, work).map_err(|cause| {
@@ -70,11 +71,13 @@ pub fn run(
         let started = cluster.agree(launch.start_threads(scope, others));
         launch.is_on.get_or_init(|| started.is_ok());
         started?;
-        let Some(first) = workers.pop() else { return Ok(None) };
-        if cluster.is_leader() {
-            return Leader::new(launch.worker(first), plan, conditions).run(watch).map(Some);
+        match workers.pop().map(|first| launch.worker(first)) {
+            Some(first) if cluster.is_leader() => return Leader::new(first, plan, conditions).run(watch).map(Some),
+            Some(first) => first.follow(true),
+            None => {}
         }
-        launch.worker(first).follow();
+        // A process that has no nodes takes part in the checks here.
+        while verifier::take_part(conditions) {}
         Ok(None)
     })
 }

@@ -1,18 +1,21 @@
 //! The first worker also leads: it gathers the others' reports for the observer, and tells them when to go on.
 
 use super::channel::Closed;
-use super::every_part::State;
+use super::every_part::{EveryPart, State};
 use super::film::Camera;
 use super::gauge::{Gauge, Measured, consensus_error};
 use super::iteration::Iteration;
 use super::node::FirstOrder;
 use super::observer::{Ending, Observer, Verdict};
+use super::optimality;
 use super::outcome::{Outcome, mean_estimate};
 use super::packet::{Command, Reply, Report, Totals};
 use super::plan::{Conditions, Plan};
+use super::verifier;
 use super::worker::Worker;
 use crate::error::{Error, Result};
 use crate::layout::Layout;
+use crate::verification::{Claim, Doubt};
 use std::time::Instant;
 
 impl From<Closed> for Error {
@@ -31,6 +34,8 @@ pub struct Leader<'a> {
     camera: Option<Camera>,
     /// When the run began, put later by the time that the gauge has taken.
     began: Instant,
+    /// A check can cost as much as many iterations. After one has failed, the run goes on for 1% before the next.
+    next_check: usize,
 }
 
 impl<'a> Leader<'a> {
@@ -43,12 +48,14 @@ impl<'a> Leader<'a> {
             report: Report::default(),
             camera: conditions.is_filmed.then(|| Camera::new(conditions.reference.optimum.is_some())),
             began: Instant::now(),
+            next_check: 0,
         }
     }
 
     pub fn run(mut self, watch: &mut dyn FnMut(&Iteration) -> Result<()>) -> Result<Outcome> {
         let outcome = self.iterate_to_the_end(watch).and_then(|ending| self.outcome(ending));
         self.tell(Command::Quit);
+        verifier::dismiss(self.conditions);
         outcome
     }
 
@@ -92,6 +99,7 @@ impl<'a> Leader<'a> {
         let mean = mean_estimate(&totals, reference);
         let has_failed = self.report.failure.is_some();
         let measured = if has_failed { Measured::default() } else { (gauge.at_mean)(&mean) };
+        self.observer.gap_for_the_stop = measured.feasible_gap;
         let latest = &mut self.observer.latest;
         latest.gap = measured.gap;
         latest.accuracy = measured.accuracy;
@@ -107,23 +115,54 @@ impl<'a> Leader<'a> {
         if let Some(gauge) = self.conditions.gauge {
             self.read_gauge(gauge)?;
         }
-        let ending = match self.observer.observe(&mut self.report) {
-            Verdict::Continue => None,
-            Verdict::End(ending) => Some(ending),
-            Verdict::CheckOptimality(bounds) => {
-                let first_order = self.gather_first_order()?;
-                self.observer.check_optimality(&first_order, bounds)
-            }
+        let claimed = match self.observer.observe(&mut self.report) {
+            Verdict::Continue => return Ok(None),
+            Verdict::End(ending) => return Ok(Some(ending)),
+            Verdict::AtOptimum => None,
+            Verdict::Claimed(claimed) => Some(claimed),
         };
-        let (Some(Ending::Converged), Some(test)) = (&ending, self.conditions.every_part) else { return Ok(ending) };
+        if let Some(claimed) = claimed
+            && self.observer.residuals_may_be_stale()
+            && !optimality::holds(&self.gather_first_order()?, &self.conditions.reference.layout, claimed.bounds)
+        {
+            return Ok(self.observer.disbelieve(Doubt::NotOptimal));
+        }
+        if let Some(test) = self.conditions.every_part {
+            let state = self.state_for(test)?;
+            if !self.observer.is_right_in_every_part(test, state) {
+                return Ok(self.observer.out_of_steps());
+            }
+        }
+        match claimed {
+            Some(claimed) => self.verify(claimed.claim),
+            None => Ok(Some(Ending::Converged)),
+        }
+    }
+
+    fn state_for(&self, test: &EveryPart) -> Result<State, Closed> {
         let totals = self.gather_totals()?;
-        let state = State {
+        Ok(State {
             mean: mean_estimate(&totals, self.conditions.reference),
             first_order: if test.needs_subgradients() { self.gather_first_order()? } else { Vec::new() },
             objective: self.observer.latest.objective,
             totals,
-        };
-        Ok(self.observer.check_every_part(test, state))
+        })
+    }
+
+    /// The last word on a claim of the nodes. `None` if the run goes on.
+    fn verify(&mut self, claim: Claim) -> Result<Option<Ending>, Closed> {
+        let iteration = self.observer.latest.iteration;
+        if self.observer.latest.error.is_some_and(|error| error <= Claim::allowed_share(claim.relative)) {
+            return Ok(Some(Ending::Converged));
+        }
+        if iteration < self.next_check {
+            return Ok(self.observer.out_of_steps());
+        }
+        let totals = self.gather_totals()?;
+        self.tell(Command::Verify);
+        let Err(doubt) = verifier::verify(&totals, claim, self.conditions) else { return Ok(Some(Ending::Converged)) };
+        self.next_check = iteration + iteration / 100;
+        Ok(self.observer.disbelieve(doubt))
     }
 
     fn outcome(&mut self, ending: Ending) -> Result<Outcome> {

@@ -40,6 +40,7 @@ mod stop;
 mod surroundings;
 mod timetable;
 mod transmitter;
+mod verifier;
 mod worker;
 
 pub use block::{InitializingBlock, NodeFailure};

@@ -4,12 +4,11 @@ use super::every_part::{EveryPart, State};
 use super::iteration::{Iteration, Status};
 use super::measurements::Measurements;
 use super::meter::Meter;
-use super::node::FirstOrder;
-use super::optimality;
 use super::packet::Report;
 use super::plan::{Conditions, Plan};
 use super::stop::{Bounds, Measure, Tolerances};
 use crate::layout::Layout;
+use crate::verification::{Claim, Doubt};
 
 /// Why a run ended.
 pub enum Ending {
@@ -20,14 +19,14 @@ pub enum Ending {
         cause: String,
     },
     /// The nodes' own test stopped them at a point that is not optimal.
-    StoppedAtWrongPoint,
+    StoppedAtWrongPoint(Doubt),
     OutOfSteps(Option<Symptom>),
 }
 
 /// What was seen of a run that did not converge.
 pub enum Symptom {
-    /// Its residuals were once small at a point that is not optimal.
-    MisledByLinks,
+    /// Its residuals were once small, and were not believed.
+    Misled(Doubt),
     /// It has come to rest, but not at x*.
     AtRestElsewhere,
     /// It met its tolerance, but only because the largest entries of the solution were right.
@@ -41,18 +40,17 @@ impl Ending {
         match self {
             Self::Converged => Status::Converged,
             Self::Diverged => Status::Diverged,
-            Self::NodeFailed { .. } | Self::StoppedAtWrongPoint => Status::Failed,
+            Self::NodeFailed { .. } | Self::StoppedAtWrongPoint(_) => Status::Failed,
             Self::OutOfSteps(_) => Status::MaxSteps,
         }
     }
 
     pub fn explanation(&self) -> Option<String> {
-        const MISLED: &str = "the nodes' residuals became small at a point that is not optimal";
         Some(match self {
             Self::Converged | Self::Diverged | Self::OutOfSteps(None | Some(Symptom::AtRestElsewhere)) => return None,
             Self::NodeFailed { node, cause } => format!("node {node} failed: {cause}"),
-            Self::StoppedAtWrongPoint => format!("{MISLED}, and they stopped there"),
-            Self::OutOfSteps(Some(Symptom::MisledByLinks)) => MISLED.into(),
+            Self::StoppedAtWrongPoint(doubt) => format!("{}, and they stopped there", doubt.explanation()),
+            Self::OutOfSteps(Some(Symptom::Misled(doubt))) => doubt.explanation(),
             Self::OutOfSteps(Some(Symptom::SmallPartsWrong)) => {
                 "the solution met the tolerance as a whole, but not in every part".into()
             }
@@ -71,9 +69,17 @@ impl Ending {
 pub enum Verdict {
     Continue,
     End(Ending),
-    /// The residuals are within these bounds, but nodes work them out from what reached them, which on bad links may
-    /// be stale or biased. [`Observer::check_optimality`] must decide.
-    CheckOptimality(Bounds),
+    /// A test against x* holds.
+    AtOptimum,
+    /// A test holds that rests on what the nodes say of themselves.
+    Claimed(Claimed),
+}
+
+/// The accuracy that such a test claims, for the norms of the residuals and in general terms.
+#[derive(Clone, Copy)]
+pub struct Claimed {
+    pub bounds: Bounds,
+    pub claim: Claim,
 }
 
 /// Watches for iterates that outgrow the first few by far.
@@ -97,6 +103,8 @@ impl Growth {
 
 pub struct Observer<'a> {
     pub latest: Iteration,
+    /// The latest gap, raised if the nodes' mean breaks a constraint.
+    pub gap_for_the_stop: Option<f64>,
     pub meter: Meter<'a>,
     plan: &'a Plan<'a>,
     conditions: &'a Conditions<'a>,
@@ -105,7 +113,8 @@ pub struct Observer<'a> {
     /// Of the latest iteration.
     sums: Measurements,
     growth: Growth,
-    misled_by_links: bool,
+    /// Why the nodes were last not believed.
+    doubt: Option<Doubt>,
     /// The nodes' mean when the test of every part last failed.
     mean_at_failed_test: Option<Vec<f64>>,
 }
@@ -118,13 +127,14 @@ impl<'a> Observer<'a> {
     pub fn new(plan: &'a Plan<'a>, conditions: &'a Conditions<'a>) -> Self {
         Self {
             latest: Iteration::default(),
+            gap_for_the_stop: None,
             meter: Meter::new(plan, &conditions.faults.links),
             plan,
             conditions,
             scale: conditions.reference.scale(),
             sums: Measurements::default(),
             growth: Growth::default(),
-            misled_by_links: false,
+            doubt: None,
             mean_at_failed_test: None,
         }
     }
@@ -184,27 +194,19 @@ impl<'a> Observer<'a> {
         if self.growth.has_blown_up(size) || !self.sums.stacked_error.is_finite() {
             return Verdict::End(Ending::Diverged);
         }
-        if let (Some(tolerance), Some(error)) = (self.conditions.stop.error, self.latest.error)
-            && error <= tolerance
-        {
-            return Verdict::End(Ending::Converged);
+        let is_within = |value: Option<f64>, tolerance: Option<f64>| value.zip(tolerance).is_some_and(|(a, b)| a <= b);
+        let stop = self.conditions.stop;
+        if is_within(self.latest.error, stop.error) || is_within(self.gap_for_the_stop, stop.gap) {
+            return Verdict::AtOptimum;
         }
-        if let (Some(tolerance), Some(gap)) = (self.conditions.stop.gap, self.latest.gap)
-            && gap <= tolerance
-        {
-            return Verdict::End(Ending::Converged);
-        }
-        match self.residual_bounds_met().or_else(|| self.h_norm_bounds_met()) {
-            Some(_) if self.conditions.are_exact() && !self.plan.residuals_can_mislead => {
-                Verdict::End(Ending::Converged)
-            }
-            Some(bounds) => Verdict::CheckOptimality(bounds),
+        match self.claim_of_residuals().or_else(|| self.claim_of_h_norm()) {
+            Some(claimed) => Verdict::Claimed(claimed),
             None => self.out_of_steps().map_or(Verdict::Continue, Verdict::End),
         }
     }
 
-    /// The bounds of the residual test, if it holds.
-    fn residual_bounds_met(&self) -> Option<Bounds> {
+    /// `None` unless the residual test holds.
+    fn claim_of_residuals(&self) -> Option<Claimed> {
         let stop = self.conditions.stop;
         let tolerances = stop.residuals?;
         let residuals = &self.sums.residuals;
@@ -213,38 +215,46 @@ impl<'a> Observer<'a> {
         } else {
             tolerances.are_met(residuals)
         };
-        met.then(|| tolerances.bounds(residuals))
+        let claim = Claim { relative: tolerances.rel, primal: tolerances.abs, dual: tolerances.abs };
+        met.then(|| Claimed { bounds: tolerances.bounds(residuals), claim })
     }
 
-    /// The bounds on the residuals that the H-norm test implies, if it holds.
-    fn h_norm_bounds_met(&self) -> Option<Bounds> {
+    /// `None` unless the H-norm test holds. It implies bounds on the residuals.
+    fn claim_of_h_norm(&self) -> Option<Claimed> {
         let tolerance = self.conditions.stop.h_norm.filter(|&tolerance| self.sums.h_norm <= tolerance)?;
         let rho = self.sums.penalties.mean();
-        Some(Bounds { primal: (tolerance / rho).sqrt(), dual: (tolerance * rho).sqrt() })
+        let primal = (tolerance / rho).sqrt();
+        let dual = (tolerance * rho).sqrt();
+        Some(Claimed { bounds: Bounds { primal, dual }, claim: Claim { relative: 0.0, primal, dual } })
     }
 
-    /// After [`Verdict::CheckOptimality`], from every node. `None` if the run goes on.
-    pub fn check_optimality(&mut self, nodes: &[FirstOrder], bounds: Bounds) -> Option<Ending> {
-        if optimality::holds(nodes, &self.conditions.reference.layout, bounds) {
-            return Some(Ending::Converged);
-        }
-        self.misled_by_links = true;
-        if self.conditions.stop.in_network { Some(Ending::StoppedAtWrongPoint) } else { self.out_of_steps() }
+    /// Nodes work their residuals out from what reached them, which on bad links may be old or biased.
+    pub fn residuals_may_be_stale(&self) -> bool {
+        !self.conditions.are_exact() || self.plan.residuals_can_mislead
     }
 
-    /// After one of the stop's tests has held. `None` if the run goes on.
-    pub(super) fn check_every_part(&mut self, test: &EveryPart, state: State) -> Option<Ending> {
-        if test.holds(&state, self.mean_at_failed_test.as_deref(), self.conditions.reference) {
-            return Some(Ending::Converged);
+    /// After a claim has failed a check. `None` if the run goes on.
+    pub fn disbelieve(&mut self, doubt: Doubt) -> Option<Ending> {
+        if self.conditions.stop.in_network {
+            return Some(Ending::StoppedAtWrongPoint(doubt));
         }
-        self.mean_at_failed_test = Some(state.mean);
+        self.doubt = Some(doubt);
         self.out_of_steps()
     }
 
-    /// An iteration that could go past `max_steps` is not begun. As many silent steps in a row end a run too.
-    fn out_of_steps(&self) -> Option<Ending> {
+    /// After one of the stop's tests has held.
+    pub(super) fn is_right_in_every_part(&mut self, test: &EveryPart, state: State) -> bool {
+        let is_right = test.holds(&state, self.mean_at_failed_test.as_deref(), self.conditions.reference);
+        if !is_right {
+            self.mean_at_failed_test = Some(state.mean);
+        }
+        is_right
+    }
+
+    /// An iteration that could go past `max_steps` is not begun. A run also ends if its nodes have stopped sending.
+    pub fn out_of_steps(&self) -> Option<Ending> {
         let max_steps = self.conditions.stop.max_steps;
-        if self.meter.silent_steps >= max_steps {
+        if self.meter.silent_steps >= max_steps.max(self.plan.longest_pause) {
             return Some(Ending::OutOfSteps(Some(Symptom::Silent { steps: self.meter.silent_steps })));
         }
         let after_the_next = self.latest.steps + self.meter.most_steps_in(self.latest.iteration + 1);
@@ -252,8 +262,8 @@ impl<'a> Observer<'a> {
     }
 
     fn symptom(&self) -> Option<Symptom> {
-        if self.misled_by_links {
-            return Some(Symptom::MisledByLinks);
+        if let Some(doubt) = &self.doubt {
+            return Some(Symptom::Misled(doubt.clone()));
         }
         if self.mean_at_failed_test.is_some() {
             return Some(Symptom::SmallPartsWrong);

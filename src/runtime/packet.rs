@@ -32,6 +32,8 @@ pub enum Command {
     Iterate,
     SendFirstOrder,
     SendTotals,
+    /// Each process takes part in a check of the nodes' claim. It has no reply.
+    Verify,
     /// No more iterations will come. It has no reply.
     Retire,
     Quit,

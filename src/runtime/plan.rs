@@ -12,6 +12,7 @@ use super::schedule::Schedule;
 use super::stop::Stop;
 use crate::cluster::Cluster;
 use crate::network::{Mixing, Order, Wiring};
+use crate::verification::Examine;
 use std::sync::Arc;
 
 /// Makes the nodes of a block, on the thread that will run them.
@@ -54,6 +55,7 @@ pub struct Conditions<'a> {
     pub stop: &'a Stop,
     /// If the stop asks for that test.
     pub every_part: Option<&'a EveryPart<'a>>,
+    pub examine: &'a Examine<'a>,
     /// `None` if the trace needs nothing of the kind.
     pub gauge: Option<&'a Gauge<'a>>,
     pub reference: &'a ReferenceSolution,

@@ -10,6 +10,7 @@ use super::node::FirstOrder;
 use super::packet::{Command, NodeTotals, Reply, Report, Totals};
 use super::placement::Placement;
 use super::plan::{Conditions, Plan};
+use super::verifier;
 use crate::error::catch_panic;
 use crate::work;
 
@@ -150,33 +151,32 @@ impl<'a> Worker<'a> {
         self.exchange.links.routes = Vec::new();
     }
 
-    /// The life of every worker but the leader.
-    pub fn follow(mut self) {
+    /// The life of every worker but the leader. The first of each process speaks for it in the leader's checks.
+    pub fn follow(mut self, is_first_of_process: bool) {
         if let Some(leader) = self.to_leader.take() {
             // A closed channel means that the run has ended with an error, which the leader reports.
-            let _ = self.obey(&leader);
+            let _ = self.obey(&leader, is_first_of_process);
         }
     }
 
-    fn obey(&mut self, leader: &Channel<Reply, Command>) -> Result<(), Closed> {
+    fn obey(&mut self, leader: &Channel<Reply, Command>, is_first_of_process: bool) -> Result<(), Closed> {
         let mut command = Command::Iterate;
         loop {
-            let reply = match command {
+            match command {
                 Command::Iterate => {
                     let mut report = Report::default();
                     self.iterate(&mut report)?;
-                    Reply::Report(report)
+                    leader.send(Reply::Report(report));
                 }
-                Command::SendFirstOrder => Reply::FirstOrder(self.first_order()),
-                Command::SendTotals => Reply::Totals(self.totals()),
-                Command::Retire => {
-                    self.retire();
-                    command = leader.receive()?;
-                    continue;
+                Command::SendFirstOrder => leader.send(Reply::FirstOrder(self.first_order())),
+                Command::SendTotals => leader.send(Reply::Totals(self.totals())),
+                Command::Verify if is_first_of_process => {
+                    verifier::take_part(self.conditions);
                 }
+                Command::Verify => {}
+                Command::Retire => self.retire(),
                 Command::Quit => return Ok(()),
-            };
-            leader.send(reply);
+            }
             command = leader.receive()?;
         }
     }

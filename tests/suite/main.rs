@@ -32,3 +32,4 @@ mod splittings;
 mod table_files;
 mod two_block;
 mod units;
+mod verdicts;

@@ -44,6 +44,7 @@ fn the_test_of_every_part_and_its_notes_are_the_same_on_ranks() {
         format!("data: {raw}, problem: Ridge(lambda: 1), intercept: true, reference: Skip, method: Collector"),
         format!("data: {raw}, problem: LeastSquares, intercept: true, stop: (error: 0.99)"),
         "data: Program(rows: 5, cols: 12), problem: BasisPursuit, reference: Skip".into(),
+        "data: Regression(rows: 30, cols: 8, noise: 0.3), problem: [Lad, Ridge(lambda: 1)], split: [Rows, Columns], reference: Skip".into(),
     ] {
         same_as_alone(&Desk::new(&format!("network: Ring(nodes: 5), {keys}")), &[(3, 1)]);
     }

@@ -23,7 +23,7 @@ use crate::method::outline::{Outline, star};
 use crate::method::seat::Setup;
 use crate::method::tree_links::TreeLinks;
 use crate::network::Tree;
-use crate::problem::{AnyCost, Part, average_within_groups, checked_value, fill_zero_curvature};
+use crate::problem::{AnyCost, average_within_groups, checked_value, fill_zero_curvature};
 use crate::runtime::{BuiltInNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
 use std::sync::Arc;
 
@@ -55,7 +55,7 @@ fn plan<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
         Ok(CurvatureAverage {
             setup,
             links: TreeLinks::new(&tree, seat),
-            loss: (!seat.is_collector()).then(|| seat.cost(Part::Loss)),
+            loss: (!seat.is_collector()).then(|| seat.cost(setup.objective().part_beside_a_collector())),
             start: seat.start(),
             rows: if seat.is_collector() { 0.0 } else { setup.objective().rows(seat.node) as f64 },
             weights: if setup.rho.is_none() { setup.curvature(seat.node)? } else { vec![1.0; seat.dimension()] },

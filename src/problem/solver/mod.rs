@@ -1,5 +1,6 @@
 //! Exact minimizers of a composite − wᵀx + ½ Σ t_j x_j², one for each kind of structure.
 
+mod by_gradients;
 mod dual_newton;
 mod filter;
 mod interface;
@@ -12,6 +13,7 @@ mod working_columns;
 mod working_rows;
 mod zero_one;
 
+pub use by_gradients::by_gradients;
 pub use filter::Filter;
 pub use interface::Solver;
 pub use lagrangian::Lagrangian;
