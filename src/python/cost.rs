@@ -1,11 +1,11 @@
-//! A Python object as a node's cost.
+//! A Python object as a node's cost. If it has a `prox`, that is of its regularizer, and `gradient` is of its loss.
 
 use super::arrays::vector;
+use super::by_prox::{self, SplitCost};
 use super::invocation::Invocation;
-use super::minimize;
 use crate::error::Failure;
 use crate::linalg::{norm, squared_distance};
-use crate::problem::LocalCost;
+use crate::problem::{LocalCost, Part, by_gradients};
 use numpy::PyArray1;
 use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
@@ -16,31 +16,34 @@ use std::sync::Arc;
 pub struct Cost {
     object: Py<PyAny>,
     node: usize,
+    part: Part,
     invocation: Arc<Invocation>,
     has_gradient: bool,
     has_solve: bool,
+    pub has_prox: bool,
     /// Of a call that could not return it.
     failure: OnceCell<Failure>,
 }
 
 impl Cost {
-    pub fn new(object: &Bound<PyAny>, node: usize, invocation: Arc<Invocation>) -> PyResult<Self> {
+    pub fn new(object: &Bound<PyAny>, node: usize, part: Part, invocation: Arc<Invocation>) -> PyResult<Self> {
         let has = |name: &str| Ok::<_, PyErr>(object.getattr_opt(name)?.is_some_and(|found| found.is_callable()));
-        let has_gradient = has("gradient")?;
-        let has_solve = has("solve")?;
-        if !has("value")? || !(has_gradient || has_solve) {
-            return Err(PyTypeError::new_err(format!(
-                "the cost of node {node} needs a method `value`, and `gradient` or `solve`"
-            )));
-        }
-        Ok(Self {
+        let cost = Self {
             object: object.clone().unbind(),
             node,
+            part,
             invocation,
-            has_gradient,
-            has_solve,
+            has_gradient: has("gradient")?,
+            has_solve: has("solve")?,
+            has_prox: has("prox")?,
             failure: OnceCell::new(),
-        })
+        };
+        if !has("value")? || !(cost.has_gradient || cost.has_solve || cost.has_prox) {
+            return Err(PyTypeError::new_err(format!(
+                "the cost of node {node} needs a method `value`, and `gradient`, `solve` or `prox`"
+            )));
+        }
+        Ok(cost)
     }
 
     fn call<T>(&self, work: impl FnOnce(&Bound<PyAny>) -> PyResult<T>) -> Result<T, Failure> {
@@ -51,29 +54,56 @@ impl Cost {
         result.map_err(|failure| self.failure.get_or_init(|| failure)).ok()
     }
 
-    fn gradient_at(&self, x: &[f64]) -> Result<Vec<f64>, Failure> {
+    fn own_solve(&self, linear: &[f64], quadratic: &[f64]) -> Result<Vec<f64>, Failure> {
         self.call(|cost| {
             let py = cost.py();
-            if !self.has_gradient {
-                return Err(PyTypeError::new_err("the method takes gradients, and this cost has no `gradient`"));
-            }
-            vector(
-                &cost.call_method1(intern!(py, "gradient"), (PyArray1::from_slice(py, x),))?,
-                x.len(),
-                "a cost's gradient",
-            )
+            let arguments = (PyArray1::from_slice(py, linear), PyArray1::from_slice(py, quadratic));
+            vector(&cost.call_method1(intern!(py, "solve"), arguments)?, linear.len(), "the answer of a cost's solve")
         })
     }
 
     /// The change in the gradient over a small step from zero.
     fn measured_curvature(&self, dimension: usize) -> Result<f64, Failure> {
         let step: Vec<f64> = (0..dimension).map(|j| 1e-4 * (1.0 + j as f64).sin()).collect();
-        Ok(squared_distance(&self.gradient_at(&step)?, &self.gradient_at(&vec![0.0; dimension])?).sqrt() / norm(&step))
+        let at_zero = self.smooth_gradient(&vec![0.0; dimension])?;
+        Ok(squared_distance(&self.smooth_gradient(&step)?, &at_zero).sqrt() / norm(&step))
+    }
+}
+
+impl SplitCost for Cost {
+    fn smooth_gradient(&self, x: &[f64]) -> Result<Vec<f64>, Failure> {
+        let is_all_in_prox = !self.has_gradient && !self.has_solve;
+        if self.part == Part::Penalty || is_all_in_prox {
+            return Ok(vec![0.0; x.len()]);
+        }
+        self.call(|cost| {
+            let py = cost.py();
+            if !self.has_gradient {
+                return Err(PyTypeError::new_err("the method takes gradients, and this cost has no `gradient`"));
+            }
+            let gradient = cost.call_method1(intern!(py, "gradient"), (PyArray1::from_slice(py, x),))?;
+            vector(&gradient, x.len(), "a cost's gradient")
+        })
+    }
+
+    fn prox(&self, v: &[f64], step: f64) -> Result<Vec<f64>, Failure> {
+        if !self.has_prox {
+            return Ok(v.to_vec());
+        }
+        self.call(|cost| {
+            let py = cost.py();
+            let answer = cost.call_method1(intern!(py, "prox"), (PyArray1::from_slice(py, v), step))?;
+            vector(&answer, v.len(), "the answer of a cost's prox")
+        })
     }
 }
 
 impl LocalCost for Cost {
+    /// The object gives only the whole value, which is counted with the loss.
     fn value(&self, x: &[f64]) -> f64 {
+        if self.part == Part::Penalty {
+            return 0.0;
+        }
         let value = self.call(|cost| {
             let py = cost.py();
             vector(&cost.call_method1(intern!(py, "value"), (PyArray1::from_slice(py, x),))?, 1, "a cost's value")
@@ -82,16 +112,15 @@ impl LocalCost for Cost {
     }
 
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        if !self.has_solve {
-            return minimize::solve(&mut |x| self.gradient_at(x), linear, quadratic, x);
+        let is_whole = self.part == Part::Whole || (self.part == Part::Loss && !self.has_prox);
+        if is_whole && self.has_solve {
+            x.copy_from_slice(&self.own_solve(linear, quadratic)?);
+            Ok(())
+        } else if self.part == Part::Penalty || (is_whole && self.has_prox) {
+            by_prox::solve(self, linear, quadratic, x)
+        } else {
+            by_gradients(&mut |x| self.smooth_gradient(x), linear, quadratic, x)
         }
-        let answer = self.call(|cost| {
-            let py = cost.py();
-            let arguments = (PyArray1::from_slice(py, linear), PyArray1::from_slice(py, quadratic));
-            vector(&cost.call_method1(intern!(py, "solve"), arguments)?, x.len(), "the answer of a cost's solve")
-        })?;
-        x.copy_from_slice(&answer);
-        Ok(())
     }
 
     fn curvature(&self, out: &mut [f64]) {
@@ -100,7 +129,10 @@ impl LocalCost for Cost {
     }
 
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
-        out.copy_from_slice(&self.gradient_at(x)?);
+        if self.has_prox && self.part != Part::Loss {
+            return Err(Failure::new("a cost with a `prox` is not smooth, so it has no gradient"));
+        }
+        out.copy_from_slice(&self.smooth_gradient(x)?);
         let value = self.value(x);
         self.check().map(|()| value)
     }

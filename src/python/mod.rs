@@ -2,10 +2,10 @@
 //! a scenario, and reads the results' files.
 
 mod arrays;
+mod by_prox;
 mod cost;
 mod invocation;
 mod message;
-mod minimize;
 mod node;
 mod program;
 mod request;

@@ -12,8 +12,9 @@ use crate::limits;
 use crate::linalg::{Entry, Matrix};
 use crate::method::{OwnMethod, Step};
 use crate::network::Topology;
-use crate::problem::{AnyCost, CostFactory};
+use crate::problem::{AnyCost, CostFactory, Part};
 use crate::results::Files;
+use crate::scenario::digest;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -138,11 +139,12 @@ impl Request {
 
     fn set_costs(&mut self, py: Python, dimension: usize, costs: Vec<Py<PyAny>>) -> PyResult<()> {
         limits::check("columns", dimension as f64, limits::SIDE).map_err(exception)?;
+        let mut has_prox = false;
         for (node, cost) in costs.iter().enumerate() {
-            Cost::new(cost.bind(py), node, self.invocation.clone())?;
+            has_prox |= Cost::new(cost.bind(py), node, Part::Whole, self.invocation.clone())?.has_prox;
         }
         let invocation = self.invocation.clone();
-        let make = move |node: usize, nodes: usize| {
+        let make = move |node: usize, nodes: usize, part: Part| {
             invocation.call(node, |py| {
                 if nodes != costs.len() {
                     return Err(PyValueError::new_err(format!(
@@ -150,10 +152,10 @@ impl Request {
                         costs.len()
                     )));
                 }
-                Ok(Box::new(Cost::new(costs[node].bind(py), node, invocation.clone())?) as AnyCost)
+                Ok(Box::new(Cost::new(costs[node].bind(py), node, part, invocation.clone())?) as AnyCost)
             })
         };
-        let factory = CostFactory { dimension, make: Arc::new(make), host: Some(self.invocation.host()) };
+        let factory = CostFactory { dimension, make: Arc::new(make), has_prox, host: Some(self.invocation.host()) };
         self.change(|experiment| Ok(experiment.with_cost_factory(factory)))
     }
 
