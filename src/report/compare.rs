@@ -165,14 +165,17 @@ pub fn is_auto(record: &Record) -> bool {
     values.peek().is_some() && values.all(|value| value == "Auto")
 }
 
-/// For each network and problem, the method with the least cost, if any converged. A central method takes part only
-/// if no other does, since it sends nothing.
-pub fn winners<'a>(records: &[&'a Record], cost: Cost) -> Vec<Option<Spread<'a>>> {
+/// For each network and problem, the methods with the least cost: several if they tie, and none if none converged. A
+/// central method takes part only if no other does, since it sends nothing.
+pub fn winners<'a>(records: &[&'a Record], cost: Cost) -> Vec<Vec<Spread<'a>>> {
     let is_central = |record: &Record| record.definition().is_some_and(|method| method.is_central());
     let sending: Vec<&Record> = records.iter().copied().filter(|record| !is_central(record)).collect();
     let winner = |contest: &Vec<&'a Record>| {
-        let converged = best_runs(contest, cost).into_iter().filter(|best| best.median.is_finite());
-        converged.min_by(|a, b| a.median.total_cmp(&b.median))
+        let mut bests = best_runs(contest, cost);
+        let least = bests.iter().map(|best| best.median).fold(f64::INFINITY, f64::min);
+        // Costs that are not counts may differ by the order in which they were summed.
+        bests.retain(|best| best.median.is_finite() && best.median - least <= 1e-12 * least.abs());
+        bests
     };
     by_role(if sending.is_empty() { records } else { &sending }, Role::Condition).iter().map(winner).collect()
 }

@@ -57,43 +57,65 @@ struct Plot<'a> {
     is_for_paper: bool,
 }
 
-/// Who won most often on a cost.
+/// Who had the least of a cost most often. A tie in a contest counts for all who are in it.
 #[derive(Serialize)]
 struct Verdict {
     cost: &'static str,
+    /// Several if they did so equally often.
+    leaders: Vec<Leader>,
+}
+
+#[derive(Serialize)]
+struct Leader {
     method: String,
     /// Its tuned values.
     at: String,
     amount: String,
     /// What it was told for free.
     given: String,
-    /// In how many of the contests, if there were several.
+    /// In how many of the contests, if there were several, and how many of those were ties.
     scope: String,
+}
+
+/// A method's least cost in one contest.
+#[derive(Clone, Copy)]
+struct Win<'a> {
+    best: Spread<'a>,
+    is_tie: bool,
+}
+
+fn leader(wins: &[Win], keys: &[&str], contests: usize) -> Leader {
+    let tuning = |win: Win| label(win.best.typical, &keys_of(Role::Tuned));
+    let tunings: Vec<String> = group_by(wins, tuning).iter().take(4).map(|same| tuning(same[0])).collect();
+    let least = wins.iter().map(|win| win.best.median).fold(f64::INFINITY, f64::min);
+    let most = wins.iter().map(|win| win.best.median).fold(least, f64::max);
+    let in_settings = format!("in {} of {contests} settings", wins.len());
+    Leader {
+        method: label(wins[0].best.typical, keys),
+        at: tunings.join(" or "),
+        given: wins.iter().map(|win| given(win.best.typical)).max_by_key(String::len).unwrap_or_default(),
+        amount: if least < most { format!("{} to {}", amount(least), amount(most)) } else { amount(least) },
+        scope: match wins.iter().filter(|win| win.is_tie).count() {
+            _ if contests == 1 => String::new(),
+            0 => in_settings,
+            1 => format!("{in_settings} (1 of them a tie)"),
+            ties => format!("{in_settings} ({ties} of them ties)"),
+        },
+    }
 }
 
 fn verdict(records: &[&Record], cost: Cost) -> Option<Verdict> {
     let mut keys = variant_keys(records);
     keys.retain(|key| !has_role(key, Role::Condition));
     let contests = winners(records, cost);
-    let decided: Vec<&Spread> = contests.iter().flatten().collect();
-    // Reversed, so that a tie goes to the method that is listed first.
-    let wins = group_by(&decided, |best| label(best.typical, &keys)).into_iter().rev().max_by_key(Vec::len)?;
-    let tuning = |best: &Spread| label(best.typical, &keys_of(Role::Tuned));
-    let tunings: Vec<String> = group_by(&wins, tuning).iter().take(4).map(|same| tuning(same[0])).collect();
-    let least = wins.iter().map(|best| best.median).fold(f64::INFINITY, f64::min);
-    let most = wins.iter().map(|best| best.median).fold(0.0, f64::max);
-    Some(Verdict {
-        cost: cost.name,
-        method: label(wins[0].typical, &keys),
-        at: tunings.join(" or "),
-        given: wins.iter().map(|best| given(best.typical)).max_by_key(String::len).unwrap_or_default(),
-        amount: if least < most { format!("{} to {}", amount(least), amount(most)) } else { amount(least) },
-        scope: if contests.len() > 1 {
-            format!("in {} of {} settings", wins.len(), contests.len())
-        } else {
-            String::new()
-        },
-    })
+    let mut wins = Vec::new();
+    for winners in &contests {
+        wins.extend(winners.iter().map(|&best| Win { best, is_tie: winners.len() > 1 }));
+    }
+    let by_method = group_by(&wins, |win| label(win.best.typical, &keys));
+    let most = by_method.iter().map(Vec::len).max()?;
+    let leaders = by_method.iter().filter(|wins| wins.len() == most).map(|wins| leader(wins, &keys, contests.len()));
+    Some(Verdict { cost: cost.name, leaders: leaders.collect() })
 }
 
 /// The runs' own notes, each once.

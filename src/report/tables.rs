@@ -1,6 +1,6 @@
 //! The tables on the page.
 
-use super::compare::{Cost, by_settings, variant_keys, winners};
+use super::compare::{Cost, Spread, by_settings, variant_keys, winners};
 use super::words::{
     amount, brief, connectivity, diameter, given, grouped, has_role, keys_of, label, listed, percent, setting, varied,
 };
@@ -83,13 +83,13 @@ impl Table {
         for contest in contests.iter().take(MOST_ROWS) {
             let mut row: Vec<Cell> = conditions.iter().map(|key| Cell::text(setting(contest[0], key))).collect();
             for &cost in &costs {
-                row.push(Cell::text(match winners(contest, cost)[0] {
-                    Some(best) => format!(
-                        "{}: {}",
-                        listed([label(best.typical, &others), given(best.typical)]),
-                        amount(best.median)
-                    ),
-                    None => if cost.is_final { "none came to its end" } else { "none converged" }.into(),
+                let winners = winners(contest, cost).remove(0);
+                let name = |best: &Spread| listed([label(best.typical, &others), given(best.typical)]);
+                let names = winners.iter().map(name).collect::<Vec<_>>().join("; ");
+                row.push(Cell::text(match &winners[..] {
+                    [] => if cost.is_final { "none came to its end" } else { "none converged" }.into(),
+                    [only] => format!("{names}: {}", amount(only.median)),
+                    [first, ..] => format!("a tie at {}: {names}", amount(first.median)),
                 }));
             }
             rows.push(row);

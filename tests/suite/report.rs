@@ -202,3 +202,20 @@ fn a_plot_that_leaves_nodes_out_says_so() {
         assert!(desk.read("o/plots/nodes.svg").contains(title), "{nodes} nodes");
     }
 }
+
+/// On perfect links, robust D-ADMM takes the very steps of D-ADMM.
+#[test]
+fn a_tie_counts_for_both() {
+    let desk =
+        Desk::new("network: Ring(nodes: 6), data: Readings, problem: Average, method: [DAdmm, RobustDAdmm], rho: 2");
+    let lead = || desk.read("o/report.html").lines().find(|line| line.contains(r#"class="lead""#)).unwrap().to_string();
+    desk.run(&["s.ron", "--out", "o"]);
+    assert!(lead().contains("a tie") && lead().matches("<b>").count() == 2, "{}", lead());
+    desk.run(&["s.ron", "--out", "o", "--set", "links=(), (drop: 0.3)"]);
+    assert!(
+        lead().contains("<b>robust D-ADMM</b>") && lead().contains("2 of 2 settings (1 of them a tie)"),
+        "{}",
+        lead()
+    );
+    assert!(desk.read("o/report.html").contains("a tie at"));
+}
