@@ -15,13 +15,15 @@ class Progress:
         self._next_time = time.monotonic() + 1
         self._length = 0
 
-    def show(self, runs: int, ended: int, share_done: float, steps: int, error: float | None) -> None:
+    def show(
+        self, runs: int, ended: int, share_done: float, steps: int, error: float | None, reading: str | None
+    ) -> None:
         if not self._is_wanted or time.monotonic() < self._next_time:
             return
         self._next_time = time.monotonic() + 0.25
         filled = round(self.WIDTH * min(1, max(0, ended + share_done) / max(runs, 1)))
         line = f"{ended}/{runs} runs [{'#' * filled:.<{self.WIDTH}}] step {steps}" if steps else "preparing the runs"
-        self._write(line if error is None else f"{line}, error {error:.1e}")
+        self._write(reading or (line if error is None else f"{line}, error {error:.1e}"))
 
     def wipe(self) -> None:
         if self._length:

@@ -74,7 +74,9 @@ fn load(scenario: &Path, overrides: &Overrides) -> Result<Experiment> {
 }
 
 fn check(scenario: &Path, overrides: &Overrides) -> Result<()> {
+    let terminal = Terminal::new(false);
     let forecast = load(scenario, overrides)?.forecast()?;
+    drop(terminal);
     for note in &forecast.notes {
         progress::warn(&format!("note: {note}"));
     }

@@ -2,10 +2,11 @@
 
 use crate::error::{Error, Result};
 use crate::experiment::Events;
+use crate::formats::long_reading;
 use crate::results::Record;
 use crate::runtime::Iteration;
 use crate::threads::lock;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
 use std::collections::HashMap;
 use std::io::Write;
 use std::sync::Mutex;
@@ -35,6 +36,20 @@ pub fn catch_interrupts(speak: bool) {
     });
 }
 
+/// Shows how far a long read of a file has come, for as long as the bar exists.
+fn watch_reading(bar: WeakProgressBar) {
+    let mut is_shown = false;
+    while let Some(bar) = bar.upgrade().filter(|bar| !bar.is_finished()) {
+        let reading = long_reading();
+        if is_shown || reading.is_some() {
+            is_shown = reading.is_some();
+            bar.set_message(reading.unwrap_or_default());
+        }
+        drop(bar);
+        std::thread::sleep(Duration::from_millis(100));
+    }
+}
+
 pub struct Terminal {
     bar: ProgressBar,
     state: Mutex<State>,
@@ -55,6 +70,11 @@ impl Terminal {
             ProgressStyle::with_template("{prefix} {bar:30} {eta} left  {wide_msg}")
                 .unwrap_or_else(|_| ProgressStyle::default_bar()),
         );
+        if !bar.is_hidden() {
+            let watched = bar.downgrade();
+            // Without the thread, there is only less to see.
+            let _ = std::thread::Builder::new().spawn(|| watch_reading(watched));
+        }
         Self { bar, state: Mutex::new(State { runs: 0, ended: 0, running: HashMap::new(), shown: Instant::now() }) }
     }
 

@@ -2,7 +2,7 @@
 
 use super::inputs::Inputs;
 use crate::error::{Error, Result};
-use crate::formats::split_variable;
+use crate::formats::{StoredBytes, split_variable};
 use crate::method::Method;
 use crate::scenario::{GIVEN, Settings, absolute, digest};
 use sha2::{Digest, Sha256};
@@ -32,7 +32,7 @@ impl Fingerprinter {
             text.push_str(&self.files[&name]);
         }
         let has_given_part = settings.spellings().any(|(_, spelling)| spelling.spelt == GIVEN)
-            || matches!(settings.data.value, crate::data::Source::Given { .. })
+            || matches!(settings.data.value, crate::data::Source::Given(_))
             || settings.network.spelling.spelt.contains("Graph(name:")
             || matches!(settings.method.value, Method::Own(_));
         Ok(if has_given_part { String::new() } else { digest(text) })
@@ -58,7 +58,7 @@ fn input_files(settings: &Settings, inputs: &Inputs) -> Result<Vec<PathBuf>> {
 
 fn hash_file(path: &Path) -> Result<String> {
     let unreadable = |cause| Error::in_file(path, format!("cannot be read: {cause}"));
-    let mut file = std::fs::File::open(path).map_err(unreadable)?;
+    let mut file = StoredBytes::open(path)?;
     let mut hasher = Sha256::new();
     let mut buffer = vec![0; 1 << 16];
     while let count @ 1.. = file.read(&mut buffer).map_err(unreadable)? {

@@ -1,57 +1,46 @@
 //! The bytes of a file, unpacked as they are read if it is packed with gzip, bzip2 or xz.
 
+use super::bytes::StoredBytes;
+use super::packing::{Packing, Unpacker};
 use crate::error::{Error, Result};
 use crate::limits;
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{self, BufReader, Read, SeekFrom};
 use std::path::Path;
 
 const BUFFER: usize = 1 << 16;
 
 pub enum Input {
-    Plain { file: BufReader<File>, length: u64 },
-    Packed { decoder: Box<dyn Read>, unpacked: u64 },
+    Plain(BufReader<StoredBytes>),
+    Packed(Unpacker),
 }
 
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
-        let unreadable = |cause| Error::in_file(path, format!("cannot be read: {cause}"));
-        // Asked before opening, because opening a pipe waits for a writer.
-        let metadata = std::fs::metadata(path).map_err(unreadable)?;
-        if !metadata.is_file() {
-            return Err(Error::in_file(path, "is not a plain file"));
+        let mut file = StoredBytes::open(path)?;
+        let start = file.peek(SeekFrom::Start(0), 10);
+        Ok(match Packing::of(&start.map_err(|cause| Error::in_file(path, format!("cannot be read: {cause}")))?) {
+            Some(packing) => Self::Packed(Unpacker::new(packing, file)),
+            None => Self::Plain(BufReader::with_capacity(BUFFER, file)),
+        })
+    }
+
+    /// As far as is known so far.
+    pub fn least_length(&self) -> u64 {
+        match self {
+            Self::Plain(file) => file.get_ref().reading.length,
+            Self::Packed(unpacker) => unpacker.least_length,
         }
-        let mut file = File::open(path).map_err(unreadable)?;
-        let mut start = Vec::new();
-        (&file).take(10).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(unreadable)?;
-        let file = BufReader::with_capacity(BUFFER, file);
-        let decoder: Box<dyn Read> = match start[..] {
-            [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(file)),
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, ..] | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
-                Box::new(bzip2::bufread::MultiBzDecoder::new(file))
-            }
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-                // Its header says how large a dictionary to allocate.
-                let most_kib = (limits::memory() / 4.0 / 1024.0) as u32;
-                Box::new(lzma_rust2::XzReader::new_mem_limit(file, true, most_kib))
-            }
-            _ => return Ok(Self::Plain { file, length: metadata.len() }),
-        };
-        Ok(Self::Packed { decoder, unpacked: 0 })
     }
 
     /// That of a packed file is not known until it has been read.
     pub fn length(&self) -> Option<u64> {
-        match self {
-            Self::Plain { length, .. } => Some(*length),
-            Self::Packed { .. } => None,
-        }
+        matches!(self, Self::Plain(_)).then(|| self.least_length())
     }
 
     /// All that is left. Each byte will need `bytes_each` of memory, with what is made of it.
     pub fn read_all(mut self, path: &Path, bytes_each: f64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        let mut more = self.length().map_or(BUFFER, |length| length as usize + 1);
+        let mut more = (self.least_length() as usize).saturating_add(1);
         loop {
             limits::make_room("the file", &mut bytes, more, bytes_each)
                 .map_err(|error| error.within(path.display()))?;
@@ -68,18 +57,8 @@ impl Input {
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
-            Self::Plain { file, .. } => file.read(buffer),
-            Self::Packed { decoder, unpacked } => {
-                let count = decoder.read(buffer).map_err(|cause| match cause.kind() {
-                    io::ErrorKind::OutOfMemory => {
-                        io::Error::other("unpacking it needs more memory than the limit allows")
-                    }
-                    _ => io::Error::other(format!("the packed file is cut short or damaged ({cause})")),
-                })?;
-                *unpacked += count as u64;
-                limits::check_memory("once unpacked, the file", *unpacked as f64).map_err(io::Error::other)?;
-                Ok(count)
-            }
+            Self::Plain(file) => file.read(buffer),
+            Self::Packed(unpacker) => unpacker.read(buffer),
         }
     }
 }
@@ -99,15 +78,15 @@ pub trait Skip: Read {
 impl Skip for Input {
     fn skip(&mut self, count: u64) -> io::Result<()> {
         match self {
-            Self::Plain { file, .. } => file.seek_relative(count as i64),
-            Self::Packed { .. } => io::copy(&mut self.take(count), &mut io::sink()).map(drop),
+            Self::Plain(file) => file.seek_relative(count as i64),
+            Self::Packed(_) => io::copy(&mut self.take(count), &mut io::sink()).map(drop),
         }
     }
 
     fn finish(&mut self) -> io::Result<()> {
         match self {
-            Self::Plain { .. } => Ok(()),
-            Self::Packed { .. } => io::copy(self, &mut io::sink()).map(drop),
+            Self::Plain(_) => Ok(()),
+            Self::Packed(_) => io::copy(self, &mut io::sink()).map(drop),
         }
     }
 }

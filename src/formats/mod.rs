@@ -2,6 +2,7 @@
 
 mod array;
 mod binary;
+mod bytes;
 mod colours;
 mod columns;
 mod delimited;
@@ -24,6 +25,8 @@ mod npy;
 mod npy_header;
 mod npz;
 mod number;
+mod other_tables;
+mod packing;
 mod positions;
 mod records;
 mod selection;
@@ -32,8 +35,10 @@ mod table_header;
 mod table_rows;
 mod text;
 mod totals;
+pub mod write;
 
-pub use array::{read_array, read_vector, split_variable};
+pub use array::{read_array, read_square, read_vector, split_variable};
+pub use bytes::{HeldFile, StoredBytes, long_reading};
 pub use colours::read_colours;
 pub use delimited::Shape;
 pub use graph::{read_adjacency, read_graph, read_graph_or_adjacency};

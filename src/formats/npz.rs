@@ -1,23 +1,20 @@
 //! NumPy's .npz files: a zip archive of .npy files. SciPy's `save_npz` stores a sparse matrix as one.
 
+use super::bytes::ReadAndSeek;
 use super::input::{Input, Skip};
 use super::npy;
 use super::npy_header::Header;
 use super::selection::{Array, Selection};
 use crate::error::{Error, Result, excerpt, require, suggest};
 use crate::limits;
-use std::io::{BufReader, Cursor, Read, Seek};
+use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 use zip::ZipArchive;
-
-trait Source: Read + Seek {}
-
-impl<T: Read + Seek> Source for T {}
 
 impl<R: Read> Skip for BufReader<zip::read::ZipFile<'_, R>> {}
 
 struct Archive {
-    zip: ZipArchive<Box<dyn Source>>,
+    zip: ZipArchive<Box<dyn ReadAndSeek>>,
     /// Of the arrays.
     names: Vec<String>,
 }
@@ -28,8 +25,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 /// Without a `name`, the file must hold one array, or a sparse matrix.
 pub fn read(path: &Path, name: Option<&str>, selection: &Selection) -> Result<Array> {
-    let source: Box<dyn Source> = match Input::open(path)? {
-        Input::Plain { file, .. } => Box::new(file),
+    let source: Box<dyn ReadAndSeek> = match Input::open(path)? {
+        Input::Plain(file) => Box::new(file),
         // An archive's index is at its end.
         packed => Box::new(Cursor::new(packed.read_all(path, 2.0)?)),
     };
@@ -39,7 +36,7 @@ pub fn read(path: &Path, name: Option<&str>, selection: &Selection) -> Result<Ar
 }
 
 impl Archive {
-    fn open(source: Box<dyn Source>) -> Result<Self> {
+    fn open(source: Box<dyn ReadAndSeek>) -> Result<Self> {
         let zip = ZipArchive::new(source).map_err(damaged)?;
         let names: Vec<String> =
             zip.file_names().filter_map(|name| Some(name.ok()?.strip_suffix(".npy")?.into())).collect();

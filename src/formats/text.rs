@@ -21,7 +21,7 @@ pub fn read_markup(path: &Path) -> Result<String> {
 }
 
 fn read_text_while(path: &Path, check_size: &dyn Fn(u64) -> Result<()>) -> Result<String> {
-    check_size(Input::open(path)?.length().unwrap_or(0))?;
+    check_size(Input::open(path)?.least_length())?;
     let mut lines = Lines::open(path)?;
     let mut text = String::new();
     while let Some(line) = lines.next()? {

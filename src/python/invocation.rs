@@ -3,6 +3,7 @@
 use super::arrays::exception;
 use crate::error::{Error, Failure, Result};
 use crate::experiment::Events;
+use crate::formats::long_reading;
 use crate::results::Record;
 use crate::runtime::Iteration;
 use crate::threads::{Host, lock};
@@ -144,7 +145,7 @@ impl Invocation {
             }
             let Progress { runs, ended, share_done, steps, error } = *lock(&self.progress);
             if let Err(interruption) =
-                py.check_signals().and_then(|()| show.call1((runs, ended, share_done, steps, error)))
+                py.check_signals().and_then(|()| show.call1((runs, ended, share_done, steps, error, long_reading())))
             {
                 self.cancel(py);
                 let _ = py.detach(|| receiver.recv_timeout(PATIENCE));

@@ -56,6 +56,15 @@ fn a_packed_file_that_grows_too_large_gets_the_memory_message() {
     }
 }
 
+/// Its text would be refused at the first line, had any of it been read.
+#[test]
+fn an_xz_file_is_refused_by_its_index_alone() {
+    let desk = Desk::new(r#"network: Path(nodes: 2), data: Values("f"), problem: LeastSquares"#);
+    desk.write("f", include_bytes!("../data/300-MB-of-zeros.xz"));
+    let (status, messages) = capped(&desk);
+    assert!(status == Some(2) && messages.contains("once unpacked, the file needs about 286.1 MiB"), "{messages}");
+}
+
 #[test]
 fn threads_that_cannot_be_had_end_the_command_with_a_message() {
     let desk = Desk::new("network: Ring(nodes: 400), data: Readings, problem: Average, runtime: ThreadPerNode");
