@@ -76,8 +76,10 @@ pub struct Reading {
     sources: usize,
     /// No node is the first end of one line and the second of another.
     pub has_two_sides: bool,
-    /// Connected, with no loops and no repeats.
-    is_clean: bool,
+    /// Connected, with no loops.
+    pub is_a_network: bool,
+    /// That, with no repeats.
+    pub is_clean: bool,
     /// Nearly every line starts where the line before ended.
     is_walk: bool,
 }
@@ -94,13 +96,20 @@ impl Reading {
         pairs.sort_unstable();
         pairs.dedup();
         let parts = graph.parts();
+        let is_a_network = edges.iter().all(|(a, b)| a != b) && parts.iter().all(|&part| part == parts[0]);
         Self {
+            is_a_network,
             has_distinct_sources: sources == edges.len(),
             sources,
             has_two_sides: edges.iter().all(|&(_, to)| !is_source[to as usize]),
-            is_clean: pairs.len() == edges.len() && parts.iter().all(|&part| part == parts[0]),
+            is_clean: is_a_network && pairs.len() == edges.len(),
             is_walk: edges.windows(2).filter(|pair| pair[0].1 != pair[1].0).count() == 0,
         }
+    }
+
+    /// As when every line starts with a keyword.
+    pub fn has_one_source(&self) -> bool {
+        self.sources == 1
     }
 
     /// A column of line numbers or of times would look so.

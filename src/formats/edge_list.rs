@@ -115,7 +115,7 @@ impl List {
         let is_an_end = |word: &&String| graph.find(word).is_some() || ARROWS.contains(&word.as_str());
         if let Some(word) = labels.keys().filter(is_an_end).min_by_key(|&word| (labels[word], word)) {
             return Err(
-                self.refusal(labels[word], format!("`{word}` stands after the two ends, but is no weight or label"))
+                self.refusal(labels[word], format!("`{word}` stands after the two ends, but is no weight or label, as in an adjacency list or Cytoscape's SIF"))
             );
         }
         if let Some(Header { record, ends: Some(named) }) = &self.header
@@ -169,6 +169,9 @@ fn find_ends(path: &Path, list: &List) -> Result<(Ends, Option<NamedEdges>)> {
         Err(_) if first_is_unlike => return Ok((AFTER_A_LABEL, None)),
         Err(error) => return Err(error.clone()),
     };
+    if reading.has_one_source() && records.sample.len() > 1 {
+        return after_a_keyword(path, list, &reading);
+    }
     if !reading.first_may_be_a_label() {
         return Ok((FIRST_TWO, first_two.ok()));
     }
@@ -178,6 +181,23 @@ fn find_ends(path: &Path, list: &List) -> Result<(Ends, Option<NamedEdges>)> {
         Some(ends) => Ok((ends, Some(after_a_label))),
         None => Err(list.refusal(list.first_line(), "the ends of each edge may be columns 1 and 2, or 2 and 3")),
     }
+}
+
+/// Every line starts with one word. That is a keyword, or else the hub of a star whose edges have a third field.
+fn after_a_keyword(path: &Path, list: &List, as_a_star: &Reading) -> Result<(Ends, Option<NamedEdges>)> {
+    let keyword = list.records.sample[0].cell(0);
+    let graph = List::open(path)?.read(AFTER_A_LABEL)?;
+    if is_number(keyword) || !Reading::of(&graph).is_a_network {
+        return Ok((FIRST_TWO, None));
+    }
+    if !as_a_star.is_clean || ["e", "edge", "arc", "link"].contains(&keyword.to_lowercase().as_str()) {
+        return Ok((AFTER_A_LABEL, Some(graph)));
+    }
+    let cause = format!(
+        "`{}` may be a keyword, as in the DIMACS format, or the hub of a star, so the ends may be columns 1 and 2, or 2 and 3",
+        excerpt(keyword)
+    );
+    Err(list.refusal(list.first_line(), cause))
 }
 
 /// Some formats start with the numbers of nodes and of edges. Gives a note if the first edge looks like those, and takes

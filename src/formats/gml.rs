@@ -104,8 +104,7 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
     // GML is ASCII, and writes other letters as HTML does.
     let decoded = |text: &str| composed(&html_escape::decode_html_entities(text)).into_owned();
     let by_label = nodes.iter().filter_map(|node| node.label).map(decoded).collect::<HashSet<_>>().len() == nodes.len();
-    let mut graph = NamedEdges::default();
-    graph.directions = if is_directed { Directions::OneWay } else { Directions::TwoWay };
+    let mut graph = NamedEdges::with_directions(if is_directed { Directions::OneWay } else { Directions::TwoWay });
     let mut names = HashMap::new();
     for Node { id, label } in nodes {
         let name = decoded(label.filter(|_| by_label).unwrap_or(id));

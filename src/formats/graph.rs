@@ -1,36 +1,36 @@
 //! A network from a file of any supported format.
 
-use super::array::{read_array, split_variable};
-use super::delimited::Shape;
+use super::array::{read_square, split_variable};
 use super::input::has_extension;
 use super::named_edges::{Directions, NamedEdges};
 use super::names::{composed, nearly_alike};
-use super::selection::Selection;
 use super::text::Lines;
-use super::{edge_list, gml, graphml, mtx};
+use super::{edge_list, gml, graph_dialects, graphml, mtx};
 use crate::error::{Error, Notes, Result, excerpt};
 use crate::limits;
 use std::path::Path;
 
-/// An edge list, GraphML, GML or Matrix Market file, told apart by its first words.
+/// The formats are told apart by their first words.
 pub fn read_graph(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     let start = first_words(path)?;
     let named = |extension: &str| has_extension(path, extension);
-    if let Some(format) = other_format(&start) {
+    if let Some(format) = other_format(&start, path) {
         return Err(Error::in_file(
             path,
             format!(
-                "this file is {format}, which is not read; `File` reads edge lists, GraphML, GML and Matrix Market, and \
-                 NetworkX converts to those, as with `write_graphml`"
+                "this file is {format}, which is not read; list one edge on a line, or convert it to GraphML or GML, as \
+                 NetworkX, igraph and Cytoscape can"
             ),
         ));
     }
     let graph = if mtx::is_banner(&start) || named("mtx") {
         read_matrix(path, 1, notes)?
     } else if ["<?xml", "<graphml", "<!--"].iter().any(|tag| start.trim_start().starts_with(tag)) || named("graphml") {
-        graphml::read(path)?.ordered()
+        graphml::read(path)?
     } else if start.replace(' ', "").contains("graph[") || named("gml") {
         gml::read(path)?.ordered()
+    } else if let Some(graph) = graph_dialects::read(path, notes)? {
+        graph
     } else {
         edge_list::read(path, notes)?
     };
@@ -58,7 +58,10 @@ fn first_words(path: &Path) -> Result<String> {
     while start.len() < 500
         && let Some(line) = lines.next()?
     {
-        if !line.trim_start().starts_with('#') {
+        // DIMACS's comments can be many. One stands for them all.
+        let is_further_comment =
+            start.starts_with(" c") && (line.starts_with("c ") || line == "c") && !start.contains(" p ");
+        if !line.trim_start().starts_with('#') && !is_further_comment {
             start.push(' ');
             start.push_str(line.trim());
         }
@@ -67,7 +70,7 @@ fn first_words(path: &Path) -> Result<String> {
 }
 
 /// A format of networks that is not read, from the file's first words.
-fn other_format(start: &str) -> Option<&'static str> {
+fn other_format(start: &str, path: &Path) -> Option<&'static str> {
     let start = start.trim_start().to_lowercase();
     let words: Vec<&str> = start.split_whitespace().collect();
     let (before_brace, _) = start.split_once('{').unwrap_or_default();
@@ -76,7 +79,14 @@ fn other_format(start: &str) -> Option<&'static str> {
         && !before_brace.contains('[')
         && !before_brace.starts_with('<')
         && !start[before_brace.len()..].starts_with("{}");
-    let is_dimacs = words.windows(2).any(|pair| pair[0] == "p" && ["edge", "col", "sp"].contains(&pair[1]));
+    let is_dimacs = words
+        .windows(2)
+        .any(|pair| pair[0] == "p" && ["edge", "edges", "col", "sp", "max", "min", "asn", "tw"].contains(&pair[1]));
+    // A line of it has a node, the kind of interaction, and the node's neighbours.
+    let is_sif = has_extension(path, "sif")
+        || (words.len() > 2
+            && ["pp", "pd"].contains(&words[1])
+            && words.iter().filter(|&&word| word == words[1]).count() > 1);
     Some(if is_dot {
         "in Graphviz's DOT language"
     } else if words.iter().any(|word| ["*vertices", "*network", "*arcs", "*edges"].contains(word)) {
@@ -87,6 +97,10 @@ fn other_format(start: &str) -> Option<&'static str> {
         "GEXF"
     } else if is_dimacs && ["c", "p"].contains(&words[0]) {
         "in the DIMACS format"
+    } else if start.starts_with("?sndlib") || start.contains("sndlib.zib.de/network") {
+        "in a format of SNDlib"
+    } else if is_sif {
+        "in Cytoscape's SIF format"
     } else {
         return None;
     })
@@ -99,11 +113,7 @@ pub fn read_adjacency(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
 
 /// Without a header, the nodes are numbered from `first_name`.
 fn read_matrix(path: &Path, first_name: usize, notes: &mut Notes) -> Result<NamedEdges> {
-    let array = read_array(path, Shape::Matrix, &Selection::default(), notes)?;
-    if array.rows != array.cols {
-        let cause = format!("an adjacency matrix is square, and this one is {} × {}", array.rows, array.cols);
-        return Err(Error::in_file(path, cause));
-    }
+    let array = read_square(path, "an adjacency matrix", notes)?;
     limits::check("nodes", array.rows as f64, limits::NODES).map_err(|error| error.within(path.display()))?;
     let mut edges = Vec::new();
     for (i, row) in array.kept.iter().enumerate() {

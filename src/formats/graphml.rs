@@ -25,6 +25,7 @@ struct Edge {
 
 pub fn read(path: &Path) -> Result<NamedEdges> {
     let text = read_markup(path)?;
+    // It counts the lines from the start, so it is for errors that end the read.
     let bad = |at: u64, cause: String| {
         Error::at_line(path, 1 + text.bytes().take(at as usize).filter(|&byte| byte == b'\n').count(), cause)
     };
@@ -33,6 +34,7 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
     let mut edges = Vec::new();
     let mut depth = 0;
     let mut directed_by_default = false;
+    let mut keeps_order = false;
     loop {
         let at = reader.buffer_position();
         let event = reader.read_event().map_err(|cause| bad(reader.error_position(), cause.to_string()))?;
@@ -44,10 +46,13 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
                     "node" => {
                         graph.add_node(&value("id")?).map_err(|error| bad(at, error.to_string()))?;
                     }
-                    "graph" => directed_by_default = value("edgedefault").is_ok_and(|default| default == "directed"),
+                    "graph" => {
+                        directed_by_default = attribute(&tag, "edgedefault").is_ok_and(|default| default == "directed");
+                        keeps_order |= attribute(&tag, "order").is_ok_and(|order| order == "declared");
+                    }
                     "edge" => {
-                        let is_directed =
-                            value("directed").map_or(directed_by_default, |flag| flag == "true" || flag == "1");
+                        let is_directed = attribute(&tag, "directed")
+                            .map_or(directed_by_default, |flag| flag == "true" || flag == "1");
                         edges.push(Edge { source: value("source")?, target: value("target")?, is_directed, at });
                     }
                     "hyperedge" => return Err(bad(at, "hyperedges are not supported".into())),
@@ -70,5 +75,5 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
             graph.add_edge(&target, &source).map_err(|error| bad(at, error.to_string()))?;
         }
     }
-    Ok(graph)
+    Ok(if keeps_order { graph } else { graph.ordered() })
 }

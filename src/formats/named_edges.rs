@@ -29,6 +29,10 @@ impl NamedEdges {
         Self { names, edges, ..Self::default() }
     }
 
+    pub(super) fn with_directions(directions: Directions) -> Self {
+        Self { directions, ..Self::default() }
+    }
+
     /// The number of the node with this name, which is new if need be.
     pub fn add_node(&mut self, name: &str) -> Result<u32> {
         if let Some(number) = self.find(name) {

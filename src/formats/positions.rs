@@ -6,6 +6,7 @@ use super::names::integer;
 use super::number::{Numbers, is_number};
 use super::records::Records;
 use super::table_header::{Column, Header};
+use super::totals::{Samples, is_total};
 use crate::error::{Notes, Result, excerpt};
 use crate::limits;
 use std::collections::HashSet;
@@ -44,8 +45,8 @@ fn roles_by_header(header: &Header) -> Result<Roles, String> {
 }
 
 fn roles_by_contents(records: &Records, width: usize) -> Result<Roles, String> {
-    let first = || records.sample.iter().map(|record| record.cell(0));
-    let are_distinct = first().collect::<HashSet<_>>().len() == records.sample.len();
+    let first = || records.sample.iter().map(|record| record.cell(0)).filter(|cell| !is_total(cell));
+    let are_distinct = first().collect::<HashSet<_>>().len() == first().count();
     let are_whole = first().all(|cell| cell.parse::<i64>().is_ok());
     let others_are_whole = records.sample.iter().all(|record| record.cells().all(|cell| cell.parse::<i64>().is_ok()));
     let has_names = match width {
@@ -84,13 +85,16 @@ pub fn read_positions(path: &Path, notes: &mut Notes) -> Result<Positions> {
     let mut numbers = Numbers::from_sample(cells, records.delimiter == ';');
     let mut nodes = NamedEdges::default();
     let mut points = Vec::new();
-    while let Some(record) = records.next()? {
-        check_width(&records, &record, width)?;
+    let may_label = |k: &usize| *k == 0 || !coordinates.contains(k);
+    let mut samples = Samples::new(records, (0..width.min(64)).filter(may_label).collect(), false);
+    while let Some(record) = samples.next()? {
+        let records = &samples.records;
+        check_width(records, &record, width)?;
         let mut point = [0.0; 3];
         for (value, &k) in point.iter_mut().zip(&coordinates) {
             *value = numbers
                 .read(record.cell(k))
-                .map_err(|cause| cell_error(&records, &record, k, header.names.get(k), cause))?;
+                .map_err(|cause| cell_error(records, &record, k, header.names.get(k), cause))?;
         }
         let name = name.map_or(points.len().to_string(), |k| record.cell(k).into());
         let bad = |cause| records.error(record.line, cause);
@@ -100,6 +104,7 @@ pub fn read_positions(path: &Path, notes: &mut Notes) -> Result<Positions> {
         limits::make_room("the positions", &mut points, 1, 400.0).map_err(|error| bad(error.to_string()))?;
         points.push(point);
     }
+    remarks.extend(samples.notes());
     notes.extend(remarks.into_iter().map(|remark| format!("{}: {remark}", path.display())));
     let mut order: Vec<usize> = (0..points.len()).collect();
     if nodes.names.iter().all(|name| integer(name).is_some()) {

@@ -27,6 +27,11 @@ fn folded(cell: &str) -> String {
     cell.trim_end_matches([':', '.', ' ']).to_lowercase()
 }
 
+pub fn is_total(label: &str) -> bool {
+    let word = folded(label);
+    TOTALS.contains(&word.as_str()) || word.starts_with("total (")
+}
+
 impl Samples {
     pub fn new(records: Records, label_columns: Vec<usize>, first_has_categories: bool) -> Self {
         Self {
@@ -46,8 +51,7 @@ impl Samples {
                 return false;
             }
             let word = folded(cell);
-            let is_total = TOTALS.contains(&word.as_str()) || word.starts_with("total (");
-            (is_total || (k == 0 && SUMMARIES.contains(&word.as_str()))) && !self.plain_labels.contains(&word)
+            (is_total(cell) || (k == 0 && SUMMARIES.contains(&word.as_str()))) && !self.plain_labels.contains(&word)
         };
         self.label_columns.iter().copied().find(is_label).map(|k| record.cell(k))
     }
@@ -89,7 +93,7 @@ impl Samples {
     pub fn notes(&self) -> impl Iterator<Item = String> {
         self.held.iter().map(|record| {
             let label = excerpt(self.label(record).unwrap_or_default());
-            format!("line {} (`{label}`) was taken as a total of the rows above, not as a sample", record.line)
+            format!("line {} (`{label}`) was taken as a total of the rows above, and left out", record.line)
         })
     }
 }

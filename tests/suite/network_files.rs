@@ -86,7 +86,7 @@ fn what_is_no_edge_list_is_refused_with_the_way_out() {
         ("0,1,1\n1,0,1\n1,1,0\n", "Adjacency"),
         (",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "Adjacency"),
         ("0 1 4\n1 0 2\n2 1 3\n3 2 4\n4 3 0\n", "neighbours"),
-        ("a pp b\nb pp c\nc pp a\n", "no weight or label"),
+        ("a to b\nb to c\nc to a\n", "no weight or label"),
         ("New York Boston\nBoston Los Angeles\n", "quote a name"),
         ("a -- b -- c\nc -- d -- a\n", "no weight or label"),
         ("20 1 2\n20 2 3\n40 1 3\n60 3 4\n", "columns 1 and 2, or 2 and 3"),
@@ -155,4 +155,76 @@ fn files_of_one_name_keep_labels_that_tell_them_apart() {
     }
     let latex = desk.read("o/best.tex");
     assert!(latex.is_ascii() && latex.contains("north/a/Set'.edges"), "{latex}");
+}
+
+#[test]
+fn formats_that_look_like_edge_lists_are_told_from_them() {
+    for (text, nodes, name) in [
+        ("% bip unweighted\n% 3 2 2\n1 1\n2 1\n2 2 7\n", "left 1=1 right 1=2 left 2=2 right 2=1", "KONECT"),
+        ("1 pump\n2 large tank\n3\n#\n1 2 pipe\n3 2\n", "1=1 2=2 3=1", "TGF"),
+        ("# a\nb 1\nc 1\n# b\nc 0.5\nd 1\n", "a=2 b=3 c=2 d=1", "LGL"),
+        ("# 0\n1\n2\n", "0=2 1=1 2=1", "LGL"),
+        ("% a ring\n4 4\n2 4\n1 3\n2 4\n1 3\n", "1=2 2=2 3=2 4=2", "METIS"),
+        ("3 2 011\n9 2 5\n9 1 5 3 6\n9 2 6\n", "1=1 2=2 3=1", "METIS"),
+        ("e 1 2\ne 2 3\ne 3 4\n", "1=1 2=2 3=2 4=1", "columns 2 and 3"),
+        ("a 1 2\na 2 1\na 2 3\na 3 2\n", "1=1 2=2 3=1", "columns 2 and 3"),
+    ] {
+        let (found, notes) = read(text).unwrap();
+        assert!(found == nodes && notes.contains(name), "{text}: {found}; {notes}");
+    }
+    for (text, nodes) in [
+        ("# ring\n1 2\n2 3\n# chord\n1 3\n", "1=2 2=2 3=2"),
+        ("1 2\n2 3\n3 1\n#\n3 4\n", "1=2 2=2 3=3 4=1"),
+        ("% sym\n1 2\n2 3\n", "1=1 2=2 3=1"),
+        ("hub 1 50\nhub 2 70\n", "hub=2 1=1 2=1"),
+    ] {
+        assert_eq!(read(text).map(|(nodes, _)| nodes), Ok(nodes.into()), "{text}");
+    }
+    for (text, name) in [
+        ("a 1 2\na 2 3\na 3 1\n", "DIMACS"),
+        (&("c a long preface\n".repeat(100) + "p edge 2 1\ne 1 2\n"), "DIMACS"),
+        ("x pp y\nz pp w\n", "SIF"),
+        ("x binds y\ny binds z\n", "SIF"),
+        ("?SNDlib native format; type: network; version: 1.0\nNODES (\n", "SNDlib"),
+    ] {
+        assert!(read(text).is_err_and(|refusal| refusal.contains(name)), "{text}: {:?}", read(text));
+    }
+}
+
+#[test]
+fn a_matrix_goes_by_the_labels_of_its_rows_and_columns() {
+    let adjacency = |text| read_as(r#"Adjacency("n")"#, text).map(|(nodes, _)| nodes);
+    assert_eq!(adjacency(",b,a,c\na,1,0,0\nb,0,1,1\nc,1,0,0\n"), Ok("a=1 b=2 c=1".into()));
+    assert_eq!(adjacency("bus,20,10,30\n10,1,0,0\n20,0,1,1\n30,1,0,0\n"), Ok("10=1 20=2 30=1".into()));
+    assert_eq!(adjacency(",V1,V2,V3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n"), Ok("V1=1 V2=2 V3=1".into()));
+    assert_eq!(adjacency(",B,A,C\na,1,0,0\nb,0,1,1\nc,1,0,0\n"), Ok("A=1 B=2 C=1".into()));
+    assert!(adjacency(",b,a,x\na,1,0,0\nb,0,1,1\nc,1,0,0\n").unwrap_err().contains("`x`"));
+}
+
+#[test]
+fn a_total_below_positions_is_no_node() {
+    for text in ["name,x,y\n1,0,0\n2,1,0\nTotal,1,0\n", "1 0 0\n2 1 0\nSum 1 0\n"] {
+        let (nodes, notes) = read_as(r#"Positions(path: "n", radius: 1.1)"#, text).unwrap();
+        assert!(nodes == "1=1 2=1" && notes.contains("total"), "{nodes}; {notes}");
+    }
+}
+
+#[test]
+fn names_that_only_look_alike_get_a_note() {
+    for text in ["A1 B\nB Ａ１\n", "1 2\n2 １\n", "ab c\nc a\u{200b}b\n"] {
+        assert!(read(text).unwrap().1.contains("two different nodes"), "{text}");
+    }
+}
+
+#[test]
+fn labelled_readings_meet_their_nodes_by_name() {
+    let desk = Desk::new(
+        r#"network: File(path: "n"), data: Values("v"), problem: Average, method: Gossip, stop: (max_steps: 1)"#,
+    );
+    desk.write("n", "a b\nb c\n");
+    let run = || dadmm::Experiment::from_file(desk.path("s.ron")).unwrap().run_in_full();
+    desk.write("v", ",reading\nc,30\na,12\nb,21\n");
+    crate::common::close(&run().unwrap().runs[0].estimates.concat(), &[15.0, 21.0, 27.0], 1e-12, "after one step");
+    desk.write("v", ",reading\nc,30\na,12\nB,21\n");
+    assert!(run().unwrap_err().to_string().contains("`B`"));
 }
