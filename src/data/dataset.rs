@@ -104,7 +104,7 @@ impl Dataset {
                 &read_source(source, context, &Selection::nothing(), notes)?
             }
         };
-        let assignment = deal.assignment(outline, request.holdout, context.seed, request.network)?;
+        let assignment = deal.assignment(outline, request.holdout, context.seed, request.network, notes)?;
         let rows = assignment.order.as_ref().map_or(outline.a.rows, Vec::len);
         let cols = outline.a.cols;
         let starts = match split {

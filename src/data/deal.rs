@@ -3,7 +3,8 @@
 use super::dirichlet;
 use super::source::SourceData;
 use crate::cluster::even_part;
-use crate::error::{Error, Result, excerpt, positive, require};
+use crate::error::{Error, Notes, Result, excerpt, positive, require};
+use crate::formats::Column;
 use crate::network::Network;
 use crate::random::{Stream, generator};
 use rand::seq::SliceRandom;
@@ -32,7 +33,7 @@ pub struct Deal {
     /// How many rows (or columns) each node gets.
     pub sizes: Vec<usize>,
     /// The column of a table that names each row's node.
-    pub column: Option<String>,
+    pub column: Option<Column>,
     /// The α of the Dirichlet distribution from which the nodes' shares of each class are drawn.
     pub dirichlet: Option<f64>,
 }
@@ -64,13 +65,32 @@ impl Deal {
     pub fn goes_by_target(&self) -> bool {
         self.order == Order::Sorted || self.dirichlet.is_some()
     }
-    pub fn assignment(&self, data: &SourceData, holdout: f64, seed: u64, network: &Network) -> Result<Assignment> {
+    pub fn assignment(
+        &self,
+        data: &SourceData,
+        holdout: f64,
+        seed: u64,
+        network: &Network,
+        notes: &mut Notes,
+    ) -> Result<Assignment> {
         let rows = data.a.rows;
         let plain = self.order == Order::AsGiven && holdout == 0.0 && self.column.is_none() && self.dirichlet.is_none();
         require!(
             data.sizes.is_empty() || (plain && self.sizes.is_empty()),
-            "`PerNode` files settle which node has which rows, so `deal` and `holdout` do not apply"
+            "`PerNode` settles which node has which rows, so `deal` and `holdout` do not apply"
         );
+        require!(
+            data.sizes.is_empty() || data.sizes.len() == network.nodes(),
+            "`PerNode` has the rows of {} nodes, but the network has {}",
+            data.sizes.len(),
+            network.nodes()
+        );
+        if plain && data.b.is_empty() && data.a.labels.len() == network.nodes() {
+            let nodes = network.nodes_of_rows(&data.a.labels, notes)?;
+            let mut order: Vec<usize> = (0..rows).collect();
+            order.sort_by_key(|&row| nodes[row]);
+            return Ok(Assignment { order: Some(order), held_out: Vec::new(), sizes: Vec::new() });
+        }
         if plain {
             return Ok(Assignment { order: None, held_out: Vec::new(), sizes: data.sizes.clone() });
         }

@@ -11,5 +11,5 @@ mod spread;
 pub use dataset::{Dataset, Request};
 pub use deal::{Deal, Order, Split, prefix_sums};
 pub use read::read_source;
-pub use source::{Context, Source, SourceData};
+pub use source::{Arrays, Context, Source, SourceData};
 pub use spread::{Spread, column_spreads};

@@ -12,12 +12,13 @@ use std::path::Path;
 pub fn read_source(source: &Source, context: Context, selection: &Selection, notes: &mut Notes) -> Result<SourceData> {
     match source {
         Source::Matrix { a, b } => read_pair(a, b, selection, notes),
-        Source::Table { path, target, ignore, categorical, missing, .. } => {
+        Source::Table { path, target, ignore, categorical, missing, classes, .. } => {
             let columns = TableColumns {
                 target,
                 ignore: Some(ignore),
                 categorical,
                 node: context.node_column,
+                classes,
                 missing: *missing,
             };
             let table = read_table(path, &columns, selection, notes)?;
@@ -41,11 +42,13 @@ pub fn read_source(source: &Source, context: Context, selection: &Selection, not
             );
             read_per_node(source.node_files(context.nodes), selection, notes)
         }
-        Source::Given { a, b, .. } if b.is_empty() && !context.samples => {
-            Ok(SourceData::series(a.to_values(), selection))
+        Source::Given(given) if given.b.is_empty() && !context.samples => {
+            Ok(SourceData::series(given.a.to_values(), selection))
         }
-        Source::Given { a, b, names } => {
-            Ok(SourceData::new(crate::formats::Array { names: names.clone(), ..selection.of(a) }, b.clone()))
+        Source::Given(given) => {
+            let a = Array { names: given.names.clone(), labels: given.labels.clone(), ..selection.of(&given.a) };
+            let data = SourceData::new(a, given.b.clone());
+            Ok(SourceData { class_names: given.class_names.clone(), sizes: given.sizes.clone(), ..data })
         }
         Source::Absent => Ok(SourceData::new(selection.of(&Matrix::dense(0, 0, Vec::new())), Vec::new())),
         generator => generate(generator, context, selection),
@@ -70,7 +73,7 @@ fn read_samples(path: &Path, nodes: usize, selection: &Selection, notes: &mut No
     let mut array = read_array(path, Shape::MaybeOneColumn, selection, notes)?;
     // One line with a value for each node is that column, written across.
     if array.rows == 1 && array.cols == nodes && nodes > 1 {
-        array = selection.of(&Matrix::dense(nodes, 1, read_vector(path, notes)?));
+        array = Array { labels: array.names, ..selection.of(&Matrix::dense(nodes, 1, read_vector(path, notes)?)) };
     }
     Ok(SourceData::new(array, Vec::new()))
 }

@@ -4,6 +4,7 @@ use crate::formats::{Array, Column, Missing, Selection};
 use crate::linalg::Matrix;
 use serde::Deserialize;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 fn one<T: From<u8>>() -> T {
     1.into()
@@ -28,6 +29,8 @@ pub enum Source {
         categorical: Vec<Column>,
         #[serde(default)]
         missing: Missing,
+        #[serde(default)]
+        classes: Vec<String>,
     },
     Series {
         path: PathBuf,
@@ -107,15 +110,31 @@ pub enum Source {
     },
     /// From the calling program.
     #[serde(skip)]
-    Given {
-        a: Matrix,
-        b: Vec<f64>,
-        /// Of the columns, or empty.
-        names: Vec<String>,
-    },
+    Given(Arc<Arrays>),
     /// The calling program supplies the nodes' costs.
     #[serde(skip)]
     Absent,
+}
+
+/// Data that the calling program holds. A list that does not apply is empty.
+#[derive(Debug)]
+pub struct Arrays {
+    pub a: Matrix,
+    pub b: Vec<f64>,
+    /// Of the columns.
+    pub names: Vec<String>,
+    /// Of the rows.
+    pub labels: Vec<String>,
+    /// If `b` counts through them.
+    pub class_names: Vec<String>,
+    /// Each node's number of rows.
+    pub sizes: Vec<usize>,
+}
+
+impl Arrays {
+    pub fn new(a: Matrix, b: Vec<f64>) -> Self {
+        Self { a, b, names: Vec::new(), labels: Vec::new(), class_names: Vec::new(), sizes: Vec::new() }
+    }
 }
 
 /// What a source may depend on.
@@ -125,7 +144,7 @@ pub struct Context<'a> {
     pub nodes: usize,
     /// Whether the problem takes rows of values with no target, so that `Values` is not a series.
     pub samples: bool,
-    pub node_column: Option<&'a str>,
+    pub node_column: Option<&'a Column>,
     /// Whether a generator must work out the targets of rows that are not kept.
     pub all_targets: bool,
 }
@@ -168,14 +187,7 @@ impl Source {
         use Source::*;
         !matches!(
             self,
-            Matrix { .. }
-                | Table { .. }
-                | Series { .. }
-                | Libsvm(_)
-                | Values(_)
-                | PerNode { .. }
-                | Given { .. }
-                | Absent
+            Matrix { .. } | Table { .. } | Series { .. } | Libsvm(_) | Values(_) | PerNode { .. } | Given(_) | Absent
         )
     }
 
@@ -183,11 +195,16 @@ impl Source {
         matches!(self, Self::PerNode { .. } | Self::Readings { .. })
     }
 
+    /// Whether it says which node has which rows.
+    pub fn has_owners(&self) -> bool {
+        self.depends_on_nodes() || matches!(self, Self::Given(arrays) if !arrays.sizes.is_empty())
+    }
+
     /// Whether it can give rows of values with no target.
     pub fn has_samples(&self) -> bool {
         match self {
             Self::Values(_) | Self::Series { .. } | Self::Absent | Self::Readings { .. } | Self::Samples { .. } => true,
-            Self::Given { b, .. } => b.is_empty(),
+            Self::Given(arrays) => arrays.b.is_empty(),
             _ => false,
         }
     }
@@ -196,7 +213,7 @@ impl Source {
     pub fn has_targets(&self) -> bool {
         match self {
             Self::Readings { .. } | Self::Samples { .. } => false,
-            Self::Given { a, b, .. } => !b.is_empty() || a.cols() == 1,
+            Self::Given(arrays) => !arrays.b.is_empty() || arrays.a.cols() == 1,
             _ => true,
         }
     }

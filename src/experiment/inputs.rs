@@ -67,9 +67,10 @@ fn data_seed(settings: &Settings) -> Option<u64> {
     is_random.then_some(settings.seed.value)
 }
 
-/// The network, if rows are dealt by the names of its nodes.
+/// The network, if rows may be dealt by the names of its nodes.
 fn naming_network(settings: &Settings) -> Option<usize> {
-    settings.deal.value.column.is_some().then_some(settings.network.index)
+    let may_have_labels = settings.problem.value.takes_samples() && !settings.data.value.is_random();
+    (settings.deal.value.column.is_some() || may_have_labels).then_some(settings.network.index)
 }
 
 #[derive(Default)]
@@ -150,7 +151,7 @@ impl Inputs {
             seed: settings.seed.value,
             nodes: key.nodes,
             samples: key.samples,
-            node_column: deal.column.as_deref(),
+            node_column: deal.column.as_ref(),
             all_targets: false,
         };
         let request = Request {

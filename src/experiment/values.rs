@@ -1,7 +1,7 @@
 //! Giving an experiment its network, data, costs and methods as Rust values.
 
 use super::builder::Experiment;
-use crate::data::Source;
+use crate::data::{Arrays, Source};
 use crate::error::{Error, Failure, Result, require};
 use crate::limits;
 use crate::linalg::{Entry, Matrix};
@@ -19,6 +19,10 @@ const UNSOUND_DATA: &str = "the data must be finite and not empty, with one targ
 
 fn all_finite(values: &[f64]) -> bool {
     values.iter().all(|value| value.is_finite())
+}
+
+fn given(a: Matrix, b: &[f64]) -> Source {
+    Source::Given(Arrays::new(a, b.to_vec()).into())
 }
 
 fn sparse_matrix(rows: usize, cols: usize, listed: &mut dyn Iterator<Item = (usize, usize, f64)>) -> Result<Matrix> {
@@ -76,10 +80,7 @@ impl Experiment {
         if a.is_empty() || b.len() != a.nrows() || !all_finite(a.as_slice()) || !all_finite(b.as_slice()) {
             self.refuse("with_matrix", UNSOUND_DATA);
         }
-        self.with_source(
-            "with_matrix",
-            Source::Given { a: Matrix::from_nalgebra(a), b: b.as_slice().to_vec(), names: Vec::new() },
-        )
+        self.with_source("with_matrix", given(Matrix::from_nalgebra(a), b.as_slice()))
     }
 
     /// The data A and b, where A is sparse and stays so. It has a row for each entry of `b`, and `cols` columns.
@@ -95,7 +96,7 @@ impl Experiment {
             self.refuse(CALL, UNSOUND_DATA);
         }
         match sparse_matrix(b.len(), cols, &mut entries.into_iter()) {
-            Ok(a) => return self.with_source(CALL, Source::Given { a, b: b.to_vec(), names: Vec::new() }),
+            Ok(a) => return self.with_source(CALL, given(a, b)),
             Err(error) => self.refuse(CALL, error),
         }
         self
@@ -106,10 +107,7 @@ impl Experiment {
         if values.is_empty() || !all_finite(values.as_slice()) {
             self.refuse("with_values", UNSOUND_DATA);
         }
-        self.with_source(
-            "with_values",
-            Source::Given { a: Matrix::from_nalgebra(values), b: Vec::new(), names: Vec::new() },
-        )
+        self.with_source("with_values", given(Matrix::from_nalgebra(values), &[]))
     }
 
     /// A problem of your own, in place of the data and the problem. `cost(node, nodes)` makes one node's cost, over

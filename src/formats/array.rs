@@ -2,10 +2,11 @@
 
 use super::delimited::{self, Shape};
 use super::input::{first_bytes, has_extension};
+use super::names::{Matched, composed, match_names};
 use super::selection::{Array, Selection};
 use super::text::Lines;
 use super::{mat, mtx, npy, npz};
-use crate::error::{Error, Notes, Result};
+use crate::error::{Error, Notes, Result, excerpt};
 use crate::limits;
 use std::path::{Path, PathBuf};
 
@@ -27,6 +28,8 @@ pub fn read_array(path: &Path, shape: Shape, selection: &Selection, notes: &mut 
         npy::read(&path, selection)?
     } else if start.starts_with(b"PK\x03\x04") || named("npz") {
         npz::read(&path, variable.as_deref(), selection)?
+    } else if variable.is_some() && start.starts_with(b"# ") {
+        return Err(Error::in_file(&path, "this is Octave's text format, which is not read by name; use `save -v7`"));
     } else if start.starts_with(b"MATLAB") || variable.is_some() {
         selection.of(&mat::read(&path, variable.as_deref())?)
     } else if named("mtx") || Lines::open(&path)?.next()?.is_some_and(|line| mtx::is_banner(&line)) {
@@ -38,6 +41,42 @@ pub fn read_array(path: &Path, shape: Shape, selection: &Selection, notes: &mut 
         return Err(Error::in_file(&path, "holds no numbers"));
     }
     Ok(array)
+}
+
+/// A matrix that has a row and a column for each node. If both have names, the columns are put into the rows' order.
+pub fn read_square(path: &Path, what: &str, notes: &mut Notes) -> Result<Array> {
+    let array = read_array(path, Shape::Square, &Selection::default(), notes)?;
+    if array.rows != array.cols {
+        return Err(Error::in_file(path, format!("{what} is square, and this one is {} × {}", array.rows, array.cols)));
+    }
+    let labels: Vec<String> = array.labels.iter().map(|label| composed(label).into()).collect();
+    let in_lower_case = |names: &[String]| names.iter().map(|name| name.to_lowercase()).collect::<Vec<_>>();
+    let lower_names = in_lower_case(&array.names);
+    let matched = match match_names(&array.names, &labels) {
+        Matched::NoneInCommon => match_names(&lower_names, &in_lower_case(&labels)),
+        matched => matched,
+    };
+    let places = match matched {
+        Matched::ByName(places) => places,
+        Matched::ByPosition => return Ok(array),
+        Matched::NoneInCommon => {
+            notes.push(format!("{}: its rows and columns have other names, and were paired in order", path.display()));
+            return Ok(array);
+        }
+        Matched::Partly { stranger } => {
+            let cause = format!(
+                "the column `{}` has no row of its own, so the order of the nodes is in doubt",
+                excerpt(stranger)
+            );
+            return Err(Error::in_file(path, cause));
+        }
+    };
+    let mut columns = vec![0; places.len()];
+    for (column, place) in places.into_iter().enumerate() {
+        columns[place] = column;
+    }
+    let kept = array.kept.transpose().select_rows(&columns).transpose();
+    Ok(Array { kept, names: columns.iter().map(|&column| array.names[column].clone()).collect(), ..array })
 }
 
 /// One row or one column. A `name,value` file of results is one too.

@@ -6,6 +6,7 @@ use super::records::{Record, Records};
 use super::selection::{Array, Selection};
 use super::totals::Samples;
 use crate::error::{Notes, Result, excerpt};
+use crate::limits;
 use std::path::Path;
 
 /// What the caller expects, which decides whether lines such as `1,5` are two numbers or in doubt.
@@ -13,6 +14,8 @@ use std::path::Path;
 pub enum Shape {
     Matrix,
     MaybeOneColumn,
+    /// A row and a column for each node. Their names may well be numbers.
+    Square,
 }
 
 /// Whether the first record of the sample is a title, or names of columns.
@@ -32,6 +35,17 @@ pub(super) fn starts_with_column_numbers(records: &Records) -> bool {
     let counts_columns = numbers.zip(0..).all(|(cell, k)| cell.parse() == Ok(k));
     let mut below = records.sample.iter().skip(1).flat_map(Record::cells);
     counts_columns && (indexed || (records.sample.len() > 1 && below.all(|cell| cell.parse::<i64>().is_err())))
+}
+
+/// Whether the first record names the same nodes as the first column does, after a cell in the corner.
+fn starts_with_corner(records: &Records) -> bool {
+    let (Some(first), Some(second)) = (records.sample.front(), records.sample.get(1)) else { return false };
+    let names_first_row = first.cells().skip(1).any(|name| name == second.cell(0));
+    first.cell(0).is_empty()
+        || (!is_number(first.cell(0))
+            && names_first_row
+            && first.width() == second.width()
+            && (records.has_more() || records.sample.len() == first.width()))
 }
 
 /// Takes titles and a header off the sample, and gives the header's names.
@@ -120,12 +134,14 @@ fn read_rows(
     columns: &[usize],
     width: usize,
     selection: &Selection,
+    keeps_labels: bool,
 ) -> Result<Array> {
     let records = &samples.records;
     let cells = records.sample.iter().flat_map(|record| columns.iter().map(|&k| record.cell(k)));
     let mut numbers = Numbers::from_sample(cells, records.delimiter == ';');
     let kept_columns = selection.column_range(columns.len());
     let mut values = Vec::new();
+    let mut labels = Vec::new();
     let mut rows = 0;
     while let Some(record) = samples.next()? {
         let records = &samples.records;
@@ -142,11 +158,15 @@ fn read_rows(
                 values.push(value);
             }
         }
+        if keeps_labels {
+            limits::make_room("the table", &mut labels, 1, 80.0).map_err(|error| records.error(record.line, error))?;
+            labels.push(record.cell(0).into());
+        }
         rows += 1;
     }
     values.shrink_to_fit();
     let names = columns.iter().filter_map(|&k| names.get(k).cloned()).collect();
-    Ok(Array { names, ..selection.dense(rows, columns.len(), values) })
+    Ok(Array { names, labels, ..selection.dense(rows, columns.len(), values) })
 }
 
 pub fn read(path: &Path, shape: Shape, selection: &Selection, notes: &mut Notes) -> Result<Array> {
@@ -156,6 +176,9 @@ pub fn read(path: &Path, shape: Shape, selection: &Selection, notes: &mut Notes)
     let mut names = if is_solution {
         records.sample.pop_front();
         vec![String::new(), "value".into()]
+    } else if shape == Shape::Square && starts_with_corner(&records) {
+        let header = records.sample.pop_front().unwrap_or_default();
+        [""].into_iter().chain(header.cells().take(header.width()).skip(1)).map(String::from).collect()
     } else {
         take_header(&mut records, &mut remarks)
     };
@@ -167,11 +190,12 @@ pub fn read(path: &Path, shape: Shape, selection: &Selection, notes: &mut Notes)
     if names.len() != width {
         names.clear();
     }
-    let columns: Vec<usize> = (0..width).filter(|k| !labels.contains(k)).collect();
+    let columns: Vec<usize> = (0..width).filter(|k| labels.binary_search(k).is_err()).collect();
     let first_rows: Vec<Record> = records.sample.iter().take(2).cloned().collect();
     // The names of a solution's entries are its user's columns, and one may well be called `total`.
     let mut samples = Samples::new(records, if is_solution || width == 1 { Vec::new() } else { vec![0] }, false);
-    let array = read_rows(&mut samples, &names, &columns, width, selection)?;
+    let keeps_labels = shape != Shape::Matrix && !is_solution && labels.first() == Some(&0);
+    let array = read_rows(&mut samples, &names, &columns, width, selection, keeps_labels)?;
 
     remarks.extend(samples.notes());
     match counts {

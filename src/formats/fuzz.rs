@@ -124,8 +124,14 @@ fn tables() {
         }
         let read = |target: Column, missing: Missing| {
             let categorical = [Column::Number(2)];
-            let columns =
-                TableColumns { target: &target, ignore: Some(&[]), categorical: &categorical, node: None, missing };
+            let columns = TableColumns {
+                target: &target,
+                ignore: Some(&[]),
+                categorical: &categorical,
+                node: None,
+                classes: &[],
+                missing,
+            };
             let table = read_table(path, &columns, &Selection::default(), &mut Vec::new())?;
             assert_eq!((table.features.rows, table.features.cols), (table.target.len(), table.features.names.len()));
             Ok(())

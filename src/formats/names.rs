@@ -42,11 +42,50 @@ impl<'a> NameIndex<'a> {
     }
 }
 
-/// Two of the names that differ only in case or in a final full stop.
+/// How the labels of some rows or columns go with as many names.
+pub enum Matched<'a> {
+    /// For each label, the place of its name.
+    ByName(Vec<usize>),
+    /// One of the lists is empty, or only counts, as the index of a frame does.
+    ByPosition,
+    NoneInCommon,
+    /// Some labels are names, but this one is not, or is there twice.
+    Partly {
+        stranger: &'a str,
+    },
+}
+
+pub fn match_names<'a>(labels: &'a [String], names: &[String]) -> Matched<'a> {
+    let counts =
+        |list: &[String]| (0..2).any(|first| list.iter().zip(first..).all(|(name, k)| integer(name) == Some(k)));
+    let index = NameIndex::new(names);
+    let mut is_taken = vec![false; names.len()];
+    let mut places = Vec::new();
+    let mut stranger = None;
+    for label in labels {
+        match index.find(label) {
+            Some(place) if !std::mem::replace(&mut is_taken[place], true) => places.push(place),
+            _ => stranger = stranger.or(Some(label)),
+        }
+    }
+    match stranger {
+        None if !labels.is_empty() && labels.len() == names.len() => Matched::ByName(places),
+        Some(_) if counts(labels) || counts(names) => Matched::ByPosition,
+        Some(_) if places.is_empty() => Matched::NoneInCommon,
+        Some(stranger) => Matched::Partly { stranger },
+        None => Matched::ByPosition,
+    }
+}
+
+/// Two of the names that differ only in case, in a final full stop, in the width of their letters, or in marks that do
+/// not show.
 pub fn nearly_alike(names: &[String]) -> Option<[&str; 2]> {
+    let is_visible = |letter: &char| !matches!(letter, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
+    let all_are_ascii = names.iter().all(|name| name.is_ascii());
     let mut seen = HashMap::new();
-    for name in names.iter().filter(|name| integer(name).is_none()) {
-        if let Some(earlier) = seen.insert(name.trim_end_matches('.').to_lowercase(), name) {
+    for name in names.iter().filter(|name| !all_are_ascii || integer(name).is_none()) {
+        let plain: String = if name.is_ascii() { name.clone() } else { name.nfkc().filter(is_visible).collect() };
+        if let Some(earlier) = seen.insert(plain.trim_end_matches('.').to_lowercase(), name) {
             return Some([earlier, name]);
         }
     }

@@ -1,6 +1,7 @@
 //! Delimited text as records of cells. The delimiter is found from the first lines.
 
 use super::number::{is_number, looks_numeric};
+use super::other_tables::{OctaveWatch, refuse_arff};
 use super::text::Lines;
 use crate::error::{Error, Result};
 use std::borrow::Cow;
@@ -83,6 +84,7 @@ pub struct Records {
     trim: Trim,
     /// Whether the file may go on after the sample.
     has_more: bool,
+    octave: OctaveWatch,
 }
 
 fn comment(line: &str) -> Option<&str> {
@@ -113,6 +115,7 @@ impl Records {
         let mut unsplit = VecDeque::new();
         let mut heading = None;
         let mut declared = None;
+        let mut octave = OctaveWatch::default();
         let mut bytes = 0;
         let mut has_more = true;
         while unsplit.len() < SAMPLE && (bytes < 1 << 22 || unsplit.len() < 8) {
@@ -122,6 +125,11 @@ impl Records {
             };
             bytes += line.len();
             let hint = line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.parse::<char>().ok());
+            match comment(&line) {
+                Some(text) => octave.see_comment(text).map_err(|cause| lines.error(cause))?,
+                None if unsplit.is_empty() => refuse_arff(&line).map_err(|cause| lines.error(cause))?,
+                None => {}
+            }
             match comment(&line) {
                 _ if hint.is_some() && unsplit.is_empty() => declared = hint,
                 Some(text) if unsplit.is_empty() => heading = Some(Line { number: lines.number, text: text.into() }),
@@ -133,7 +141,7 @@ impl Records {
         let delimiter =
             declared.unwrap_or_else(|| find_delimiter(&trimmed.iter().map(Cow::as_ref).collect::<Vec<_>>()));
         let heading = heading.map(|line| Record::split(line.number, &line.text, delimiter));
-        let mut records = Self { lines, delimiter, sample: VecDeque::new(), heading, unsplit, trim, has_more };
+        let mut records = Self { lines, delimiter, sample: VecDeque::new(), heading, unsplit, trim, has_more, octave };
         while !records.unsplit.is_empty() {
             let record = records.read()?;
             records.sample.extend(record);
@@ -175,7 +183,8 @@ impl Records {
     fn read(&mut self) -> Result<Option<Record>> {
         const LINES_IN_A_CELL: usize = 20;
         while let Some(Line { number: line, mut text }) = self.next_line()? {
-            if comment(&text).is_some() {
+            if let Some(comment) = comment(&text) {
+                self.octave.see_comment(comment).map_err(|cause| self.error(line, cause))?;
                 continue;
             }
             let mut record = Record::split(line, &(self.trim)(&text), self.delimiter);

@@ -21,6 +21,8 @@ pub struct Array {
     pub cols: usize,
     /// From a header, or empty.
     pub names: Vec<String>,
+    /// Of all the rows, if a first column names them and the reader was asked for that. Otherwise empty.
+    pub labels: Vec<String>,
 }
 
 impl Selection {
@@ -64,6 +66,7 @@ impl Selection {
             rows,
             cols,
             names: Vec::new(),
+            labels: Vec::new(),
         }
     }
 
@@ -93,7 +96,7 @@ impl Selection {
         // However few its entries, solving with it takes a few dozen vectors of each side's length.
         limits::check_memory(&format!("a sparse matrix of {rows} × {cols}"), 200.0 * (rows as f64 + cols as f64))?;
         let kept = Matrix::sparse(self.row_count(rows), self.column_range(cols).len(), entries);
-        Ok(Array { kept, rows, cols, names: Vec::new() })
+        Ok(Array { kept, rows, cols, names: Vec::new(), labels: Vec::new() })
     }
 
     /// What is kept of a matrix that is already in memory.
@@ -105,6 +108,6 @@ impl Selection {
         if self.columns.is_some() {
             kept = kept.column_range(self.column_range(whole.cols()));
         }
-        Array { kept, rows: whole.rows(), cols: whole.cols(), names: Vec::new() }
+        Array { kept, rows: whole.rows(), cols: whole.cols(), names: Vec::new(), labels: Vec::new() }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::columns::make_room_for_row;
 use super::names::{composed, nearly_alike};
+use super::number::plain;
 use super::selection::{Array, Selection};
 use super::table_header::Column;
 use super::table_rows::{Missing, Rows, TableColumns};
@@ -82,12 +83,33 @@ fn feature_names(rows: &Rows, categories: &Categories) -> Vec<String> {
     names
 }
 
+/// The `found` labels as `listed`, or else by value if all are numbers, as `+1` and `-1` are, or else as they are.
+fn classes_in_order(found: &[String], listed: &[String]) -> Result<Vec<String>, String> {
+    let mut classes = found.to_vec();
+    let value = |label: &String| plain(label).unwrap_or(f64::NAN);
+    if !listed.is_empty() {
+        let places: BTreeMap<_, usize> = listed.iter().map(|label| composed(label.trim())).zip(0..).collect();
+        if let Some(label) = found.iter().find(|label| !places.contains_key(label.as_str())) {
+            return Err(format!("the target has the label `{}`, which `classes` does not list", excerpt(label)));
+        }
+        classes.sort_by_key(|label| places[label.as_str()]);
+    } else if found.iter().all(|label| value(label).is_finite()) {
+        classes.sort_by(|a, b| value(a).total_cmp(&value(b)));
+    }
+    Ok(classes)
+}
+
 pub fn read_table(path: &Path, wanted: &TableColumns, selection: &Selection, notes: &mut Notes) -> Result<Table> {
     let categories = Categories::find(path, wanted)?;
     let mut rows = Rows::open(path, wanted)?;
     let names = feature_names(&rows, &categories);
     let features = rows.roles.features.clone();
     let target = rows.roles.target;
+    let classes =
+        classes_in_order(categories.of(target), wanted.classes).map_err(|cause| Error::in_file(path, cause))?;
+    let class_of: BTreeMap<&str, usize> = classes.iter().map(String::as_str).zip(0..).collect();
+    let class_at: Vec<usize> =
+        categories.of(target).iter().filter_map(|label| class_of.get(label.as_str()).copied()).collect();
     let kept_columns = selection.column_range(names.len());
     let mut values = Vec::new();
     let mut targets = Vec::new();
@@ -110,7 +132,7 @@ pub fn read_table(path: &Path, wanted: &TableColumns, selection: &Selection, not
         limits::make_room("the table", &mut targets, 1, 120.0)
             .map_err(|error| rows.records().error(record.line, error))?;
         targets.push(match rows.roles.target_is_words {
-            true => categories.place(target, record.cell(target)) as f64,
+            true => class_at[categories.place(target, record.cell(target))] as f64,
             false => rows.number(&record, target)?,
         });
         nodes.extend(rows.roles.node.map(|column| record.cell(column).to_string()));
@@ -122,12 +144,19 @@ pub fn read_table(path: &Path, wanted: &TableColumns, selection: &Selection, not
     notes.extend(rows.into_notes(path));
     values.shrink_to_fit();
     let features = Array { names: names.clone(), ..selection.dense(targets.len(), names.len(), values) };
-    Ok(Table { features, target: targets, words: categories.of(target).to_vec(), nodes })
+    Ok(Table { features, target: targets, words: classes, nodes })
 }
 
 /// One column of numbers, whatever the others hold.
 pub fn read_column(path: &Path, column: &Column, notes: &mut Notes) -> Result<Vec<f64>> {
-    let wanted = TableColumns { target: column, ignore: None, categorical: &[], node: None, missing: Missing::Refuse };
+    let wanted = TableColumns {
+        target: column,
+        ignore: None,
+        categorical: &[],
+        node: None,
+        classes: &[],
+        missing: Missing::Refuse,
+    };
     Ok(read_table(path, &wanted, &Selection::default(), notes)?.target)
 }
 
@@ -146,6 +175,7 @@ mod tests {
                 ignore: Some(&[]),
                 categorical: &[],
                 node: None,
+                classes: &[],
                 missing: Missing::Refuse,
             },
             &Selection::default(),

@@ -17,6 +17,14 @@ pub enum Column {
     Name(String),
 }
 
+impl Column {
+    /// A name that is a number, as that number.
+    pub fn as_number(&self) -> Option<Self> {
+        let Self::Name(name) = self else { return None };
+        name.trim().parse().ok().map(Self::Number)
+    }
+}
+
 pub struct Header {
     /// Where the table has no header, `column 1` and so on.
     pub names: Vec<String>,
@@ -28,6 +36,10 @@ pub struct Header {
 
 fn folded(name: &str) -> String {
     composed(name).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+fn is_mostly_numbers(record: &Record) -> bool {
+    2 * record.cells().filter(|cell| is_number(cell)).count() >= record.width()
 }
 
 /// That of most rows.
@@ -42,9 +54,7 @@ fn take_row_with(records: &mut Records, name: &str) -> Option<Record> {
     let has_name = |record: &Record| record.cells().any(|cell| folded(cell) == folded(name));
     let width = usual_width(records);
     let is_as_wide = |record: &Record| record.width() + 1 >= width && record.width() <= width;
-    let is_data = |record: &Record| {
-        is_as_wide(record) && 2 * record.cells().filter(|cell| is_number(cell)).count() >= record.width()
-    };
+    let is_data = |record: &Record| is_as_wide(record) && is_mostly_numbers(record);
     let has_numbers = |record: &Record| record.cells().any(is_number);
     let sample = &records.sample;
     // In a table that is mostly words, a cell below the header may be spelt like the name.
@@ -116,6 +126,9 @@ impl Header {
             })?),
             None => take_any_header(records, notes),
         };
+        if let Some(header) = record.as_ref().filter(|header| name.is_some() && is_mostly_numbers(header)) {
+            notes.push(format!("line {} was taken as a header, not as data", header.line));
+        }
         match (record, records.sample.front()) {
             (None, None) => Err(Error::in_file(path, "holds no rows")),
             (Some(record), None) => Err(records.error(record.line, "there are no rows below the header")),

@@ -24,7 +24,9 @@ pub struct TableColumns<'a> {
     pub ignore: Option<&'a [Column]>,
     pub categorical: &'a [Column],
     /// The column that names each row's node.
-    pub node: Option<&'a str>,
+    pub node: Option<&'a Column>,
+    /// The target's classes in their order, or empty.
+    pub classes: &'a [String],
     pub missing: Missing,
 }
 
@@ -47,7 +49,10 @@ impl Roles {
         let find_all =
             |columns: &[Column]| columns.iter().map(|column| header.find(column)).collect::<Result<Vec<_>, _>>();
         let target = header.find(wanted.target)?;
-        let node = wanted.node.map(|name| header.find(&Column::Name(name.into()))).transpose()?;
+        let node = wanted
+            .node
+            .map(|node| header.find(node).or_else(|cause| header.find(&node.as_number().ok_or(cause)?)))
+            .transpose()?;
         let ignored = find_all(wanted.ignore.unwrap_or_default())?;
         let categorical = find_all(wanted.categorical)?;
         let mut features = Vec::new();
@@ -55,7 +60,7 @@ impl Roles {
             (0..header.names.len()).filter(|k| wanted.ignore.is_some() && *k != target && !ignored.contains(k))
         {
             let is_categorical = categorical.contains(&column);
-            if is_categorical || (Some(column) != node && !header.labels.contains(&column)) {
+            if is_categorical || (Some(column) != node && header.labels.binary_search(&column).is_err()) {
                 features.push(Feature { column, is_categorical });
             }
         }
@@ -66,7 +71,8 @@ impl Roles {
         let is_word = |cell: &str| !looks_numeric(cell) && !is_missing(cell);
         let target_is_words =
             cells().any(is_word) && cells().all(|cell| !looks_numeric(cell) || truth_value(cell).is_some());
-        let target_is_words = wanted.ignore.is_some() && (target_is_words || categorical.contains(&target));
+        let target_is_words =
+            wanted.ignore.is_some() && (target_is_words || categorical.contains(&target) || !wanted.classes.is_empty());
         Ok(Self { target, target_is_words, node, features })
     }
 
@@ -102,9 +108,10 @@ impl Rows {
     pub fn open(path: &Path, wanted: &TableColumns) -> Result<Self> {
         let mut records = Records::of_cells(path)?;
         let mut notes = Notes::new();
-        let node = wanted.node.map(|name| Column::Name(name.into()));
+        // A number in quotes is a name only if the table turns out to have a header.
+        let node = wanted.node.filter(|node| node.as_number().is_none());
         let named =
-            [wanted.target].into_iter().chain(wanted.ignore.unwrap_or_default()).chain(wanted.categorical).chain(&node);
+            [wanted.target].into_iter().chain(wanted.ignore.unwrap_or_default()).chain(wanted.categorical).chain(node);
         let header = Header::take(&mut records, path, named, &mut notes)?;
         let roles = Roles::new(wanted, &header, &records).map_err(|cause| records.error(header.line, cause))?;
         notes.extend(notes_on_columns(&header, &roles, &records));

@@ -8,8 +8,8 @@ use super::order::Order;
 use super::schedule::{Connections, Pairs, Schedule};
 use super::tree::Tree;
 use super::wiring::Wiring;
-use crate::error::{Error, Result, excerpt};
-use crate::formats::NameIndex;
+use crate::error::{Error, Notes, Result, excerpt};
+use crate::formats::{Matched, NameIndex, match_names};
 use petgraph::graph::UnGraph;
 use std::sync::{Arc, OnceLock};
 
@@ -122,6 +122,26 @@ impl Network {
 
     pub fn name(&self, node: usize) -> String {
         self.names.get(node).cloned().unwrap_or_else(|| node.to_string())
+    }
+
+    /// The node of each row, where there is a row for each node: the one that its label names, or else the next.
+    pub fn nodes_of_rows(&self, labels: &[String], notes: &mut Notes) -> Result<Vec<usize>> {
+        let names: Vec<String> = (0..self.nodes()).filter(|_| !labels.is_empty()).map(|node| self.name(node)).collect();
+        match match_names(labels, &names) {
+            Matched::ByName(nodes) => return Ok(nodes),
+            Matched::ByPosition => {}
+            Matched::NoneInCommon => notes.push(format!(
+                "labels such as `{}` name no nodes of the network, so their rows were given to the nodes in order",
+                excerpt(&labels[0])
+            )),
+            Matched::Partly { stranger } => {
+                let stranger = excerpt(stranger);
+                return Err(Error::input(format!(
+                    "the rows go by the names of nodes, but `{stranger}` is none, or is there twice"
+                )));
+            }
+        }
+        Ok((0..self.nodes()).collect())
     }
 
     /// Finds nodes by their names, or by their numbers if they have none.

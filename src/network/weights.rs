@@ -5,7 +5,7 @@ use super::graph::Network;
 use super::spectrum::{EXACT, Spectrum};
 use super::wiring::Ends;
 use crate::error::{Error, Notes, Result, excerpt, require};
-use crate::formats::{Selection, Shape, read_array};
+use crate::formats::read_square;
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -137,15 +137,14 @@ fn read_weights(path: &Path, network: &Network, notes: &mut Notes) -> Result<Vec
     /// Allows for weights that were printed with four digits.
     const ROUNDING: f64 = 1e-4;
     let bad = |cause: String| Err(Error::in_file(path, cause));
-    let array = read_array(path, Shape::Matrix, &Selection::default(), notes)?;
+    let array = read_square(path, "a mixing matrix", notes)?;
     let adjacency = &network.adjacency;
     let n = network.nodes();
-    if (array.rows, array.cols) != (n, n) {
+    if array.rows != n {
         return bad(format!("is {} × {}, but the network has {n} nodes", array.rows, array.cols));
     }
-    // A header that names the nodes gives their order.
-    let by_name: Option<Vec<usize>> = array.names.iter().map(String::as_str).map(network.finder()).collect();
-    let node_at = |k: usize| by_name.as_ref().and_then(|nodes| nodes.get(k)).copied().unwrap_or(k);
+    let nodes = network.nodes_of_rows(&array.names, notes).map_err(|error| error.within(path.display()))?;
+    let node_at = |k: usize| nodes[k];
     let name = |node: usize| excerpt(&network.name(node));
     let mut weights = vec![0.0; adjacency.links()];
     for (i, row) in array.kept.iter().enumerate() {

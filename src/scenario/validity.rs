@@ -107,7 +107,7 @@ impl Settings {
         if let Some(reason) = usage.refusal() {
             return Err(self.problem.blame(Error::input(reason)));
         }
-        let rows_have_owners = self.deal.value.column.is_some() || self.data.value.depends_on_nodes();
+        let rows_have_owners = self.deal.value.column.is_some() || self.data.value.has_owners();
         if usage.split == Split::Columns && rows_have_owners {
             let reason = "this data says which node has which rows, so it cannot be split by columns";
             return Err(self.problem.blame(Error::input(reason)));

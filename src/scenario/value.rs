@@ -7,8 +7,8 @@ use crate::error::Error;
 use std::sync::Arc;
 
 /// Fields whose text is a name, not a path.
-const NAMES: [&str; 9] =
-    ["name", "parameters", "label", "target", "ignore", "categorical", "column", "between", "node"];
+const NAMES: [&str; 10] =
+    ["classes", "name", "parameters", "label", "target", "ignore", "categorical", "column", "between", "node"];
 
 /// Where a value came from.
 #[derive(Debug, Clone, PartialEq)]

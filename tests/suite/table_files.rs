@@ -135,3 +135,57 @@ fn a_series_is_one_column_whatever_the_others_hold() {
         );
     }
 }
+
+#[test]
+fn octave_and_arff_are_read_rightly_or_named() {
+    let variable = |kind: &str, body: &str| format!("# name: A\n# type: {kind}\n{body}\n\n");
+    let full = variable("matrix", "# rows: 2\n# columns: 1\n 1.5\n 3");
+    let values = |text: &str| fit(r#"Values("FILE")"#, "v.txt", text);
+    assert_eq!(optimum(values(&full)), optimum(values("1.5\n3\n")));
+    let long = variable("matrix", &"1.5\n".repeat(300));
+    for text in [
+        variable("sparse matrix", "# nnz: 1\n# rows: 2\n# columns: 1\n1 1 5"),
+        variable("diagonal matrix", "# rows: 2\n# columns: 2\n1\n2"),
+        variable("double_range", "# base, limit, increment\n1 9 2"),
+        variable("matrix", "# ndims: 3\n 1 1 2\n 5\n 6"),
+        full.repeat(2),
+        long + &full,
+    ] {
+        assert!(values(&text).is_err_and(|refusal| refusal.contains("Octave") && refusal.contains("-v7")), "{text}");
+    }
+    assert!(table("target: -1", "% x\n@RELATION t\n@data\n1,2\n").unwrap_err().contains("ARFF"));
+}
+
+#[test]
+fn zeros_after_a_packed_file_are_padding() {
+    let text = "u,y\n1.5,2\n2,4.5\n";
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(text.as_bytes()).unwrap();
+    let packed = encoder.finish().unwrap();
+    let read = |tail: &[u8]| fit(r#"Table(path: "FILE", target: "y")"#, "t.csv.gz", [&packed, tail].concat());
+    assert_eq!(optimum(read(&[0; 700])), optimum(table(r#"target: "y""#, text)));
+    assert!(read(b"\0\0more than the rows").unwrap_err().contains("damaged"));
+}
+
+#[test]
+fn rows_are_dealt_by_a_numbered_column_without_losing_one() {
+    for column in ["1", r#""1""#] {
+        let keys = r#"network: Path(nodes: 2), data: Table(path: "t", target: 3), problem: LeastSquares"#;
+        let desk = Desk::new(&format!("{keys}, deal: (column: {column})"));
+        desk.write("t", "1,1,9\n0,1,2\n1,1,1\n");
+        let results = Experiment::from_file(desk.path("s.ron")).unwrap().run_in_full();
+        close(&optimum(results.map_err(|error| error.to_string())), &[4.0], 1e-9, "the mean of all three");
+    }
+}
+
+#[test]
+fn classes_go_by_value_or_as_listed() {
+    let with = |options: &str, low: &str, high: &str| {
+        optimum(table(&format!(r#"target: "class", {options}"#), &format!("u,class\n1,{low}\n2,{high}\n4,{high}\n")))
+    };
+    let plain = with("", "0", "1");
+    assert_eq!(with(r#"categorical: ["class"]"#, "-1", "+1"), plain);
+    assert_eq!(with(r#"categorical: ["class"]"#, "5", "10"), plain);
+    assert_eq!(with(r#"classes: ["low", "middle", "high"]"#, "low", "high"), plain);
+    assert!(table(r#"target: "class", classes: ["a"]"#, "u,class\n1,a\n2,b\n").unwrap_err().contains("`b`"));
+}
