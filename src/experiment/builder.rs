@@ -142,7 +142,7 @@ impl Experiment {
     }
 
     /// Keeps the finished runs in the folder whose settings and input files are unchanged. Runs with parts that were
-    /// given as Rust values are always done again.
+    /// given as Rust values are always done again. Finished runs that the scenario no longer lists stay in the folder.
     pub fn resume(mut self, resume: bool) -> Self {
         self.options.resume = resume;
         self
@@ -203,13 +203,15 @@ impl Experiment {
         mut self,
         files: &crate::results::Files,
         events: &dyn Events,
-    ) -> Result<(Vec<Record>, Vec<String>)> {
+    ) -> Result<(Vec<Record>, Vec<String>, Vec<crate::scenario::Export>)> {
         if self.options.out.is_none() {
             self.options.in_memory = Some(files.clone());
             self.options.plots = false;
         }
-        let FinishedSweep { runs, notes } = self.sweep(Detail::StoredEstimates, events)?;
-        Ok((runs.into_iter().map(|run| run.record).collect(), notes))
+        self.options.detail = Detail::StoredEstimates;
+        let scenario = self.scenario()?;
+        let FinishedSweep { runs, notes } = sweep::run(&scenario, &self.options, events)?;
+        Ok((runs.into_iter().map(|run| run.record).collect(), notes, scenario.exports))
     }
 
     pub(crate) fn forecast(&self) -> Result<Forecast> {

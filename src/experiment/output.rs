@@ -7,8 +7,8 @@ use super::store::SharedFiles;
 use crate::error::{Notes, Result, require};
 use crate::results::{FORMAT, Folder, Manifest, Record, Run, Stored, Thinning, summary_csv, write_wishes};
 use crate::runtime::Status;
-use crate::scenario::{PlannedRun, Scenario};
-use std::collections::HashSet;
+use crate::scenario::{KEYS, PlannedRun, Scenario};
+use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
 pub struct Output {
@@ -76,16 +76,36 @@ impl Output {
         Some(FinishedRun { record: stored.record, in_full })
     }
 
-    /// Clears the folder of all but the runs that are kept.
-    pub fn begin(&self, scenario: &Scenario, kept: &[Option<FinishedRun>]) -> Result<()> {
+    /// The finished runs in the folder that the scenario does not list.
+    pub fn unlisted_runs(&self) -> Vec<Record> {
+        let listed: HashSet<&str> = self.manifest.runs.iter().map(String::as_str).collect();
+        let files = self.folder.own_files();
+        let runs = files.iter().filter_map(|file| file.strip_prefix("runs/")?.strip_suffix("/run.json"));
+        let read = |run: &str| Some(Stored::read(&self.folder.root, run).ok()??.record);
+        runs.filter(|run| !listed.contains(run)).filter_map(read).collect()
+    }
+
+    /// Clears the folder of all but the runs that are `kept`, and the scenario's own inputs.
+    pub fn begin<'a>(&self, scenario: &Scenario, kept: impl Iterator<Item = &'a Record>) -> Result<()> {
         let mut names = HashSet::new();
-        for run in kept.iter().flatten() {
-            names.insert(format!("runs/{}", run.record.summary.run));
-            names.extend(run.record.shared_files().cloned());
+        for record in kept {
+            names.insert(format!("runs/{}", record.summary.run));
+            names.extend(record.shared_files().cloned());
         }
+        let inputs: HashSet<_> =
+            self.manifest.inputs.keys().filter_map(|path| Path::new(path).canonicalize().ok()).collect();
+        let is_input = |name: &str| {
+            name.starts_with("inputs/")
+                && self.folder.root.join(name).canonicalize().is_ok_and(|path| inputs.contains(&path))
+        };
         self.folder.clear(|name| {
-            names.contains(name) || name.rsplit_once('/').is_some_and(|(parent, _)| names.contains(parent))
+            names.contains(name)
+                || name.rsplit_once('/').is_some_and(|(parent, _)| names.contains(parent))
+                || is_input(name)
         })?;
+        for export in scenario.exports.iter().filter(|_| self.folder.is_on_disk()) {
+            self.folder.write(&export.name, &(export.contents)())?;
+        }
         self.folder.write("scenario.ron", scenario.text.as_bytes())?;
         write_wishes(&scenario.common().figures.value, &self.folder)?;
         self.write_manifest(&Notes::new())
@@ -105,6 +125,30 @@ impl Output {
         let manifest = serde_json::json!(Manifest { notes: notes.clone(), ..self.manifest.clone() });
         self.folder.write("manifest.json", format!("{manifest:#}\n").as_bytes())
     }
+}
+
+/// Says how to bring them back: by the values that the scenario lacks, for the keys in which they differ from it.
+pub fn note_on_unlisted(unlisted: &[Record], scenario: &Scenario) -> Option<String> {
+    const MOST_VALUES: usize = 12;
+    let listed: Vec<_> = scenario.runs.iter().map(|run| run.settings.swept()).collect();
+    let mut options = String::new();
+    for key in KEYS.iter().map(|key| key.name) {
+        let now: BTreeSet<&str> = listed.iter().filter_map(|settings| settings.get(key)).map(String::as_str).collect();
+        let mut all = now.clone();
+        all.extend(unlisted.iter().map(|record| record.spelt(key)).filter(|value| !value.is_empty()));
+        if all.len() > now.len() {
+            let values = if all.len() > MOST_VALUES { "…".into() } else { Vec::from_iter(all).join(", ") };
+            options += &format!(" --set '{key}={values}'");
+        }
+    }
+    let how = if options.is_empty() { "their settings".into() } else { format!("them, as in `--resume{options}`") };
+    (!unlisted.is_empty()).then(|| {
+        format!(
+            "finished runs that the scenario no longer lists stay in the folder ({} of them), but are not in the summary; \
+             to bring them back, resume with a scenario that lists {how}",
+            unlisted.len()
+        )
+    })
 }
 
 fn lies_within(file: &Path, folder: &Path) -> bool {

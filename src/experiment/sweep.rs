@@ -4,7 +4,7 @@ use super::events::Events;
 use super::inputs::Inputs;
 use super::memory::Memory;
 use super::options::{Detail, FinishedRun, Options};
-use super::output::Output;
+use super::output::{Output, note_on_unlisted};
 use super::prepared::{PreparedRun, with_prepared};
 use super::queue::Queue;
 use super::rehearsal::rehearse;
@@ -95,12 +95,18 @@ impl Sweep<'_> {
         }
         self.output = self.cluster.on_leader(|| {
             let output = Output::open(self.scenario, &self.inputs, self.options)?;
+            let mut unlisted = Vec::new();
             if self.options.resume {
                 for (index, run) in self.scenario.runs.iter().enumerate() {
                     kept[index] = output.kept_run(index, run, self.options.detail);
                 }
+                unlisted = output.unlisted_runs();
             }
-            output.begin(self.scenario, &kept)?;
+            if let Some(note) = note_on_unlisted(&unlisted, self.scenario) {
+                self.inputs.note(note);
+                self.pass_on_notes();
+            }
+            output.begin(self.scenario, kept.iter().flatten().map(|run| &run.record).chain(&unlisted))?;
             Ok(output)
         })?;
         Ok(kept)
@@ -208,6 +214,7 @@ impl Sweep<'_> {
             is_labelled: run.settings.label.value.is_some(),
             tested: stop.has_tests(),
             tolerance: stop.error,
+            classes: run.instance.classes(),
             certificate: ended.optimum.found().and_then(|optimum| optimum.violation),
             ..Record::default()
         })

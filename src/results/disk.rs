@@ -81,6 +81,10 @@ impl OnDisk {
         Ok(Self { root: root.into(), ledger: Mutex::new(Ledger { file, names }), adopted })
     }
 
+    pub fn own_files(&self) -> Vec<String> {
+        lock(&self.ledger).names.iter().cloned().collect()
+    }
+
     /// Refuses a name that one of the user's own files has.
     pub fn check_free(&self, name: &str) -> Result<()> {
         let path = self.root.join(name);

@@ -13,6 +13,14 @@ impl Files {
         lock(&self.0).get(name).cloned()
     }
 
+    /// The two then share the bytes. It does nothing if there is no such file.
+    #[cfg(feature = "python")]
+    pub fn copy(&self, name: &str, to: &Self, new_name: &str) {
+        if let Some(bytes) = self.get(name) {
+            lock(&to.0).insert(new_name.into(), bytes);
+        }
+    }
+
     pub fn insert(&self, name: &str, bytes: Vec<u8>) {
         lock(&self.0).insert(name.into(), bytes.into());
     }

@@ -27,6 +27,15 @@ impl Folder {
         Self { root: PathBuf::new(), medium: Medium::Memory(files) }
     }
 
+    pub fn is_on_disk(&self) -> bool {
+        matches!(self.medium, Medium::Disk(_))
+    }
+
+    /// The names of the files that dadmm has written to it on disk.
+    pub fn own_files(&self) -> Vec<String> {
+        if let Medium::Disk(disk) = &self.medium { disk.own_files() } else { Vec::new() }
+    }
+
     pub fn has(&self, name: &str) -> bool {
         match &self.medium {
             Medium::Disk(_) => self.root.join(name).exists(),

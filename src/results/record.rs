@@ -126,6 +126,9 @@ pub struct Record {
     pub tolerance: Option<f64>,
     /// How far the optimality conditions of x* were off.
     pub certificate: Option<f64>,
+    /// Of a classifier, in their order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<serde_json::Value>,
     /// This and the next two name files that runs share.
     pub drawing: Option<String>,
     /// What the solution can be compared with.

@@ -1,5 +1,6 @@
 //! A scenario as it was written: its keys in order, with defaults filled in and overrides applied.
 
+use super::export::Exporter;
 use super::parser::{parse, parse_default};
 use super::settings::KEYS;
 use super::value::{Field, Kind, Place, Value};
@@ -106,14 +107,18 @@ impl Document {
         Ok(())
     }
 
-    /// A file that runs as it is, from anywhere.
-    pub fn to_ron(&self, base: &Path) -> String {
+    /// A file that runs as it is, from anywhere, if the `exporter`'s files lie beside it.
+    pub fn to_ron(&self, base: &Path, exporter: &mut Exporter) -> String {
         let mut text = String::from("Scenario(\n");
         for Entry { key, mut value } in self.entries.iter().cloned() {
             if value.place == Place::Default && KEYS.iter().any(|known| known.name == key && known.is_rare) {
                 continue;
             }
-            value.visit_paths(key, &mut |path| *path = absolute(&base.join(&path)).to_string_lossy().into());
+            value.visit_paths(key, &mut |path| {
+                let whole = absolute(&base.join(&path));
+                *path = exporter.held_file(&whole).unwrap_or_else(|| whole.to_string_lossy().into());
+            });
+            exporter.replace_objects(key, &mut value);
             text += &format!("    {key}: {},\n", value.spelt());
         }
         text + ")\n"

@@ -6,6 +6,7 @@
 mod choice;
 mod contestants;
 mod document;
+mod export;
 mod figures;
 mod figures_file;
 mod given;
@@ -26,6 +27,8 @@ mod value;
 mod wish;
 
 pub use document::{Document, absolute};
+#[cfg(feature = "python")]
+pub use export::Export;
 pub use figures_file::read_figures_file;
 pub use given::{GIVEN, Given, Reference};
 pub use key::{Key, Plot, Role};

@@ -1,6 +1,7 @@
 //! A scenario that has been read and checked.
 
 use super::document::Document;
+use super::export::{Export, Exporter};
 use super::given::{Given, Reference};
 use super::listed::Listed;
 use super::runs::{self, PlannedRun};
@@ -19,6 +20,8 @@ pub struct Scenario {
     pub runs: Vec<PlannedRun>,
     /// With its defaults and overrides filled in.
     pub text: String,
+    /// The files that this names in place of what a program gave as values.
+    pub exports: Vec<Export>,
     pub notes: Notes,
 }
 
@@ -62,7 +65,12 @@ impl Scenario {
             let refused = check_figure(wish, &runs, known_optima(&listed));
             refused.map_err(|error| figures.blame(error.within(format!("the figure `{}`", wish.name))))?;
         }
-        Ok(Self { runs, text: document.to_ron(base), notes })
+        let mut exporter = Exporter { given, files: Vec::new() };
+        let mut text = document.to_ron(base, &mut exporter);
+        if !given.methods.is_empty() || given.problem.is_some() {
+            text.insert_str(0, "// Its own methods or costs were a program's code, so only that program can run it.\n");
+        }
+        Ok(Self { runs, text, exports: exporter.files, notes })
     }
 
     /// For the keys that take one value.

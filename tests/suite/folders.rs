@@ -83,6 +83,30 @@ fn a_changed_input_file_is_run_again() {
 }
 
 #[test]
+fn resuming_keeps_the_runs_that_are_no_longer_listed() {
+    let desk = Desk::new("network: Ring(nodes: 4), data: Readings, problem: Average, seed: [1, 2, 3]");
+    desk.run(&["s.ron", "--out", "o", "--no-plots"]);
+    let notes = desk.run(&["s.ron", "--out", "o", "--no-plots", "--resume", "--seed", "4"]).1;
+    assert!(notes.contains("--set 'seed=1, 2, 3, 4'"), "{notes}");
+    assert_eq!((desk.finished_runs("o"), desk.rows("o/summary.csv").len()), (4, 1));
+    let notes = desk.run(&["s.ron", "--out", "o", "--resume", "--set", "seed=1, 2, 3, 4"]).1;
+    assert!(notes.contains("4 of 4 runs are kept") && desk.rows("o/summary.csv").len() == 4, "{notes}");
+}
+
+#[test]
+fn what_a_program_gave_as_values_is_stored_with_the_scenario() {
+    let (desk, (a, b)) = (Desk::new(""), crate::common::regression(1, 12, 3));
+    let graph = dadmm::petgraph::graph::UnGraph::<(), ()>::from_edges([(2, 0), (0, 1), (1, 2), (3, 2)]);
+    let experiment = crate::common::experiment("problem: Ridge(lambda: 1)").with_graph(&graph).with_matrix(&a, &b);
+    let first = experiment.out(desk.path("o")).plots(false).run().unwrap().remove(0);
+    for _ in 0..2 {
+        desk.run(&["o/scenario.ron", "--out", "o", "--no-plots"]);
+        let again = &desk.rows("o/summary.csv")[0];
+        assert_eq!((again["steps"].parse(), again["error"].parse().ok()), (Ok(first.steps), first.error));
+    }
+}
+
+#[test]
 fn running_again_clears_what_dadmm_wrote_and_nothing_else() {
     let desk = Desk::new("network: Ring(nodes: 4), data: Readings, problem: Average, rho: [1, 2]");
     desk.run(&["s.ron", "--out", "o"]);
