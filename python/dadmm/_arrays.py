@@ -6,6 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 
+def is_array(value: Any) -> bool:
+    return hasattr(value, "shape") and len(value.shape) > 0
+
+
+def is_sparse(value: Any) -> bool:
+    return hasattr(value, "tocoo")
+
+
+def is_from_pandas(value: Any) -> bool:
+    return hasattr(value, "iloc")
+
+
 def numbers(value: Any, what: str) -> NDArray[np.float64]:
     """As a plain array of doubles, row by row. A missing value becomes NaN."""
     if np.ma.isMaskedArray(value):
@@ -14,7 +26,7 @@ def numbers(value: Any, what: str) -> NDArray[np.float64]:
         array = np.asarray(value)
         if array.dtype.kind == "O" and hasattr(value, "isna"):
             array = np.where(np.asarray(value.isna()), np.nan, array)
-        has_words = array.dtype.kind == "O" and any(isinstance(entry, str | None) for entry in array.flat)
+        has_words = array.dtype.kind == "O" and any(isinstance(entry, str | bytes | None) for entry in array.flat)
         if array.dtype.kind not in "biufO" or has_words:
             raise TypeError(f"it is {type(value).__name__} with entries of the type {array.dtype}")
         return np.require(array, np.float64, ["C", "A", "E"])

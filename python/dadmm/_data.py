@@ -38,14 +38,15 @@ class Matrix(Value):
 
 @dataclass(repr=False)
 class Table(Value):
-    """Delimited text, of which one column is the target. Columns go by their names or numbers."""
+    """Delimited text or a frame, of which one column is the target. Columns go by their names or numbers."""
 
-    path: FilePath
+    path: Any
     target: str | int
     standardize: bool | None = None
     ignore: Sequence[str | int] | None = None
     categorical: Sequence[str | int] | None = None
     missing: Name | None = None
+    classes: Sequence[str] | None = None
 
 
 class Refuse(Value):
@@ -82,10 +83,13 @@ class Values(Value):
 
 @dataclass(repr=False)
 class PerNode(Value):
-    """A pair of files for each node. `{node}` in the paths stands for its number."""
+    """A pair of files for each node. `{node}` in the paths stands for its number.
 
-    a: FilePath
-    b: FilePath
+    It also takes a list with `(A, b)` for each node, or a list of each.
+    """
+
+    a: Any
+    b: Any = None
 
 
 @dataclass(repr=False)

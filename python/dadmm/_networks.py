@@ -145,18 +145,18 @@ class RandomRegular(Value):
 
 @dataclass(repr=False)
 class Edges(Value):
-    """Two-way links between numbered nodes."""
+    """Two-way links between numbered or named nodes."""
 
     _is_positional = True
-    pairs: abc.Iterable[abc.Iterable[int]]
+    pairs: abc.Iterable[abc.Iterable[Any]]
 
 
 @dataclass(repr=False)
 class Arcs(Value):
-    """One-way links between numbered nodes, each from its first node to its second."""
+    """One-way links between numbered or named nodes, each from its first node to its second."""
 
     _is_positional = True
-    pairs: abc.Iterable[abc.Iterable[int]]
+    pairs: abc.Iterable[abc.Iterable[Any]]
 
 
 @dataclass(repr=False)

@@ -1,54 +1,12 @@
-"""Graphs and data as Python's libraries hold them, handed to the simulator under a name."""
+"""Graphs, arrays and frames, handed to the simulator under a name."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ._arrays import numbers
+from . import _graphs, _tables
+from ._arrays import is_from_pandas, is_sparse, numbers
 from ._native import Request
-
-
-def is_graph(value: Any) -> bool:
-    return all(hasattr(value, name) for name in ("is_directed", "nodes", "edges"))
-
-
-def is_array(value: Any) -> bool:
-    return hasattr(value, "shape") and len(value.shape) > 0
-
-
-def _is_sparse(value: Any) -> bool:
-    return hasattr(value, "tocoo")
-
-
-def _is_from_pandas(value: Any) -> bool:
-    return hasattr(value, "iloc")
-
-
-def _matrix(value: Any) -> tuple[np.ndarray[Any, Any], list[str]]:
-    """With the names of its columns, if it has any. A vector is one column."""
-    names = []
-    if _is_from_pandas(value) and value.ndim == 2:
-        for place, kind in enumerate(value.dtypes):
-            if kind.kind not in "biuf":
-                numbers(value.iloc[:, place], f"the column {value.columns[place]!r} of `data`")
-        names = [str(name) for name in value.columns]
-    array = numbers(value, "`data`")
-    if array.ndim not in (1, 2):
-        raise ValueError(f"`data` must be a matrix, but has the shape {array.shape}")
-    return (array[:, np.newaxis] if array.ndim == 1 else array), names
-
-
-def _targets(value: Any) -> np.ndarray[Any, Any]:
-    """Words are classes, numbered in their sorted order."""
-    array = value.toarray() if _is_sparse(value) else value
-    words = np.asarray(array, dtype=object if np.ma.isMaskedArray(array) else None)
-    if words.size and words.dtype.kind in "OU" and all(isinstance(word, str) for word in words.flat):
-        array = np.unique(words, return_inverse=True)[1].reshape(words.shape)
-    targets = numbers(array, "the targets of `data`")
-    if sum(side > 1 for side in targets.shape) > 1:
-        raise ValueError(f"the targets of `data` must be a vector, but have the shape {targets.shape}")
-    return targets.ravel()
 
 
 class Objects:
@@ -64,46 +22,36 @@ class Objects:
         self._names.add(name)
         return name
 
-    def add_graph(self, graph: Any) -> str:
-        """Nodes that are whole numbers go in the order of those, as in a file, and others in the graph's order."""
-        nodes = list(graph.nodes)
-        if all(isinstance(node, Integral) for node in nodes):
-            nodes.sort()
-        places = {node: place for place, node in enumerate(nodes)}
-        edges = np.array([(places[a], places[b]) for a, b in graph.edges()], np.uint32).reshape(-1, 2)
-        names = [str(node) for node in nodes]
-        if len(set(names)) < len(names):
-            raise ValueError("`network`: two of its nodes have the same name as text")
-        name = self.new_name(str(getattr(graph, "name", "")).replace('"', "'") or f"{len(nodes)} nodes")
-        self._request.add_graph(name, len(nodes), edges, names, bool(graph.is_directed()))
+    def add_graph(self, graph: _graphs.Graph) -> str:
+        name = self.new_name(graph.title.replace('"', "'") or f"{graph.nodes} nodes")
+        self._request.add_graph(name, graph.nodes, graph.edges, graph.names, graph.is_directed)
         return name
 
-    def add_adjacency(self, matrix: Any) -> str:
-        """An entry that is not zero is a link from its row to its column."""
-        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-            raise ValueError(f"`network`: an adjacency matrix must be square, but has the shape {matrix.shape}")
-        names = [str(name) for name in matrix.index] if _is_from_pandas(matrix) else []
-        if names and not matrix.index.equals(matrix.columns):
-            raise ValueError("`network`: the rows and the columns of an adjacency matrix must have the same names")
-        entries = matrix.tocoo() if _is_sparse(matrix) else numbers(matrix, "`network`")
-        if not np.isfinite(entries.data if _is_sparse(matrix) else entries).all():
-            raise ValueError("`network`: an adjacency matrix must be finite")
-        arcs = np.stack(entries.nonzero(), axis=1).astype(np.uint32)
-        name = self.new_name(f"{matrix.shape[0]} nodes")
-        self._request.add_graph(name, matrix.shape[0], arcs, names, True)
-        return name
-
-    def add_data(self, a: Any, b: Any = None) -> str:
-        if _is_from_pandas(a) and _is_from_pandas(b) and len(a) == len(b) and not a.index.equals(b.index):
-            raise ValueError("`data`: the frame and its targets have different indexes; align them, or pass arrays")
-        targets = None if b is None else _targets(b)
-        if _is_sparse(a) and len(a.shape) == 2:
-            entries = a.tocoo()
+    def add_data(self, a: Any, b: Any = None, sizes: list[int] | None = None) -> str:
+        _tables.check_aligned(a, b)
+        extras = _tables.Extras() if b is None else _tables.targets(b)
+        extras.sizes = sizes or []
+        if is_sparse(a) and len(a.shape) == 2:
+            entries = _tables.sparse_entries(a)
             name = self.new_name(f"{a.shape[0]} × {a.shape[1]}")
             places = np.stack([entries.row, entries.col], axis=1).astype(np.int64)
-            self._request.add_sparse(name, a.shape, places, numbers(entries.data, "`data`"), targets)
+            self._request.add_sparse(name, a.shape, places, numbers(entries.data, "`data`"), vars(extras))
             return name
-        matrix, names = _matrix(a)
+        matrix, extras.names = _tables.dense_matrix(a)
+        if b is None and is_from_pandas(a) and list(a.index) != list(range(len(a))):
+            extras.labels = [str(label) for label in a.index]
         name = self.new_name(f"{matrix.shape[0]} × {matrix.shape[1]}")
-        self._request.add_dense(name, matrix, targets, names)
+        self._request.add_dense(name, matrix, vars(extras))
         return name
+
+    def add_array(self, key: str, value: Any) -> str:
+        """Gives a path that stands for it. A frame of weights keeps the names of its nodes."""
+        if key == "weights" and is_from_pandas(value) and value.ndim == 2:
+            frame = _graphs.with_columns_as_rows(value, "`weights`").rename(index=str)
+            return self._request.add_file(key, "csv", _tables.as_csv(frame, index=True))
+        array = numbers(value.toarray() if is_sparse(value) else value, f"`{key}`")
+        return self._request.add_file(key, "npy", _tables.as_npy(array))
+
+    def add_frame(self, frame: Any) -> str:
+        """Gives a path that stands for it."""
+        return self._request.add_file("table", "csv", _tables.as_csv(frame, index=False))

@@ -4,6 +4,7 @@ import functools
 import inspect
 import itertools
 import re
+import sys
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -61,6 +62,12 @@ class Method:
             values |= {key: _swept(key, each) for key, each in given.items()}
         combinations = [dict(zip(values, chosen, strict=True)) for chosen in itertools.product(*values.values())]
         return Entry(self, combinations, settings)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickle finds a function by its name, and the decorator has given that name to this object.
+        if getattr(sys.modules.get(self.function.__module__), self.function.__qualname__, None) is self:
+            self.function.__qualname__ += ".function"
+        return Method, (self.function, self.steps, self.by_colour)
 
     def __repr__(self) -> str:
         return f"<dadmm method {self.name}{self.__signature__}>"

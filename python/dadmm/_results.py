@@ -124,6 +124,11 @@ class Run:
         return self._stored_table("solution.csv", "name")["value"].astype(float)
 
     @cached_property
+    def classes(self) -> list[Any]:
+        """A classifier's labels, in the order of its fits. Of two, the second is the one with positive scores."""
+        return list(json.loads(self._store.classes(self._place)))
+
+    @cached_property
     def solution(self) -> NDArray[np.float64]:
         """The mean of the nodes' estimates."""
         return np.array(self.coefficients, np.float64)
@@ -163,7 +168,7 @@ class Run:
 
 
 class Runs(Sequence[Run]):
-    """The runs of an experiment. A slice of them can be plotted and saved by itself."""
+    """The runs of an experiment. A slice of them can be plotted and saved by itself, and so can a sum."""
 
     def __init__(self, store: Store, runs: list[Run] | None = None) -> None:
         if runs is None:
@@ -181,6 +186,16 @@ class Runs(Sequence[Run]):
     def __getitem__(self, index: slice) -> "Runs": ...
     def __getitem__(self, index: int | slice) -> "Run | Runs":
         return Runs(self._store, self._runs[index]) if isinstance(index, slice) else self._runs[index]
+
+    def __add__(self, other: "Runs | Run") -> "Runs":
+        if not isinstance(other, Runs | Run):
+            return NotImplemented
+        places = other._places if isinstance(other, Runs) else [other._place]
+        return Runs(self._store.joined(self._places, other._store, places))
+
+    def __radd__(self, other: int) -> "Runs":
+        """So that `sum` works, which starts from 0."""
+        return self if isinstance(other, int) and other == 0 else NotImplemented
 
     @cached_property
     def summary(self) -> "pd.DataFrame":
@@ -228,7 +243,7 @@ class Runs(Sequence[Run]):
         return axes
 
     def save(self, folder: FilePath) -> None:
-        """Writes what the command would: the results, the plots, the figures and the report."""
+        """Writes what the command would: the results, the plots, the report, and a scenario with its inputs."""
         if not self:
             raise ValueError("there are no runs to save")
         for note in self._store.save(self._places, folder):

@@ -23,9 +23,10 @@ MOST_WARNINGS = 8
 
 
 class Cost(Protocol):
-    """One node's convex cost f. It also needs `gradient(x)` or `solve(w, t)`, and may have `lipschitz`.
+    """One node's convex cost f. It needs `gradient(x)`, `prox(v, step)` or `solve(w, t)`, and may have `lipschitz`.
 
-    `solve` gives the minimizer of f(x) − wᵀx + ½ Σ t_j x_j². From a gradient alone, dadmm finds that itself.
+    `solve` gives the minimizer of f(x) − wᵀx + ½ Σ t_j x_j². From the other two, dadmm finds that itself. `prox` gives
+    the minimizer of g(x) + ‖x − v‖² / (2 step) for a part g of f, and `gradient` is then that of the rest.
     """
 
     @property
@@ -74,7 +75,7 @@ def run(
     stop: Name | Mapping[str, Any] | None = None,
     links: Swept[Name | Mapping[str, Any]] | None = None,
     encoding: Swept[Name] | None = None,
-    weights: Swept[Name] | None = None,
+    weights: Swept[Name] | ArrayLike | None = None,
     split: Swept[Name] | None = None,
     variables: Swept[Name] | None = None,
     relaxation: Swept[float] | None = None,
@@ -91,7 +92,7 @@ def run(
     intercept: bool | None = None,
     deal: Swept[Name | Mapping[str, Any]] | None = None,
     holdout: float | None = None,
-    start: Name | None = None,
+    start: Name | ArrayLike | None = None,
     reference: Name | None = None,
     runtime: Name | None = None,
     record: Name | Sequence[Name] | None = None,
@@ -108,7 +109,7 @@ def run(
 
     The keys are those of a scenario file, and replace those of the file at `path`. A list is a sweep.
 
-    network: a NetworkX graph, an adjacency matrix, a list of edges, or a network such as `Ring(nodes=20)`.
+    network: a NetworkX graph, an adjacency matrix, its edges, or a network such as `Ring(nodes=20)`.
     data: `(A, b)`, values with no target, or data such as `SparseSignal(...)`. A may be an array, a sparse matrix or a
         frame, and its rows are dealt to the nodes.
     costs: a `Cost` for each node, in place of `data` and `problem`.
@@ -146,5 +147,5 @@ def run(
     finally:
         line.wipe()
     runs = Runs(store)
-    _warn(notes, runs)
+    _warn(speller.notes + notes, runs)
     return runs

@@ -95,7 +95,7 @@ class Deal(Value):
 
     order: Swept[Name] | None = None
     sizes: Sequence[int] | None = None
-    column: str | None = None
+    column: str | int | None = None
     dirichlet: Swept[float] | None = None
 
 

@@ -8,17 +8,36 @@ from typing import Any
 
 import numpy as np
 
-from . import _data, _methods, _networks, _problems, _settings
-from ._arrays import numbers
+from . import _data, _graphs, _methods, _networks, _problems, _settings, _tables
+from ._arrays import is_array, is_from_pandas, numbers
 from ._native import Request
-from ._objects import Objects, is_array, is_graph
+from ._objects import Objects
 from ._programs import Entry, Method, Parameters
 from ._value import Value
 
 # Fields in which a string is a text, or a path. Elsewhere it is a name or more RON, as in rho="Auto".
-TEXTS = {"label", "name", "title", "x_label", "y_label", "only", "target", "ignore", "categorical", "column", "node"}
+TEXTS = {
+    "label",
+    "name",
+    "title",
+    "x_label",
+    "y_label",
+    "only",
+    "target",
+    "ignore",
+    "categorical",
+    "column",
+    "node",
+    "classes",
+}
+# Keys that name a file of numbers, for which an array can stand.
+ARRAY_FILES = ("weights", "reference", "start")
 PATHS = {"path", "colours", "a", "b", "f", "p", "q"}
 RENAMED = {"lam": "lambda", "from_": "from", "NodeFailure": "Node", "Stop": "", "Links": "", "Deal": ""}
+
+
+class Spelt(str):
+    """A value that is RON already."""
 
 
 def quoted(text: str) -> str:
@@ -30,7 +49,8 @@ def _is_list(value: Any) -> bool:
 
 
 def _is_link(value: Any) -> bool:
-    return _is_list(value) and len(value) == 2 and all(isinstance(end, Integral) for end in value)
+    """Whether a scenario can spell this edge."""
+    return len(value) == 2 and all(isinstance(end, Integral) and int(end) >= 0 for end in value)
 
 
 def _is_numbers(value: Any) -> bool:
@@ -46,10 +66,16 @@ class Speller:
     def __init__(self, request: Request) -> None:
         self._request = request
         self._objects = Objects(request)
+        # What was made of input that could be taken in two ways.
+        self.notes: list[str] = []
         self._methods: dict[Method, tuple[str, Parameters]] = {}
 
     def spell(self, key: str, value: Any) -> str:
         """The value of a key or of a field."""
+        if isinstance(value, Spelt):
+            return value
+        if key in ("network", "networks") and (spelling := self._of_network(value)):
+            return spelling
         if isinstance(value, type) and issubclass(value, Value):
             return self._of_name(key, value.__name__, {})
         if isinstance(value, Value):
@@ -79,15 +105,42 @@ class Speller:
         text = quoted(os.path.abspath(os.fsdecode(path)))
         if key == "network":
             return f"File(path: {text})"
-        return f"File({text})" if key in ("weights", "reference", "start") else text
+        return f"File({text})" if key in ARRAY_FILES else text
+
+    def _of_graph(self, graph: _graphs.Graph) -> str:
+        return f"Graph(name: {quoted(self._objects.add_graph(graph))})"
+
+    def _of_network(self, value: Any) -> str | None:
+        """None unless it is a graph, a matrix or edges."""
+        # NetworkX's view of all its edges knows its graph, and so the directions and the order of the nodes.
+        graph = getattr(value, "_graph", value) if type(value).__name__.endswith("EdgeView") else value
+        if _graphs.is_graph(graph):
+            return self._of_graph(_graphs.of_graph(graph))
+        if is_array(value):
+            return self._of_graph(_graphs.of_table(value, self.notes))
+        if isinstance(value, _networks.Adjacency) and _is_numbers(value.path):
+            return self._of_graph(_graphs.of_adjacency(value.path if is_array(value.path) else np.asarray(value.path)))
+        if isinstance(value, _networks.Edges | _networks.Arcs):
+            pairs = np.asarray(value.pairs).tolist() if is_array(value.pairs) else [tuple(pair) for pair in value.pairs]
+            return self._of_edges(pairs, isinstance(value, _networks.Arcs))
+        if not isinstance(value, Iterable) or isinstance(value, str | bytes | Mapping):
+            return None
+        # A set has no order that is the same in the next run.
+        items = sorted(value, key=repr) if isinstance(value, set | frozenset) else list(value)
+        if items and all(map(_graphs.is_edge, items)):
+            return self._of_edges(items, type(value).__name__.startswith(("OutEdge", "OutMultiEdge", "InEdge")))
+        return f"[{', '.join(self.spell('network', item) for item in items)}]"
+
+    def _of_edges(self, edges: list[Any], is_directed: bool) -> str:
+        if all(map(_is_link, edges)):
+            return f"{'Arcs' if is_directed else 'Edges'}([{', '.join(f'({a}, {b})' for a, b in edges)}])"
+        if not all(_graphs.is_edge(tuple(edge)) for edge in edges):
+            raise ValueError("`network`: each edge must be a pair of nodes")
+        return self._of_graph(_graphs.of_edges(edges, is_directed))
 
     def _of_object(self, key: str, value: Any) -> str | None:
-        if key in ("network", "networks") and is_graph(value):
-            return f"Graph(name: {quoted(self._objects.add_graph(value))})"
-        if key in ("network", "networks") and is_array(value):
-            return f"Graph(name: {quoted(self._objects.add_adjacency(value))})"
-        if key == "network" and _is_list(value) and value and all(map(_is_link, value)):
-            return self.spell(key, _networks.Edges(value))
+        if key in ARRAY_FILES and _is_numbers(value):
+            return f"File({quoted(self._objects.add_array(key, value))})"
         if key == "data" and isinstance(value, tuple):
             if len(value) != 2:
                 raise ValueError(f"`data` as a tuple is (A, b), not {len(value)} things; a sweep is a list")
@@ -96,11 +149,9 @@ class Speller:
             return f"Arrays(name: {quoted(self._objects.add_data(value))})"
         if key == "between" and _is_list(value):
             return f"({', '.join(self.spell('node', end) for end in value)})"
-        if key == "pairs" and isinstance(value, Iterable):
-            return f"[{', '.join(self.spell('between', list(pair)) for pair in value)}]"
         if key == "node" and not isinstance(value, Integral | str):
             return quoted(str(value))
-        if key in ("f", "p", "q") and hasattr(value, "iloc"):
+        if key in ("f", "p", "q") and is_from_pandas(value):
             return self.spell(key, numbers(value, f"`{key}`"))
         return None
 
@@ -117,8 +168,13 @@ class Speller:
         name, fields = type(value).__name__, value._given()
         if isinstance(value, _data.Matrix) and _is_numbers(value.a):
             return self.spell("data", (value.a, value.b))
-        if isinstance(value, _data.Values | _networks.Adjacency) and _is_numbers(value.path):
+        if isinstance(value, _data.Values) and _is_numbers(value.path):
             return self.spell(key, value.path if is_array(value.path) else np.asarray(value.path))
+        if isinstance(value, _data.PerNode) and not isinstance(value.a, str | os.PathLike):
+            parts = list(value.a if value.b is None else zip(value.a, value.b, strict=True))
+            return f"Arrays(name: {quoted(self._objects.add_data(*_tables.stacked(parts)))})"
+        if isinstance(value, _data.Table) and is_from_pandas(value.path):
+            fields = _tables.of_frame(value)._given() | {"path": Spelt(quoted(self._objects.add_frame(value.path)))}
         if isinstance(value, _settings.Figure) and value.legend is False:
             fields["legend"] = "Off"
         is_plain_file = isinstance(value, _networks.File) and key not in ("network", "networks")

@@ -1,13 +1,14 @@
 //! An experiment as Python puts it together: keys in RON, and the objects that they name.
 
-use super::arrays::{Numbers, exception};
+use super::arrays::exception;
 use super::cost::Cost;
 use super::invocation::Invocation;
 use super::program::{Method, Program};
 use super::store::Store;
-use crate::data::Source;
+use crate::data::{Arrays, Source};
 use crate::error::{Result, require};
 use crate::experiment::Experiment;
+use crate::formats::HeldFile;
 use crate::limits;
 use crate::linalg::{Entry, Matrix};
 use crate::method::{OwnMethod, Step};
@@ -25,10 +26,22 @@ use std::sync::Arc;
 pub struct Request {
     experiment: Experiment,
     invocation: Arc<Invocation>,
+    /// The readers find them for as long as the request lives.
+    files: Vec<Arc<HeldFile>>,
 }
 
-/// `b` is `None` for values with no target.
-fn source(a: Matrix, b: Option<Vec<f64>>, names: Vec<String>) -> Result<Source> {
+/// What goes with a matrix, as a dict. `b` is `None` for values with no target.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Extras<'py> {
+    b: Option<PyReadonlyArray1<'py, f64>>,
+    names: Vec<String>,
+    labels: Vec<String>,
+    class_names: Vec<String>,
+    sizes: Vec<usize>,
+}
+
+fn source(a: Matrix, Extras { b, names, labels, class_names, sizes }: Extras) -> Result<Source> {
     require!(
         a.rows() > 0 && a.cols() > 0,
         "`data`: the matrix is empty, with {} rows and {} columns",
@@ -44,13 +57,14 @@ fn source(a: Matrix, b: Option<Vec<f64>>, names: Vec<String>) -> Result<Source> 
             );
         }
     }
+    let b = b.map(|b| b.as_array().to_vec());
     if let Some(b) = &b {
         require!(b.len() == a.rows(), "`data`: the matrix has {} rows, but there are {} targets", a.rows(), b.len());
     }
     for (i, target) in b.iter().flatten().enumerate() {
         require!(target.is_finite(), "`data` must be finite, but the target of row {i} is {target}");
     }
-    Ok(Source::Given { a, b: b.unwrap_or_default(), names })
+    Ok(Source::Given(Arc::new(Arrays { a, b: b.unwrap_or_default(), names, labels, class_names, sizes })))
 }
 
 impl Request {
@@ -59,9 +73,8 @@ impl Request {
         Ok(())
     }
 
-    fn add_arrays(&mut self, name: String, a: Matrix, b: Option<&Bound<PyAny>>, names: Vec<String>) -> PyResult<()> {
-        let b = b.map(|b| Numbers::of(b, "the targets")).transpose()?.map(|b| b.values);
-        self.experiment.given.arrays.insert(name, source(a, b, names).map_err(exception)?);
+    fn add_arrays(&mut self, name: String, a: Matrix, extras: Extras) -> PyResult<()> {
+        self.experiment.given.arrays.insert(name, source(a, extras).map_err(exception)?);
         Ok(())
     }
 }
@@ -71,7 +84,7 @@ impl Request {
     #[new]
     fn new(path: Option<PathBuf>) -> PyResult<Self> {
         let experiment = path.map_or_else(|| Ok(Experiment::new()), Experiment::from_file).map_err(exception)?;
-        Ok(Self { experiment, invocation: Arc::default() })
+        Ok(Self { experiment, invocation: Arc::default(), files: Vec::new() })
     }
 
     fn set(&mut self, key: &str, value: &str) -> PyResult<()> {
@@ -90,16 +103,10 @@ impl Request {
         self.experiment.given.graphs.insert(name, Topology::Given { nodes, edges, names, directed });
     }
 
-    fn add_dense(
-        &mut self,
-        name: String,
-        a: PyReadonlyArray2<f64>,
-        b: Option<&Bound<PyAny>>,
-        names: Vec<String>,
-    ) -> PyResult<()> {
+    fn add_dense(&mut self, name: String, a: PyReadonlyArray2<f64>, extras: Extras) -> PyResult<()> {
         let (rows, cols) = a.as_array().dim();
         limits::check_memory("the matrix", 8.0 * rows as f64 * cols as f64).map_err(exception)?;
-        self.add_arrays(name, Matrix::dense(rows, cols, a.as_array().iter().copied().collect()), b, names)
+        self.add_arrays(name, Matrix::dense(rows, cols, a.as_array().iter().copied().collect()), extras)
     }
 
     /// `places` has a row and a column for each of the `values`.
@@ -109,7 +116,7 @@ impl Request {
         shape: [usize; 2],
         places: PyReadonlyArray2<i64>,
         values: PyReadonlyArray1<f64>,
-        b: Option<&Bound<PyAny>>,
+        extras: Extras,
     ) -> PyResult<()> {
         let [rows, cols] = shape;
         limits::check("rows", rows as f64, limits::SIDE)
@@ -124,7 +131,14 @@ impl Request {
             }
             entries.push(Entry::new(place[0] as usize, place[1] as usize, value));
         }
-        self.add_arrays(name, Matrix::sparse(rows, cols, entries), b, Vec::new())
+        self.add_arrays(name, Matrix::sparse(rows, cols, entries), extras)
+    }
+
+    /// Gives the path under which a scenario can name these bytes as a file.
+    fn add_file(&mut self, stem: &str, extension: &str, contents: &[u8]) -> String {
+        let name = format!("inputs/{stem}-{}.{extension}", &digest(contents)[..10]);
+        self.files.push(HeldFile::new(name.clone(), contents.into()));
+        name
     }
 
     fn add_method(&mut self, name: String, begin: Py<PyAny>, steps: usize, by_colour: bool) {
@@ -181,8 +195,9 @@ impl Request {
         let invocation = self.invocation.clone();
         self.invocation.wait_for(show, move || {
             let files = Files::default();
-            let (records, notes) = experiment.run_to_files(&files, invocation.as_ref())?;
-            Ok((out.map_or_else(|| Ok(Store::new(files, records)), |out| Store::read(&out))?, notes))
+            let (records, notes, exports) = experiment.run_to_files(&files, invocation.as_ref())?;
+            let store = out.map_or_else(|| Ok(Store::new(files, records, exports)), |out| Store::read(&out))?;
+            Ok((store, notes))
         })
     }
 }

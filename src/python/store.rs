@@ -2,14 +2,15 @@
 
 use super::arrays::exception;
 use crate::error::{Error, Result};
-use crate::report;
+use crate::report::{self, words::FOLDER};
 use crate::results::{Files, Folder, Manifest, RUN_FILES, Record, Stored, summary_csv, summary_json, warnings};
-use crate::scenario::{Place, read_figures};
+use crate::scenario::{Export, Place, read_figures};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Those that speak of all the runs, and are not made from their records.
 const COMMON_FILES: [&str; 3] = ["manifest.json", "scenario.ron", "figures.json"];
@@ -19,6 +20,8 @@ const COMMON_FILES: [&str; 3] = ["manifest.json", "scenario.ron", "figures.json"
 pub struct Store {
     files: Files,
     runs: Vec<Stored>,
+    /// What the scenario needs beside it.
+    exports: Vec<Export>,
 }
 
 /// The record comes last, so that a run does not look finished without the others.
@@ -37,11 +40,33 @@ fn stays_inside(name: &str) -> bool {
     Path::new(name).components().all(|part| matches!(part, std::path::Component::Normal(_)))
 }
 
+fn export(name: String, bytes: Vec<u8>) -> Export {
+    Export { name, contents: Arc::new(move || bytes.clone()) }
+}
+
+/// Whether runs of the two would be taken for the same run, or be compared though they solved other problems.
+fn would_be_confused(first: &[&Record], second: &[&Record]) -> bool {
+    let task = |record: &Record| {
+        (
+            ["data", "problem", "seed", "network", "deal"].map(|key| record.spelt(key).to_string()),
+            record.signals.clone(),
+        )
+    };
+    let settings: HashSet<_> = first.iter().map(|record| &record.summary.settings).collect();
+    let optima: HashMap<_, _> = first.iter().map(|record| task(record)).collect();
+    second.iter().any(|record| {
+        let (task, optimum) = task(record);
+        settings.contains(&record.summary.settings)
+            || optima.get(&task).is_some_and(|other| *other != optimum)
+            || first.first().is_some_and(|other| other.tolerance != record.tolerance)
+    })
+}
+
 impl Store {
-    pub fn new(files: Files, mut records: Vec<Record>) -> Self {
+    pub fn new(files: Files, mut records: Vec<Record>, exports: Vec<Export>) -> Self {
         Record::tell_files_apart(records.iter_mut().collect());
         let stored = |record| Stored { root: PathBuf::new(), record, in_memory: Some(files.clone()) };
-        Self { runs: records.into_iter().map(stored).collect(), files }
+        Self { runs: records.into_iter().map(stored).collect(), files, exports }
     }
 
     pub fn read(root: &Path) -> Result<Self> {
@@ -59,7 +84,18 @@ impl Store {
                 files.insert(&name, std::fs::read(&path).map_err(|cause| Error::in_file(&path, cause))?);
             }
         }
-        Ok(Self::new(files, runs.into_iter().map(|run| run.record).collect()))
+        let mut exports = Vec::new();
+        let scenario = files.get("scenario.ron").unwrap_or_default();
+        for entry in std::fs::read_dir(root.join("inputs")).into_iter().flatten().flatten() {
+            let name = format!("inputs/{}", entry.file_name().to_string_lossy());
+            if String::from_utf8_lossy(&scenario).contains("\"inputs/") && entry.path().is_file() {
+                exports.push(export(
+                    name,
+                    std::fs::read(entry.path()).map_err(|cause| Error::in_file(&entry.path(), cause))?,
+                ));
+            }
+        }
+        Ok(Self::new(files, runs.into_iter().map(|run| run.record).collect(), exports))
     }
 
     fn records(&self, places: &[usize]) -> Vec<&Record> {
@@ -80,6 +116,9 @@ impl Store {
                 folder.write(&name, &bytes)?;
             }
         }
+        for export in &self.exports {
+            folder.write(&export.name, &(export.contents)())?;
+        }
         folder.write("manifest.json", format!("{:#}\n", serde_json::json!(manifest)).as_bytes())?;
         folder.write("summary.csv", &summary_csv(records))?;
         report::draw(&[root.into()], None, &folder)
@@ -92,17 +131,58 @@ impl Store {
     #[new]
     fn unpickle(contents: BTreeMap<String, Vec<u8>>, records: &str) -> PyResult<Self> {
         let files = Files::default();
+        let mut exports = Vec::new();
         for (name, bytes) in contents {
-            files.insert(&name, bytes);
+            if name.starts_with("inputs/") { exports.push(export(name, bytes)) } else { files.insert(&name, bytes) }
         }
         let records = serde_json::from_str(records).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
-        Ok(Self::new(files, records))
+        Ok(Self::new(files, records, exports))
     }
 
     fn __getnewargs__(&self) -> (BTreeMap<String, Vec<u8>>, String) {
         let records: Vec<&Record> = self.runs.iter().map(|run| &run.record).collect();
         let contents = all_files(&records).filter_map(|name| self.files.get(&name).map(|bytes| (name, bytes.to_vec())));
-        (contents.collect(), serde_json::json!(records).to_string())
+        let exports = self.exports.iter().map(|export| (export.name.clone(), (export.contents)()));
+        (contents.chain(exports).collect(), serde_json::json!(records).to_string())
+    }
+
+    /// These runs and then the other's, with this one's scenario. Those that would be confused get the number of
+    /// their call as the setting `results`.
+    fn joined(&self, places: Vec<usize>, other: &Self, other_places: Vec<usize>) -> Self {
+        let (first, second) = (self.records(&places), other.records(&other_places));
+        let calls =
+            first.iter().filter_map(|record| record.spelt(FOLDER).strip_prefix("call ")?.parse::<usize>().ok()).max();
+        let is_numbered = calls.is_some() || would_be_confused(&first, &second);
+        let files = Files::default();
+        let mut records: Vec<Record> = Vec::new();
+        for (store, runs, call) in [(self, first, 1), (other, second, calls.unwrap_or(1) + 1)] {
+            for run in runs {
+                let mut record = run.clone();
+                if is_numbered && (call > 1 || calls.is_none()) {
+                    record.summary.settings.insert(FOLDER.into(), format!("call {call}"));
+                }
+                while files.get(&format!("runs/{}/run.json", record.summary.run)).is_some() {
+                    record.summary.run += &format!("-{call}");
+                }
+                for (from, to) in files_of(run).iter().zip(files_of(&record)) {
+                    store.files.copy(from, &files, &to);
+                }
+                files.insert(
+                    &format!("runs/{}/run.json", record.summary.run),
+                    format!("{:#}", serde_json::json!(record)).into(),
+                );
+                records.push(record);
+            }
+        }
+        for name in COMMON_FILES {
+            self.files.copy(name, &files, name);
+        }
+        Self::new(files, records, self.exports.clone())
+    }
+
+    /// As JSON.
+    fn classes(&self, place: usize) -> String {
+        serde_json::json!(self.runs.get(place).map(|run| &run.record.classes)).to_string()
     }
 
     #[staticmethod]

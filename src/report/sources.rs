@@ -1,6 +1,6 @@
 //! The folders of results that one report is made from.
 
-use super::words::FOLDER;
+use super::words::{FOLDER, listed};
 use crate::error::{Error, Result};
 use crate::formats::read_text;
 use crate::limits;
@@ -48,7 +48,9 @@ impl Sources {
         let tolerance = self.runs[0].record.tolerance;
         if distinct.len() < self.runs.len() || self.runs.iter().any(|run| run.record.tolerance != tolerance) {
             for run in &mut self.runs {
-                run.record.summary.settings.insert(FOLDER.into(), run.root.display().to_string());
+                let folder = run.root.display().to_string();
+                let within = run.record.spelt(FOLDER).to_string();
+                run.record.summary.settings.insert(FOLDER.into(), listed([folder, within]));
             }
         }
     }
