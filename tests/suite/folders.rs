@@ -132,25 +132,26 @@ fn running_again_clears_what_dadmm_wrote_and_nothing_else() {
     );
 }
 
-/// `tests/data/format-1` was written by the first release, and must never be written again.
+/// Each folder was written by a release, and must never be written again.
 #[test]
-fn results_of_the_first_format_open_and_their_scenario_gives_the_same_counts() {
-    let (desk, stored) = (Desk::new(""), in_repository("tests/data/format-1"));
-    desk.run(&["report", stored.to_str().unwrap(), "--out", "redrawn"]);
-    assert!(
-        desk.read("redrawn/report.html").contains("2 of 2 runs converged")
-            && desk.path("redrawn/plots/signal.png").exists()
-    );
-    desk.run(&[stored.join("scenario.ron").to_str().unwrap(), "--out", "again", "--no-plots"]);
-    let first = desk.rows(stored.join("summary.csv").to_str().unwrap());
-    let again = desk.rows("again/summary.csv");
-    assert_eq!((first.len(), again.len()), (2, 2));
-    for (then, now) in first.iter().zip(again) {
-        assert!(then.keys().all(|column| now.contains_key(column)));
-        assert!(
-            ["run", "status", "steps", "slots", "messages", "bytes"].iter().all(|column| then[*column] == now[*column]),
-            "{then:?}\n{now:?}"
-        );
+fn results_of_each_release_open_and_their_scenario_gives_the_same_counts() {
+    let desk = Desk::new("");
+    for (folder, runs, plot) in [("format-1", 2, "plots/signal.png"), ("release-0.1.1", 4, "plots/main.pdf")] {
+        let stored = in_repository("tests/data").join(folder);
+        desk.run(&["report", stored.to_str().unwrap(), "--out", "redrawn"]);
+        assert!(desk.read("redrawn/report.html").contains(&format!("{runs} of {runs} runs converged")));
+        assert!(desk.path("redrawn").join(plot).exists(), "{folder}");
+        assert_eq!(dadmm::Results::load(&stored).unwrap().runs.len(), runs);
+
+        desk.run(&[stored.join("scenario.ron").to_str().unwrap(), "--out", "again", "--no-plots"]);
+        let first = desk.rows(stored.join("summary.csv").to_str().unwrap());
+        let again = desk.rows("again/summary.csv");
+        assert_eq!((first.len(), again.len()), (runs, runs));
+        for (then, now) in first.iter().zip(again) {
+            assert!(then.keys().all(|column| now.contains_key(column)));
+            let counts = ["run", "status", "steps", "slots", "messages", "bytes"];
+            assert!(counts.iter().all(|column| then[*column] == now[*column]), "{then:?}\n{now:?}");
+        }
     }
     desk.write("future/manifest.json", r#"{"format_version": 99}"#);
     assert!(String::from_utf8_lossy(&desk.output(&["report", "future"]).stderr).contains("install a newer one"));
