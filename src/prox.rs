@@ -59,17 +59,21 @@ pub fn block_threshold(v: &mut [f64], threshold: f64) {
 /// assert!((m - nalgebra::dmatrix![2.0, 0.0; 0.0, 0.0]).norm() < 1e-12);
 /// ```
 pub fn singular_value_threshold(matrix: &mut DMatrix<f64>, threshold: f64) -> usize {
-    let (rows, cols) = matrix.shape();
-    let usable = !matrix.is_empty() && matrix.iter().all(|entry| entry.is_finite());
-    let svd = if usable { singular_value_decomposition(matrix) } else { None };
-    let Some(svd) = svd else {
+    if matrix.nrows() < matrix.ncols() {
+        let mut tall = matrix.transpose();
+        let rank = singular_value_threshold(&mut tall, threshold);
+        *matrix = tall.transpose();
+        return rank;
+    }
+    let Some(svd) = singular_value_decomposition(matrix) else {
         matrix.fill(f64::NAN);
         return 0;
     };
-    let kept: Vec<f64> = svd.values.iter().map(|value| value - threshold).take_while(|&value| value > 0.0).collect();
-    let left = DMatrix::from_fn(rows, kept.len(), |i, k| svd.left[(i, k)] * kept[k]);
-    *matrix = left * DMatrix::from_fn(kept.len(), cols, |k, j| svd.right[(j, k)]);
-    kept.len()
+    let kept = svd.values.iter().take_while(|&&value| value > threshold.max(0.0));
+    let shares: Vec<f64> = kept.map(|value| 1.0 - threshold / value).collect();
+    let shrunk = DMatrix::from_fn(matrix.nrows(), shares.len(), |i, k| svd.images[(i, k)] * shares[k]);
+    *matrix = shrunk * svd.right.columns(0, shares.len()).transpose();
+    shares.len()
 }
 
 /// Projects onto x ≥ 0.

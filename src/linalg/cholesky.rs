@@ -1,15 +1,14 @@
-//! Dense symmetric positive definite systems. Large ones go through faer, always on the caller's thread.
+//! Dense symmetric positive definite systems.
+//!
+//! nalgebra's own factorization goes column by column. Here a panel of rows is brought up to date by one of its matrix
+//! products, which do most of the work at several times the speed.
 
 use super::kernels::{add_scaled, dot};
 use super::matrix::Matrix;
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{LltRegularization, cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{Accum, MatMut, MatRef, Par};
+use super::products::{Block, add_gram, add_product, mirror_upper_triangle};
 
-/// Up to this size plain loops are as fast as faer, and they allocate nothing.
-const SMALL: usize = 48;
+/// Rows in a panel. Up to this size, a factorization needs no product and allocates nothing.
+const PANEL: usize = 48;
 
 /// H = L Lᵀ. Fill the upper triangle of [`Cholesky::reset`] row by row, then call [`Cholesky::factor`].
 #[derive(Default)]
@@ -38,47 +37,29 @@ impl Cholesky {
         for i in 0..n {
             self.upper[i * n + i] += diagonal(i);
         }
-        if n > SMALL {
-            return self.factor_large();
-        }
-        let mut floors = [0.0; SMALL];
-        for (i, floor) in floors[..n].iter_mut().enumerate() {
-            *floor = (f64::EPSILON * self.upper[i * n + i]).max(f64::MIN_POSITIVE);
-        }
-        for (i, floor) in floors.into_iter().enumerate().take(n) {
-            let (row, below) = self.upper[i * n..].split_at_mut(n);
-            let pivot = row[i].max(floor).sqrt();
-            row[i] = pivot;
-            for entry in row[i + 1..].iter_mut() {
-                *entry /= pivot;
+        let rounding = if n > PANEL { n as f64 * f64::EPSILON } else { f64::EPSILON };
+        for first in (0..n).step_by(PANEL) {
+            let count = PANEL.min(n - first);
+            let (done, rest) = self.upper.split_at_mut(first * n);
+            let panel = &mut rest[..count * n];
+            let mut floors = [0.0; PANEL];
+            for (k, floor) in floors[..count].iter_mut().enumerate() {
+                *floor = (rounding * panel[k * n + first + k]).max(f64::MIN_POSITIVE);
             }
-            for (k, other) in (i + 1..).zip(below.chunks_exact_mut(n)) {
-                add_scaled(&mut other[k..], -row[k], &row[k..]);
+            if first > 0 {
+                let done = Block::new(done, n);
+                add_product(&mut panel[first..], n, -1.0, done.columns(first, count), done.columns(first, n - first));
             }
-        }
-    }
-
-    /// Scaled to a unit diagonal first, so that one floor suits every pivot.
-    fn factor_large(&mut self) {
-        let n = self.size;
-        let roots: Vec<f64> = (0..n).map(|i| self.upper[i * n + i].max(f64::MIN_POSITIVE).sqrt()).collect();
-        let inverses: Vec<f64> = roots.iter().map(|root| 1.0 / root).collect();
-        for (i, row) in self.upper.chunks_exact_mut(n).enumerate() {
-            for (entry, inverse) in row[i..].iter_mut().zip(&inverses[i..]) {
-                *entry *= inverse * inverses[i];
-            }
-        }
-        let floor = n as f64 * f64::EPSILON;
-        let floors = LltRegularization { dynamic_regularization_delta: floor, dynamic_regularization_epsilon: floor };
-        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
-        let lower = MatMut::from_column_major_slice_mut(&mut self.upper, n, n);
-        if cholesky_in_place(lower, floors, Par::Seq, MemStack::new(&mut scratch), Default::default()).is_err() {
-            // Only entries that are not finite come this far, and the caller reports those.
-            self.upper.fill(f64::NAN);
-        }
-        for (i, row) in self.upper.chunks_exact_mut(n).enumerate() {
-            for (entry, root) in row[i..].iter_mut().zip(&roots[i..]) {
-                *entry *= root;
+            for (i, floor) in (first..first + count).zip(floors) {
+                let (row, below) = panel[(i - first) * n..].split_at_mut(n);
+                let pivot = row[i].max(floor).sqrt();
+                row[i] = pivot;
+                for entry in row[i + 1..].iter_mut() {
+                    *entry /= pivot;
+                }
+                for (k, other) in (i + 1..).zip(below.chunks_exact_mut(n)) {
+                    add_scaled(&mut other[k..], -row[k], &row[k..]);
+                }
             }
         }
     }
@@ -109,8 +90,28 @@ impl Cholesky {
 
     /// B ← L⁻¹ B, for B by rows.
     pub fn forward_matrix(&self, rows: &mut [f64], cols: usize) {
-        let lower = MatRef::from_column_major_slice(&self.upper, self.size, self.size);
-        solve_lower_triangular_in_place(lower, MatMut::from_row_major_slice_mut(rows, self.size, cols), Par::Seq);
+        /// Rows within a panel are solved one by one, which is slower than a product.
+        const HEIGHT: usize = 16;
+        let n = self.size;
+        for first in (0..n).step_by(HEIGHT) {
+            let count = HEIGHT.min(n - first);
+            let (done, rest) = rows.split_at_mut(first * cols);
+            let panel = &mut rest[..count * cols];
+            if first > 0 {
+                let factor = Block::new(&self.upper[..first * n], n).columns(first, count);
+                add_product(panel, cols, -1.0, factor, Block::new(done, cols));
+            }
+            for i in first..first + count {
+                let (row, below) = panel[(i - first) * cols..].split_at_mut(cols);
+                let inverse = self.upper[i * n + i].recip();
+                for entry in row.iter_mut() {
+                    *entry *= inverse;
+                }
+                for (k, other) in (i + 1..).zip(below.chunks_exact_mut(cols)) {
+                    add_scaled(other, -self.upper[i * n + k], row);
+                }
+            }
+        }
     }
 
     /// H⁻¹ in full, by rows.
@@ -125,64 +126,33 @@ impl Cholesky {
     }
 }
 
-/// Copies the upper triangle of an n × n matrix to the lower.
-pub fn mirror_upper_triangle(matrix: &mut [f64], n: usize) {
-    for i in 0..n {
-        for j in 0..i {
-            matrix[i * n + j] = matrix[j * n + i];
-        }
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::add_outer_gram;
+    use crate::testing::{close, gaussian, gaussian_matrix};
+    use nalgebra::DMatrix;
 
-/// Adds Σ_i weight(i) a_i a_iᵀ, over the rows a_i of `matrix`, to the upper triangle of `upper`.
-pub fn add_gram(upper: &mut [f64], matrix: &Matrix, weight: impl Fn(usize) -> f64, scratch: &mut Vec<f64>) {
-    const BATCH: usize = 256;
-    let n = matrix.cols();
-    let rows = matrix.iter().enumerate().map(|(i, row)| (weight(i), row)).filter(|(weight, _)| *weight != 0.0);
-    if matrix.as_dense().is_none() {
-        for (weight, row) in rows {
-            for (k, (i, a)) in row.entries().enumerate() {
-                for (j, b) in row.entries().skip(k) {
-                    upper[i * n + j] += weight * a * b;
+    /// The sizes lie on both sides of a panel's end, and of the least product that nalgebra blocks.
+    #[test]
+    fn panels_give_what_plain_products_do() {
+        for (n, rows) in [(1, 3), (5, 9), (13, 4), (48, 60), (49, 300), (53, 2), (150, 170)] {
+            let a = gaussian_matrix(1, rows, n);
+            let plain = DMatrix::from_row_slice(rows, n, &a.to_values());
+            let expected = (plain.tr_mul(&plain) + DMatrix::identity(n, n)).try_inverse().unwrap();
+            for by_columns in [false, true] {
+                let mut factor = Cholesky::default();
+                match by_columns {
+                    false => add_gram(factor.reset(n), &a, |_| 1.0, &mut Vec::new()),
+                    true => add_outer_gram(factor.reset(n), &a.transpose().to_values(), n),
                 }
+                factor.factor(|_| 1.0);
+                close(&factor.inverse(), expected.as_slice(), 1e-12);
+                let mut x = gaussian(2, n);
+                let solved = &expected * DMatrix::from_column_slice(n, 1, &x);
+                factor.solve(&mut x);
+                close(&x, solved.as_slice(), 1e-12);
             }
         }
-        return;
     }
-    let mut flush = |scratch: &mut Vec<f64>, sign: f64| {
-        if !scratch.is_empty() {
-            add_product(upper, MatRef::from_column_major_slice(scratch, n, scratch.len() / n), sign);
-        }
-        scratch.clear();
-    };
-    scratch.clear();
-    let mut sign = 1.0;
-    for (weight, row) in rows {
-        if scratch.len() == BATCH * n || weight.signum() != sign {
-            flush(scratch, sign);
-            sign = weight.signum();
-        }
-        let root = weight.abs().sqrt();
-        scratch.extend(row.values.iter().map(|value| root * value));
-    }
-    flush(scratch, sign);
-}
-
-/// Adds B Bᵀ to the upper triangle of `upper`, for B of `count` rows stored by rows.
-pub fn add_outer_gram(upper: &mut [f64], rows: &[f64], count: usize) {
-    let cols = rows.len() / count.max(1);
-    if count > 12 {
-        return add_product(upper, MatRef::from_row_major_slice(rows, count, cols), 1.0);
-    }
-    for i in 0..count {
-        for j in i..count {
-            upper[i * count + j] += dot(&rows[i * cols..][..cols], &rows[j * cols..]);
-        }
-    }
-}
-
-fn add_product(upper: &mut [f64], left: MatRef<f64>, sign: f64) {
-    let lower = MatMut::from_column_major_slice_mut(upper, left.nrows(), left.nrows());
-    let full = BlockStructure::Rectangular;
-    matmul(lower, BlockStructure::TriangularLower, Accum::Add, left, full, left.transpose(), full, sign, Par::Seq);
 }

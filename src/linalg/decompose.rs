@@ -1,9 +1,12 @@
-//! Eigenvalues, singular values, square roots and QR, through faer.
+//! Eigenvalues, square roots and QR.
 
-use super::cholesky::add_gram;
+use super::kernels::{add_scaled, dot, squared_norm};
 use super::matrix::Matrix;
-use faer::{Mat, MatRef, Side};
+use super::products::add_gram;
 use nalgebra::DMatrix;
+
+/// For each row of a matrix. Two or three are usual, and the limit only keeps a failure from going on for ever.
+const MOST_SWEEPS: usize = 1000;
 
 pub struct Eigen {
     /// Rising.
@@ -14,34 +17,33 @@ pub struct Eigen {
 
 /// Of the symmetric matrix whose upper triangle is given by rows. One that is not finite gives NaN throughout.
 pub fn symmetric_eigen(upper: &[f64], size: usize) -> Eigen {
-    if upper.iter().all(|value| value.is_finite())
-        && let Ok(eigen) = MatRef::from_column_major_slice(upper, size, size).self_adjoint_eigen(Side::Lower)
-    {
-        let vectors = eigen.U().col_iter().flat_map(|column| column.iter().copied()).collect();
-        return Eigen {
-            values: eigen.S().column_vector().iter().copied().collect(),
-            vectors: Matrix::dense(size, size, vectors),
-        };
+    let decompose = |lower: DMatrix<f64>| lower.try_symmetric_eigen(f64::EPSILON, MOST_SWEEPS * size);
+    let Some(eigen) = lower_triangle(upper, size).and_then(decompose) else {
+        return Eigen { values: vec![f64::NAN; size], vectors: Matrix::dense(size, size, vec![f64::NAN; size * size]) };
+    };
+    let mut order: Vec<usize> = (0..size).collect();
+    order.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
+    Eigen {
+        values: order.iter().map(|&k| eigen.eigenvalues[k]).collect(),
+        vectors: Matrix::dense(size, size, eigen.eigenvectors.data.into()).select_rows(&order),
     }
-    Eigen { values: vec![f64::NAN; size], vectors: Matrix::dense(size, size, vec![f64::NAN; size * size]) }
 }
 
-/// The matrix is `left` · diag(`values`) · `right`ᵀ.
-pub struct Svd {
-    pub left: DMatrix<f64>,
-    /// Falling.
-    pub values: Vec<f64>,
-    pub right: DMatrix<f64>,
+/// The same without the vectors, which take most of the time.
+pub fn eigenvalues(upper: &[f64], size: usize) -> Vec<f64> {
+    let Some(lower) = lower_triangle(upper, size) else { return vec![f64::NAN; size] };
+    let mut values: Vec<f64> = lower.symmetric_eigenvalues().data.into();
+    values.sort_by(f64::total_cmp);
+    values
 }
 
-pub fn singular_value_decomposition(matrix: &DMatrix<f64>) -> Option<Svd> {
-    let svd = MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols()).thin_svd().ok()?;
-    let copy = |factor: MatRef<f64>| DMatrix::from_fn(factor.nrows(), factor.ncols(), |i, j| factor[(i, j)]);
-    Some(Svd { left: copy(svd.U()), values: svd.S().column_vector().iter().copied().collect(), right: copy(svd.V()) })
+/// nalgebra stores by columns, and reads the lower triangle. `None` if the matrix is empty or not finite.
+fn lower_triangle(upper: &[f64], size: usize) -> Option<DMatrix<f64>> {
+    (size > 0 && upper.iter().all(|value| value.is_finite())).then(|| DMatrix::from_column_slice(size, size, upper))
 }
 
 /// The root of a positive number, and 1 in place of 0, so that it can be divided by.
-fn root_or_one(square: f64) -> f64 {
+pub(super) fn root_or_one(square: f64) -> f64 {
     if square > 0.0 { square.sqrt() } else { 1.0 }
 }
 
@@ -56,7 +58,7 @@ fn eigen_on_unit_diagonal(upper: &[f64], size: usize) -> (Eigen, Vec<f64>) {
 
 /// Of a positive semidefinite matrix, whatever the units of its columns. It is 0 if the matrix is singular.
 pub fn least_eigenvalue(upper: &[f64], size: usize) -> f64 {
-    let plain = symmetric_eigen(upper, size).values;
+    let plain = eigenvalues(upper, size);
     if plain[0] > 1e-8 * plain[size - 1] {
         return plain[0];
     }
@@ -68,7 +70,7 @@ pub fn least_eigenvalue(upper: &[f64], size: usize) -> f64 {
     let inverse_scales: Vec<f64> = scales.iter().map(|scale| scale.recip()).collect();
     let mut inverse = vec![0.0; size * size];
     add_gram(&mut inverse, &vectors.scaled(|_| 1.0, &inverse_scales), |k| values[k].recip(), &mut Vec::new());
-    symmetric_eigen(&inverse, size).values[size - 1].recip()
+    eigenvalues(&inverse, size)[size - 1].recip()
 }
 
 /// R with RᵀR equal to the given matrix, or `None` if it is not positive semidefinite.
@@ -90,57 +92,90 @@ pub fn square_root(upper: &[f64], size: usize) -> Option<Matrix> {
 /// (R, c) of n + 1 rows with ‖Rx − c‖ = ‖Ax − b‖ for every x, from a QR factorization of [A b]. A must be tall.
 pub fn compress_rows(a: &Matrix, b: &[f64]) -> (Matrix, Vec<f64>) {
     let n = a.cols();
-    let mut triangle = Mat::<f64>::zeros(0, n + 1);
-    // A few thousand rows at a time, so that a very tall matrix is never copied whole.
-    let batch = 4096.max(4 * n);
+    let side = n + 1;
+    let mut triangle = vec![0.0; side * side];
+    // As many rows at a time as stay in the cache, so that a very tall matrix is never copied whole.
+    let batch = (40_000 / side).clamp(128, 1024);
+    let mut columns = Vec::new();
     for first in (0..a.rows()).step_by(batch) {
-        let kept = triangle.nrows();
         let count = batch.min(a.rows() - first);
-        triangle.resize_with(kept + count, n + 1, |_, _| 0.0);
+        columns.clear();
+        columns.resize(side * count, 0.0);
         for i in 0..count {
             for (j, value) in a.row(first + i).entries() {
-                triangle[(kept + i, j)] = value;
+                columns[j * count + i] = value;
             }
-            triangle[(kept + i, n)] = b[first + i];
+            columns[n * count + i] = b[first + i];
         }
-        triangle = triangle.qr().thin_R().to_owned();
+        absorb_rows(&mut triangle, &mut columns, count);
     }
-    let mut r = Vec::with_capacity((n + 1) * n);
-    let mut c = Vec::with_capacity(n + 1);
-    for i in 0..=n {
-        r.extend((0..n).map(|j| triangle[(i, j)]));
-        c.push(triangle[(i, n)]);
-    }
-    (Matrix::dense(n + 1, n, r), c)
+    let r = triangle.chunks(side).flat_map(|row| &row[..n]).copied().collect();
+    (Matrix::dense(side, n, r), triangle.chunks(side).map(|row| row[n]).collect())
 }
 
-/// The singular values of a matrix whose columns have been given unit length, and its right singular vectors.
-pub struct ColumnDirections {
-    /// Falling, with zeros for the rows that a wide matrix lacks.
-    pub values: Vec<f64>,
-    /// One for each value, in the columns' own units: Av has that length.
-    pub directions: Vec<Vec<f64>>,
-    /// Of the columns, with 1 for a column of zeros.
-    pub lengths: Vec<f64>,
-}
-
-impl ColumnDirections {
-    pub fn of(a: &Matrix) -> Option<Self> {
-        let n = a.cols();
-        let (r, _) = if a.rows() > n { compress_rows(a, &vec![0.0; a.rows()]) } else { (a.to_dense(), Vec::new()) };
-        let mut squares = vec![0.0; n];
-        r.add_column_squares(1.0, &mut squares);
-        let lengths: Vec<f64> = squares.into_iter().map(root_or_one).collect();
-        let scaled = DMatrix::from_fn(n, n, |i, j| if i < r.rows() { r.row(i).values[j] / lengths[j] } else { 0.0 });
-        let svd = singular_value_decomposition(&scaled)?;
-        let directions = (0..n).map(|k| (0..n).map(|j| svd.right[(j, k)] / lengths[j]).collect()).collect();
-        Some(Self { values: svd.values, directions, lengths })
+/// Makes the upper `triangle` that of itself and `count` more rows, which are given by `columns`. Each Householder
+/// reflection touches one row of the triangle, which nalgebra's QR could not make use of.
+fn absorb_rows(triangle: &mut [f64], columns: &mut [f64], count: usize) {
+    let side = columns.len() / count;
+    for (j, row) in triangle.chunks_mut(side).enumerate() {
+        let (column, later) = columns[j * count..].split_at_mut(count);
+        let below = squared_norm(column);
+        if below < f64::MIN_POSITIVE {
+            continue;
+        }
+        // The reflection is along (head, column).
+        let length = (row[j] * row[j] + below).sqrt().copysign(row[j]);
+        let head = row[j] + length;
+        row[j] = -length;
+        for (entry, other) in row[j + 1..].iter_mut().zip(later.chunks_mut(count)) {
+            let along = (head * *entry + dot(column, other)) / (head * length);
+            *entry -= along * head;
+            add_scaled(other, -along, column);
+        }
     }
 }
 
 /// Of the span of independent vectors.
 pub fn orthonormal_basis(vectors: &[Vec<f64>]) -> Vec<Vec<f64>> {
     let Some(first) = vectors.first() else { return Vec::new() };
-    let basis = Mat::from_fn(first.len(), vectors.len(), |j, k| vectors[k][j]).qr().compute_thin_Q();
-    basis.col_iter().map(|column| column.iter().copied().collect()).collect()
+    let basis = DMatrix::from_fn(first.len(), vectors.len(), |j, k| vectors[k][j]).qr().q();
+    basis.as_slice().chunks(first.len()).map(<[f64]>::to_vec).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{close, gaussian, gaussian_matrix, hard_spectrum, orthogonal};
+
+    #[test]
+    fn eigenvectors_give_the_matrix_back_whatever_its_spectrum() {
+        for seed in 0..600 {
+            let mut expected = hard_spectrum(seed);
+            let n = expected.len();
+            let diagonal = DMatrix::from_diagonal(&expected.clone().into());
+            expected.sort_by(f64::total_cmp);
+
+            let symmetric = orthogonal(seed, n) * &diagonal * orthogonal(seed, n).transpose();
+            let Eigen { values, vectors } = symmetric_eigen(symmetric.as_slice(), n);
+            let vectors = DMatrix::from_vec(n, n, vectors.to_values());
+            close(&values, &expected, 1e-14);
+            close(&eigenvalues(symmetric.as_slice(), n), &expected, 1e-14);
+            close(
+                (&vectors * DMatrix::from_diagonal(&values.into()) * vectors.transpose()).as_slice(),
+                symmetric.as_slice(),
+                1e-13,
+            );
+        }
+    }
+
+    #[test]
+    fn compressed_rows_have_the_same_residuals() {
+        for (rows, n) in [(4, 3), (2500, 7), (300, 90)] {
+            let (a, b, x) = (gaussian_matrix(1, rows, n), gaussian(2, rows), gaussian(3, n));
+            let squared_residual =
+                |a: &Matrix, b: &[f64]| a.iter().zip(b).map(|(row, b)| (row.dot(&x) - b).powi(2)).sum();
+            let (r, c) = compress_rows(&a, &b);
+            close(&[squared_residual(&r, &c)], &[squared_residual(&a, &b)], 1e-13);
+        }
+    }
 }

@@ -8,18 +8,21 @@ mod exponential;
 mod four_rows;
 mod kernels;
 mod matrix;
+mod products;
+mod svd;
 mod symmetric;
 mod system;
 
-pub use cholesky::{Cholesky, add_gram, add_outer_gram, mirror_upper_triangle};
+pub use cholesky::Cholesky;
 pub use decompose::{
-    ColumnDirections, Eigen, compress_rows, least_eigenvalue, orthonormal_basis, singular_value_decomposition,
-    square_root, symmetric_eigen,
+    Eigen, compress_rows, eigenvalues, least_eigenvalue, orthonormal_basis, square_root, symmetric_eigen,
 };
 pub use equilibrate::{Scaling, equilibrate};
 pub use exponential::exp_of_negative;
 pub use four_rows::{add_rows, four_dots, four_rows, weighted_products};
 pub use kernels::*;
 pub use matrix::{Entry, Matrix, Row, SparseRows};
+pub use products::{add_gram, add_outer_gram, mirror_upper_triangle};
+pub use svd::{ColumnDirections, singular_value_decomposition};
 pub use symmetric::Symmetric;
 pub use system::System;

@@ -4,10 +4,11 @@
 //! preconditioner of conjugate gradients until those have cost as much as a new one would.
 
 use super::banded::Banded;
-use super::cholesky::{Cholesky, add_gram, add_outer_gram};
+use super::cholesky::Cholesky;
 use super::four_rows::add_rows;
 use super::kernels::{add_scaled, dot, same, update, update2};
 use super::matrix::{Matrix, Row};
+use super::products::{add_gram, add_outer_gram};
 
 const WIDEST_BAND: usize = 24;
 /// Entries in the largest dense factor, and in the largest dense copy of rows.

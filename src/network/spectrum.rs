@@ -2,7 +2,7 @@
 
 use super::adjacency::Adjacency;
 use super::extent::Extent;
-use crate::linalg::{add_scaled, dot, norm, symmetric_eigen};
+use crate::linalg::{add_scaled, dot, eigenvalues, norm};
 use crate::random::{Stream, generator, normal};
 
 /// Up to this many nodes the eigenvalues are exact.
@@ -40,7 +40,7 @@ impl Spectrum {
                 laplacian[node * n + adjacency.receiver(link)] = -weight(node, link);
             }
         }
-        let values = symmetric_eigen(&laplacian, n).values;
+        let values = eigenvalues(&laplacian, n);
         // Negative weights can put an eigenvalue below the constant vector's.
         let second = if values[0] < -1e-9 { values[0] } else { values.get(1).copied().unwrap_or(0.0) };
         Self { second, largest: values[n - 1] }
@@ -94,7 +94,7 @@ impl Spectrum {
             tridiagonal[k * steps + k] = dot(&next, &current);
             add_scaled(&mut next, -tridiagonal[k * steps + k], &current);
         }
-        let values = symmetric_eigen(&tridiagonal, steps).values;
+        let values = eigenvalues(&tridiagonal, steps);
         Self { second: values[0], largest: 1.01 * values[steps - 1] }
     }
 }

@@ -88,13 +88,13 @@ impl Rank {
         if !composite.separable.is_absent() || matrix.rows() < n || n > 1000 {
             return Ok(None);
         }
-        let Some(mut found) = ColumnDirections::of(matrix) else { return Ok(None) };
+        let Some(mut found) = ColumnDirections::of(matrix, ILL_CONDITIONED) else { return Ok(None) };
         let can_whiten = matrix.as_dense().is_some() || matrix.rows() * n <= LARGEST_COPY;
         if let Some(near) = near_dependence(&found, if can_whiten { UNRESOLVED_WHEN_WHITENED } else { UNRESOLVED }) {
             return Err(near);
         }
         let rank = found.values.iter().filter(|&&value| value >= DEPENDENT).count();
-        let flat = found.directions.split_off(rank);
+        let flat = found.directions.split_off(rank.min(found.directions.len()));
         let is_ill_conditioned = rank > 0 && found.values[rank - 1] < ILL_CONDITIONED;
         let whitened = (is_ill_conditioned && can_whiten).then(|| {
             for (direction, value) in found.directions.iter_mut().zip(&found.values) {
@@ -122,7 +122,7 @@ pub fn check_free_columns(composite: &Composite, free: &[usize]) -> Result<(), N
         blocks.push(columns.scaled(|_| term.weight.sqrt(), &vec![1.0; free.len()]));
     }
     let stacked = blocks[0].rebuild(free.len(), blocks.iter().flat_map(Matrix::iter).map(|row| row.entries()));
-    match ColumnDirections::of(&stacked).and_then(|found| near_dependence(&found, UNRESOLVED)) {
+    match ColumnDirections::of(&stacked, UNRESOLVED).and_then(|found| near_dependence(&found, UNRESOLVED)) {
         Some(near) => Err(NearDependence { columns: near.columns.iter().map(|&k| free[k]).collect() }),
         None => Ok(()),
     }
