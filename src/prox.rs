@@ -9,7 +9,7 @@
 //! ```
 
 use crate::error::Failure;
-use crate::linalg::{norm, singular_value_decomposition};
+use crate::linalg::{norm, pseudo_inverse, singular_value_decomposition};
 use nalgebra::{DMatrix, DVector};
 
 /// Never −0.0, which a lossless sparse message would have to carry.
@@ -121,7 +121,8 @@ impl AffineProjection {
         if a.is_empty() || a.nrows() != b.len() || a.iter().chain(b).any(|entry| !entry.is_finite()) {
             return Err(Failure::new("A and b must be finite, with an entry of b for each row of A"));
         }
-        let pseudo_inverse = a.clone().pseudo_inverse(1e-12 * a.norm()).map_err(Failure::new)?;
+        let pseudo_inverse =
+            pseudo_inverse(a, 1e-12 * a.norm()).ok_or_else(|| Failure::new("A could not be factored"))?;
         if (a * (&pseudo_inverse * b) - b).norm() > 1e-8 * b.norm() {
             return Err(Failure::new("Ax = b has no solution"));
         }

@@ -23,6 +23,6 @@ pub use four_rows::{add_rows, four_dots, four_rows, weighted_products};
 pub use kernels::*;
 pub use matrix::{Entry, Matrix, Row, SparseRows};
 pub use products::{add_gram, add_outer_gram, mirror_upper_triangle};
-pub use svd::{ColumnDirections, singular_value_decomposition};
+pub use svd::{ColumnDirections, pseudo_inverse, singular_value_decomposition};
 pub use symmetric::Symmetric;
 pub use system::System;

@@ -44,6 +44,17 @@ pub fn singular_value_decomposition(matrix: &DMatrix<f64>) -> Option<Svd> {
     })
 }
 
+/// Singular values up to `least` count as zero.
+pub fn pseudo_inverse(matrix: &DMatrix<f64>, least: f64) -> Option<DMatrix<f64>> {
+    if matrix.nrows() < matrix.ncols() {
+        return Some(pseudo_inverse(&matrix.transpose(), least)?.transpose());
+    }
+    let Svd { values, right, images } = singular_value_decomposition(matrix)?;
+    let rank = values.iter().filter(|&&value| value > least).count();
+    let left = DMatrix::from_fn(rank, matrix.nrows(), |k, i| images[(i, k)] / values[k] / values[k]);
+    Some(right.columns(0, rank) * left)
+}
+
 /// Turns each pair of `images` that is not orthogonal, and the same pair of `right`. Returns whether there was one.
 fn sweep(images: &mut DMatrix<f64>, right: &mut DMatrix<f64>) -> bool {
     let tolerance = 4.0 * f64::EPSILON * (images.nrows() as f64).sqrt();

@@ -87,3 +87,18 @@ fn proximal_operators_leave_what_their_duals_project_to() {
         "",
     );
 }
+
+/// The rows of a projector depend on each other, and its singular values repeat.
+#[test]
+fn the_affine_projection_is_right_when_rows_depend_on_each_other() {
+    for seed in 0..500 {
+        let n = 3 + seed as usize % 9;
+        let basis = gaussian(seed, n, n / 2).qr().q();
+        let projector = &basis * basis.transpose();
+        let a = gaussian(seed + 1000, n, n).qr().q() * &projector;
+        let mut v = gaussian(seed + 2000, n, 1);
+        let expected = &v - projector * &v;
+        prox::AffineProjection::new(&a, &Vector::zeros(n)).unwrap().project(v.as_mut_slice());
+        close(v.as_slice(), expected.as_slice(), 1e-12, "");
+    }
+}
