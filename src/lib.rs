@@ -58,29 +58,17 @@ mod data;
 
 mod network;
 
-mod formats;
-
 mod cluster;
-mod csv_rows;
-mod error;
 mod layout;
-mod limits;
-mod linalg;
 pub mod prox;
-mod random;
-#[cfg(test)]
-mod testing;
-mod threads;
 mod units;
 mod verification;
-mod work;
 
 pub use cluster::finalize_mpi;
-pub use error::{Error, Failure, Result};
+pub use dadmm_base::error::{Error, Failure, Result};
 pub use experiment::Experiment;
-pub use method::{Seat, Step};
+pub use method::{Random, Seat, Step};
 pub use problem::{LocalCost, Part};
-pub use random::Random;
 pub use results::{Results, Run, RunSummary};
 pub use runtime::{Inbox, Iteration, Node, Outbox, Progress, Status};
 pub use {nalgebra, petgraph};

@@ -8,8 +8,8 @@
 //! assert_eq!(v, [2.0, 0.0, -1.0]);
 //! ```
 
-use crate::error::Failure;
-use crate::linalg::{norm, pseudo_inverse, singular_value_decomposition};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{norm, pseudo_inverse, singular_value_decomposition};
 use nalgebra::{DMatrix, DVector};
 
 /// Never −0.0, which a lossless sparse message would have to carry.

@@ -3,7 +3,7 @@
 //! An entry's *part* is its distance from its origin, times its scale. In a fit the scale is the spread of the entry's
 //! column, so a part is what the entry adds to the fit; and the intercept is taken at the means of the columns.
 
-use crate::linalg::{Cholesky, add_scaled, dot, norm, set_product, set_scaled};
+use dadmm_linalg::{Cholesky, add_scaled, dot, norm, set_product, set_scaled};
 
 /// The error in all the parts together may be this share of their length,
 const SHARE_OF_WHOLE: f64 = 1e-3;

@@ -4,8 +4,8 @@
 //! step on its own data. The step goes nowhere if and only if the mean meets the constraints and the optimality
 //! conditions. So the step's end, and every estimate, must lie near the mean.
 
-use crate::error::Failure;
-use crate::linalg::weighted_squared_norm;
+use dadmm_base::error::Failure;
+use dadmm_linalg::weighted_squared_norm;
 use serde::{Deserialize, Serialize};
 
 /// The accuracy that a stopping test claims.

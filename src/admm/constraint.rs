@@ -1,7 +1,7 @@
 //! The vectors of two-block ADMM that lie in the space of its constraint, Ax = c − Bz.
 
 use super::control::Decision;
-use crate::linalg::{update, update2};
+use dadmm_linalg::{update, update2};
 
 /// A vector, and the point beyond it from which the next iteration starts.
 #[derive(Clone)]

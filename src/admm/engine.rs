@@ -2,9 +2,9 @@
 
 use super::constraint::Constraint;
 use super::control::{Changes, Control};
-use crate::error::Failure;
-use crate::linalg::{add_scaled, squared_distance, squared_norm, update2, update3};
 use crate::runtime::{Progress, Residuals};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, squared_distance, squared_norm, update2, update3};
 
 /// The problem, as the iteration sees it.
 pub trait Blocks {

@@ -53,7 +53,7 @@ impl Operator for ScaledIdentity {
     }
 
     fn apply(&self, x: &[f64], out: &mut [f64]) {
-        crate::linalg::update(out, x, move |_, x| self.factor * x);
+        dadmm_linalg::update(out, x, move |_, x| self.factor * x);
     }
 
     fn apply_transposed(&self, y: &[f64], out: &mut [f64]) {

@@ -4,9 +4,9 @@ use super::constraint::{Constraint, Extrapolated};
 use super::control::{Acceleration, Control, ResidualBalancing};
 use super::engine::{Blocks, Engine};
 use super::operator::Operator;
-use crate::error::Failure;
-use crate::linalg::{squared_norm, update, update2};
 use crate::runtime::{Progress, Status, Tolerances};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{squared_norm, update, update2};
 
 type Minimizer<'a> = Box<dyn FnMut(&[f64], f64, &mut [f64]) + 'a>;
 

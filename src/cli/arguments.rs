@@ -1,7 +1,7 @@
 //! The options.
 
-use crate::error::{Error, Result, excerpt};
 use clap::{Args, Parser, Subcommand};
+use dadmm_base::error::{Error, Result, excerpt};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 

@@ -8,11 +8,11 @@ mod progress;
 pub use allocator::Aligned;
 
 use crate::cluster;
-use crate::error::{Error, Result};
 use crate::experiment::Experiment;
 use crate::results::{Folder, Record, summary_json};
 use arguments::{Arguments, Command, Override, Overrides};
 use clap::{CommandFactory, Parser};
+use dadmm_base::error::{Error, Result};
 use progress::Terminal;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -108,15 +108,15 @@ fn run(arguments: &Arguments, is_leader: bool) -> Result<()> {
 }
 
 fn report(folders: &[PathBuf], figures: Option<&Path>, out: Option<PathBuf>) -> Result<()> {
-    let wishes = figures.map(crate::scenario::read_figures_file).transpose()?;
+    let requests = figures.map(crate::scenario::read_figures_file).transpose()?;
     crate::report::check(folders)?;
     let out = out.unwrap_or_else(|| if let [only] = folders { only.clone() } else { "results/combined".into() });
     let folder = Folder::open(&out)?;
-    for note in crate::report::draw(folders, wishes.as_deref(), &folder)? {
+    for note in crate::report::draw(folders, requests.as_deref(), &folder)? {
         progress::warn(&format!("warning: {note}"));
     }
-    if let Some(wishes) = wishes {
-        crate::results::write_wishes(&wishes, &folder)?;
+    if let Some(requests) = requests {
+        crate::results::write_figure_requests(&requests, &folder)?;
     }
     say(&format!("Report: {}\n", out.join("report.html").display()))
 }

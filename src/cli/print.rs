@@ -1,11 +1,12 @@
 //! What the command prints: the table of runs, warnings, and the forecast of `dadmm check`.
 
-use crate::error::{shorten, without_middle};
 use crate::experiment::Forecast;
-use crate::limits::in_bytes;
-use crate::report::words::{brief, connectivity, diameter, grouped, percent, setting, varied};
-use crate::report::{Cost, best_runs};
+use crate::report::words::{connectivity, diameter, percent, setting, varied};
+use crate::report::{CostColumn, best_runs};
 use crate::results::{self, Record, RunSummary};
+use dadmm_base::error::{shorten, without_middle};
+use dadmm_base::limits::in_bytes;
+use dadmm_plot::numbers::{brief, grouped};
 
 /// With more runs than this, the table shows each method at its best.
 const MOST_ROWS: usize = 40;
@@ -51,7 +52,7 @@ pub fn table(all: &[&Record]) -> String {
     let mut shown = all.to_vec();
     let mut footer = String::new();
     if all.len() > MOST_ROWS {
-        shown = best_runs(all, Cost::leading(all)).into_iter().take(MOST_ROWS).map(|best| best.typical).collect();
+        shown = best_runs(all, CostColumn::leading(all)).into_iter().take(MOST_ROWS).map(|best| best.typical).collect();
         footer = format!("{} of {} runs: each method at its best, on its median seed.\n", shown.len(), all.len());
     }
     let mut keys = varied(all, &["method", "rho"]);

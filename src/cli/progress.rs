@@ -1,11 +1,11 @@
 //! Standard error: one progress bar for a whole sweep, notes, and Ctrl-C.
 
-use crate::error::{Error, Result};
 use crate::experiment::Events;
-use crate::formats::long_reading;
 use crate::results::Record;
 use crate::runtime::Iteration;
-use crate::threads::lock;
+use dadmm_base::error::{Error, Result};
+use dadmm_base::threads::lock;
+use dadmm_formats::long_reading;
 use indicatif::{ProgressBar, ProgressStyle, WeakProgressBar};
 use std::collections::HashMap;
 use std::io::Write;

@@ -8,7 +8,7 @@ mod mpi;
 
 pub use mpi::Mpi;
 
-use crate::error::{Error, Result};
+use dadmm_base::error::{Error, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -159,8 +159,8 @@ impl Cluster {
         let place = if self.is_leader() { String::new() } else { format!("on rank {}: ", self.rank) };
         let own = own.map(|error| match error {
             Error::Input(cause) => RemoteError::Input(format!("{place}{cause}")),
-            Error::System(cause) => RemoteError::System(format!("{place}{cause}")),
             Error::Interrupted => RemoteError::Interrupted,
+            cause => RemoteError::System(format!("{place}{cause}")),
         });
         let errors = self.all_gather(own.into_iter().collect());
         errors.into_iter().next().map(|error| match error {

@@ -1,8 +1,8 @@
 //! Values between processes, over MPI. Only here do they become bytes. `docs/cluster.md` lists what this assumes of
 //! the standard.
 
-use crate::error::{Error, Result};
-use crate::threads::lock;
+use dadmm_base::error::{Error, Result};
+use dadmm_base::threads::lock;
 use mpi::Threading;
 use mpi::environment::Universe;
 use mpi::request::{Request, StaticScope};

@@ -1,6 +1,6 @@
 //! What stands in for `mpi.rs` in a build without the feature `mpi`.
 
-use crate::error::{Error, Result};
+use dadmm_base::error::{Error, Result};
 
 /// It has no values, so none of its methods can be reached.
 pub enum Mpi {}

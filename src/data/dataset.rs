@@ -4,14 +4,13 @@ use super::deal::{Deal, Split};
 use super::read::read_source;
 use super::source::{Context, Source, SourceData};
 use crate::cluster::Cluster;
-use crate::error::Notes;
-use crate::error::Result;
-use crate::formats::Selection;
-use crate::linalg::Matrix;
 use crate::network::Network;
+use dadmm_base::error::{Notes, Result};
+use dadmm_formats::Selection;
+use dadmm_linalg::Matrix;
 use std::ops::Range;
 
-pub struct Request<'a> {
+pub struct DataRequest<'a> {
     pub source: &'a Source,
     pub context: Context<'a>,
     pub deal: &'a Deal,
@@ -30,7 +29,7 @@ pub struct Rows {
     pub b: Vec<f64>,
 }
 
-impl Request<'_> {
+impl DataRequest<'_> {
     /// The `listed` rows of the source in that order, or all of them. `whole` is the source, if it is in memory.
     fn fetch(
         &self,
@@ -84,7 +83,12 @@ pub struct Dataset {
 impl Dataset {
     /// `whole` is the source if it is already in memory. Without it, the source is passed over once for its shape and
     /// targets, and once more for the part to keep.
-    pub fn load(request: &Request, whole: Option<&SourceData>, cluster: &Cluster, notes: &mut Notes) -> Result<Self> {
+    pub fn load(
+        request: &DataRequest,
+        whole: Option<&SourceData>,
+        cluster: &Cluster,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let mut dataset = cluster.agree(Self::load_own(request, whole, cluster, notes))?;
         if request.split == Split::Rows {
             dataset.b = cluster.all_gather(dataset.b);
@@ -95,8 +99,13 @@ impl Dataset {
         Ok(dataset)
     }
 
-    fn load_own(request: &Request, whole: Option<&SourceData>, cluster: &Cluster, notes: &mut Notes) -> Result<Self> {
-        let Request { source, context, deal, split, ref own, .. } = *request;
+    fn load_own(
+        request: &DataRequest,
+        whole: Option<&SourceData>,
+        cluster: &Cluster,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let DataRequest { source, context, deal, split, ref own, .. } = *request;
         let outline = match whole {
             Some(data) => data,
             None => {

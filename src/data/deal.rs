@@ -3,10 +3,10 @@
 use super::dirichlet;
 use super::source::SourceData;
 use crate::cluster::even_part;
-use crate::error::{Error, Notes, Result, excerpt, positive, require};
-use crate::formats::Column;
 use crate::network::Network;
-use crate::random::{Stream, generator};
+use dadmm_base::error::{Error, Notes, Result, excerpt, positive, require};
+use dadmm_base::random::{Stream, generator};
+use dadmm_formats::Column;
 use rand::seq::SliceRandom;
 use serde::Deserialize;
 

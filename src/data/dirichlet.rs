@@ -1,7 +1,7 @@
 //! Sharing out each class over the nodes in random proportions. The smaller α is, the fewer nodes get most of a class.
 
-use crate::error::{Result, require};
-use crate::random::{Generator, Stream, generator};
+use dadmm_base::error::{Result, require};
+use dadmm_base::random::{Generator, Stream, generator};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::{Distribution, Gamma};

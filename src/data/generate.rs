@@ -1,11 +1,11 @@
 //! Seeded data. Each row has a random stream of its own, so a process can make just the rows that it holds.
 
 use super::source::{Context, Source, SourceData};
-use crate::error::{Error, Result, non_negative, probability, require};
-use crate::formats::Selection;
-use crate::limits;
-use crate::linalg::{add_scaled, dot};
-use crate::random::{Generator, Stream, generator, normal};
+use dadmm_base::error::{Error, Result, non_negative, probability, require};
+use dadmm_base::limits;
+use dadmm_base::random::{Generator, Stream, generator, normal};
+use dadmm_formats::Selection;
+use dadmm_linalg::{add_scaled, dot};
 use rand::RngExt;
 use rand::seq::index::sample;
 

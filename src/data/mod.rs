@@ -8,8 +8,8 @@ mod read;
 mod source;
 mod spread;
 
-pub use dataset::{Dataset, Request};
+pub use dataset::{DataRequest, Dataset};
 pub use deal::{Deal, Order, Split, prefix_sums};
 pub use read::read_source;
 pub use source::{Arrays, Context, Source, SourceData};
-pub use spread::{Spread, column_spreads};
+pub use spread::{ColumnSpread, column_spreads};

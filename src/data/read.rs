@@ -2,11 +2,11 @@
 
 use super::generate::generate;
 use super::source::{Context, NodeFiles, Source, SourceData};
-use crate::error::{Error, Notes, Result, require};
-use crate::formats::{
-    Array, Selection, Shape, TableColumns, read_array, read_column, read_libsvm, read_table, read_vector,
+use dadmm_base::error::{Error, Notes, Result, require};
+use dadmm_formats::{
+    Array, ArrayShape, Selection, TableColumns, read_array, read_column, read_libsvm, read_table, read_vector,
 };
-use crate::linalg::Matrix;
+use dadmm_linalg::Matrix;
 use std::path::Path;
 
 pub fn read_source(source: &Source, context: Context, selection: &Selection, notes: &mut Notes) -> Result<SourceData> {
@@ -56,7 +56,7 @@ pub fn read_source(source: &Source, context: Context, selection: &Selection, not
 }
 
 fn read_pair(a: &Path, b: &Path, selection: &Selection, notes: &mut Notes) -> Result<SourceData> {
-    let matrix = read_array(a, Shape::Matrix, selection, notes)?;
+    let matrix = read_array(a, ArrayShape::Matrix, selection, notes)?;
     let targets = read_vector(b, notes)?;
     require!(
         matrix.rows == targets.len(),
@@ -70,7 +70,7 @@ fn read_pair(a: &Path, b: &Path, selection: &Selection, notes: &mut Notes) -> Re
 }
 
 fn read_samples(path: &Path, nodes: usize, selection: &Selection, notes: &mut Notes) -> Result<SourceData> {
-    let mut array = read_array(path, Shape::MaybeOneColumn, selection, notes)?;
+    let mut array = read_array(path, ArrayShape::MaybeOneColumn, selection, notes)?;
     // One line with a value for each node is that column, written across.
     if array.rows == 1 && array.cols == nodes && nodes > 1 {
         array = Array { labels: array.names, ..selection.of(&Matrix::dense(nodes, 1, read_vector(path, notes)?)) };
@@ -89,7 +89,7 @@ fn read_per_node(files: Vec<NodeFiles>, selection: &Selection, notes: &mut Notes
         let wanted: Vec<usize> = (0..rows).filter(|i| selection.place_of(b.len() + i).is_some()).collect();
         if !wanted.is_empty() || blocks.is_empty() {
             let of_node = Selection { rows: Some(wanted), columns: selection.columns.clone() };
-            let block = read_array(&files.a, Shape::Matrix, &of_node, notes)?;
+            let block = read_array(&files.a, ArrayShape::Matrix, &of_node, notes)?;
             let cols = blocks.first().unwrap_or(&block).cols;
             if block.rows != rows || block.cols != cols {
                 let cause = format!("is {} × {}, where {rows} × {cols} is needed", block.rows, block.cols);

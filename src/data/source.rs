@@ -1,7 +1,7 @@
 //! The data that a scenario can name.
 
-use crate::formats::{Array, Column, Missing, Selection};
-use crate::linalg::Matrix;
+use dadmm_formats::{Array, Column, Missing, Selection};
+use dadmm_linalg::Matrix;
 use serde::Deserialize;
 use std::path::PathBuf;
 use std::sync::Arc;

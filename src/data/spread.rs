@@ -1,16 +1,16 @@
 //! Where each column of the data lies, and how widely it varies.
 
 use super::dataset::Dataset;
-use crate::linalg::squared_norm;
+use dadmm_linalg::squared_norm;
 
 #[derive(Clone, Copy, Default)]
-pub struct Spread {
+pub struct ColumnSpread {
     pub mean: f64,
     /// The standard deviation. It is exactly 0 for values that differ only by the rounding of their mean.
     pub deviation: f64,
 }
 
-impl Spread {
+impl ColumnSpread {
     fn new(mean: f64, variance: f64) -> Self {
         let deviation = variance.sqrt();
         Self { mean, deviation: if deviation > 1e-14 * mean.abs() { deviation } else { 0.0 } }
@@ -41,7 +41,7 @@ impl Spread {
 
 /// `sums(term)` gives each column's sum of term(j, a_ij) over its stored entries, of which a sparse one has fewer than
 /// `rows`.
-pub fn column_spreads(rows: usize, sums: impl Fn(&dyn Fn(usize, f64) -> f64) -> Vec<f64>) -> Vec<Spread> {
+pub fn column_spreads(rows: usize, sums: impl Fn(&dyn Fn(usize, f64) -> f64) -> Vec<f64>) -> Vec<ColumnSpread> {
     let rows = rows.max(1) as f64;
     let rough_means: Vec<f64> = sums(&|_, value| value).iter().map(|sum| sum / rows).collect();
     let stored = sums(&|_, _| 1.0);
@@ -52,14 +52,14 @@ pub fn column_spreads(rows: usize, sums: impl Fn(&dyn Fn(usize, f64) -> f64) -> 
         let zeros = rows - stored[j];
         let correction = (offsets[j] - zeros * rough_mean) / rows;
         let variance = (squares[j] + zeros * rough_mean * rough_mean) / rows - correction * correction;
-        spreads.push(Spread::new(rough_mean + correction, variance.max(0.0)));
+        spreads.push(ColumnSpread::new(rough_mean + correction, variance.max(0.0)));
     }
     spreads
 }
 
 impl Dataset {
     /// Every process must ask at once.
-    pub fn spreads(&self) -> Vec<Spread> {
+    pub fn spreads(&self) -> Vec<ColumnSpread> {
         column_spreads(self.rows, |term| self.column_sums(|_, j, value| term(j, value)))
     }
 }

@@ -2,15 +2,16 @@
 
 use super::events::Events;
 use super::options::{Detail, Options};
-use super::rehearsal::Forecast;
-use super::sweep::{self, FinishedSweep};
+use super::sweep::all_runs;
+use super::sweep::all_runs::FinishedSweep;
+use super::sweep::dry_run::Forecast;
 use crate::cluster::agree_if_launched;
-use crate::error::{Error, Result};
-use crate::formats::read_text;
-use crate::limits;
 use crate::results::{Record, Results, RunSummary};
 use crate::runtime::Iteration;
-use crate::scenario::{Document, Given, Scenario};
+use crate::scenario::{Document, ProgramObjects, Scenario};
+use dadmm_base::error::{Error, Result};
+use dadmm_base::limits;
+use dadmm_formats::read_text;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -61,7 +62,7 @@ pub struct Experiment {
     pub(super) document: Document,
     /// What paths in the scenario are relative to.
     base: PathBuf,
-    pub(crate) given: Given,
+    pub(crate) given: ProgramObjects,
     options: Options,
     callbacks: Callbacks,
     /// The first thing wrong with a value that was given.
@@ -90,7 +91,14 @@ impl Experiment {
             plots: true,
             detail: Detail::Summary,
         };
-        Self { document, base, given: Given::default(), options, callbacks: Callbacks::default(), refusal: None }
+        Self {
+            document,
+            base,
+            given: ProgramObjects::default(),
+            options,
+            callbacks: Callbacks::default(),
+            refusal: None,
+        }
     }
 
     /// Reads a scenario file. Paths in it are relative to the file.
@@ -185,7 +193,7 @@ impl Experiment {
     }
 
     fn sweep(&self, detail: Detail, events: &dyn Events) -> Result<FinishedSweep> {
-        sweep::run(&agree_if_launched(self.scenario())?, &Options { detail, ..self.options.clone() }, events)
+        all_runs::run(&agree_if_launched(self.scenario())?, &Options { detail, ..self.options.clone() }, events)
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -210,7 +218,7 @@ impl Experiment {
         }
         self.options.detail = Detail::StoredEstimates;
         let scenario = self.scenario()?;
-        let FinishedSweep { runs, notes } = sweep::run(&scenario, &self.options, events)?;
+        let FinishedSweep { runs, notes } = all_runs::run(&scenario, &self.options, events)?;
         Ok((runs.into_iter().map(|run| run.record).collect(), notes, scenario.exports))
     }
 

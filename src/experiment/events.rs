@@ -1,8 +1,8 @@
 //! How a sweep tells its caller how it goes.
 
-use crate::error::Result;
 use crate::results::Record;
 use crate::runtime::Iteration;
+use dadmm_base::error::Result;
 
 /// Only the leading process calls these.
 pub trait Events: Sync {

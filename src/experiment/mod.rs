@@ -1,25 +1,17 @@
 //! From a scenario to its results.
+//!
+//! [`Experiment`], in `builder.rs`, is the way in. It starts a `sweep`, which does each `run` on the `inputs` that runs
+//! share, and hands it to `storage`. Read `run/simulation.rs` first.
 
-mod briefing;
 mod builder;
 mod events;
-mod fingerprint;
 mod inputs;
-mod measures;
-mod memo;
-mod memory;
 mod options;
-mod output;
-mod prepared;
-mod queue;
-mod reference;
-mod rehearsal;
-mod scrutiny;
-mod simulation;
-mod store;
+mod run;
+mod storage;
 mod sweep;
 mod values;
 
 pub use builder::Experiment;
 pub use events::Events;
-pub use rehearsal::Forecast;
+pub use sweep::dry_run::Forecast;

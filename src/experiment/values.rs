@@ -2,14 +2,14 @@
 
 use super::builder::Experiment;
 use crate::data::{Arrays, Source};
-use crate::error::{Error, Failure, Result, require};
-use crate::limits;
-use crate::linalg::{Entry, Matrix};
 use crate::method::{OwnMethod, Seat, Step};
 use crate::network::Topology;
 use crate::problem::{CostFactory, LocalCost, Problem};
 use crate::runtime::Node;
 use crate::scenario::{GIVEN, Place, Reference, Value};
+use dadmm_base::error::{Error, Failure, Result, require};
+use dadmm_base::limits;
+use dadmm_linalg::{Entry, Matrix};
 use nalgebra::{DMatrix, DVector};
 use petgraph::EdgeType;
 use petgraph::graph::{DiGraph, Graph, IndexType};

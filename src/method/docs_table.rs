@@ -1,7 +1,7 @@
 //! Keeps the table in `docs/methods.md` true.
 
-use super::definition::{NetworkKind, Usage};
 use super::list::METHODS;
+use super::setup::definition::{NetworkKind, Usage};
 use crate::data::Split;
 use crate::problem::Problem;
 

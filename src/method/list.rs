@@ -1,8 +1,8 @@
 //! The methods that a scenario can name.
 
-use super::definition::Definition;
 use super::own::OwnMethod;
-use super::seat::Setup;
+use super::setup::definition::Definition;
+use super::setup::seat::Setup;
 use super::{central, collector, federated, gossip, gradient, graph};
 use crate::runtime::Plan;
 

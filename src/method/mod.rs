@@ -1,30 +1,25 @@
 //! The methods. Each is a state machine for one node, which knows its own cost and its own links.
 //!
-//! A method is one file, which starts with its update and its [`Definition`], and one line of [`METHODS`].
+//! A method is one file, which starts with its update and its [`Definition`], and one line of [`METHODS`] in `list.rs`.
+//! The families are `graph`, `collector`, `central`, `federated`, `gradient` and `gossip`. `setup` has what any method
+//! declares and is given, and `mixing` the ways to average with neighbours. Read `graph/d_admm.rs` first.
 
 mod central;
-mod chebyshev;
 mod collector;
-mod definition;
 #[cfg(test)]
 mod docs_table;
 mod federated;
 mod gossip;
 mod gradient;
 mod graph;
-mod in_network;
 mod list;
-mod mixer;
-mod outline;
+mod mixing;
 mod own;
-mod parameters;
-mod push;
-mod seat;
-mod smooth;
-mod tree_links;
+mod setup;
 
-pub use definition::{Communication, Definition, Footprint, NetworkKind, Usage};
 pub use list::{METHODS, Method};
 pub use own::{OwnMethod, Step};
-pub use parameters::{Constants, Given, Parameters};
-pub use seat::{Seat, Setup};
+pub use setup::definition::{Communication, Definition, Footprint, NetworkKind, Usage};
+pub use setup::parameters::{Constants, FreeFacts, Parameters};
+pub use setup::random::Random;
+pub use setup::seat::{Seat, Setup};

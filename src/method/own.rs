@@ -1,11 +1,11 @@
 //! Methods that the calling program supplies.
 
-use super::definition::{Communication, Definition};
-use super::outline::{Outline, star};
-use super::seat::{Seat, Setup};
-use crate::error::Failure;
+use super::setup::definition::{Communication, Definition};
+use super::setup::outline::{Outline, star};
+use super::setup::seat::{Seat, Setup};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
-use crate::threads::Host;
+use dadmm_base::error::Failure;
+use dadmm_base::threads::Host;
 use std::sync::Arc;
 
 /// What holds for each of them. Its name and its plan are in the [`OwnMethod`].

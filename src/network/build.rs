@@ -6,8 +6,8 @@ use super::schedule::{Pairs as PairsOfNodes, Schedule};
 use super::topology::Topology::{self, *};
 use super::topology::names_in;
 use super::{files, random};
-use crate::error::{Error, Notes, Result};
-use crate::random::{Generator, Stream, generator};
+use dadmm_base::error::{Error, Notes, Result};
+use dadmm_base::random::{Generator, Stream, generator};
 
 /// 1, 2, 4, … below n.
 fn powers_of_two(n: u32) -> impl Iterator<Item = u32> {
@@ -47,7 +47,7 @@ impl Topology {
             Adjacency(path) => files::from_adjacency(path, notes),
             &File { ref path, ref colours, largest_component, directed } => files::from_graph(
                 path,
-                &files::Options { colours: colours.as_deref(), largest_component, directed },
+                &files::FileOptions { colours: colours.as_deref(), largest_component, directed },
                 notes,
             ),
             Positions { path, radius, largest_component } => {
@@ -176,7 +176,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 40, ..crate::testing::seeded() })]
+        #![proptest_config(ProptestConfig { cases: 40, ..dadmm_testing::seeded() })]
 
         #[test]
         fn pairs_are_a_maximal_matching_of_their_network(seed: u64, iteration in 1..1000usize) {
@@ -204,7 +204,7 @@ mod tests {
                 prop_assert!(network.adjacency.edges().all(|(a, b)| network.colours[a] != network.colours[b]));
                 prop_assert!(edges.is_none_or(|edges| edges == network.edges()), "{}", text);
                 if let [_, ..] = network.positions[..] {
-                    let near = |a: usize, b: usize| crate::linalg::squared_distance(&network.positions[a], &network.positions[b]) <= 0.45 * 0.45;
+                    let near = |a: usize, b: usize| dadmm_linalg::squared_distance(&network.positions[a], &network.positions[b]) <= 0.45 * 0.45;
                     prop_assert!((0..n).all(|a| (0..a).all(|b| near(a, b) == network.adjacency.link(a, b).is_some())));
                 }
             }

@@ -1,8 +1,8 @@
 //! Colourings: neighbours never share a colour, so the nodes of one colour can update together.
 
 use super::adjacency::Adjacency;
-use crate::error::{Error, Result, excerpt};
-use crate::formats::read_colours;
+use dadmm_base::error::{Error, Result, excerpt};
+use dadmm_formats::read_colours;
 use petgraph::graph::UnGraph;
 use std::path::Path;
 

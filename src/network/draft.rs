@@ -3,8 +3,8 @@
 use super::colouring;
 use super::graph::Network;
 use super::schedule::Schedule;
-use crate::error::{Error, Result, require};
-use crate::formats::NamedEdges;
+use dadmm_base::error::{Error, Result, require};
+use dadmm_formats::NamedEdges;
 use std::path::PathBuf;
 
 pub struct Draft {

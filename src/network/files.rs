@@ -3,11 +3,11 @@
 use super::connectivity::{count_parts, parts_of_arcs};
 use super::draft::{ColourFile, Draft, Origin};
 use super::schedule::Schedule;
-use crate::error::{Notes, Result};
-use crate::formats::{
+use dadmm_base::error::{Notes, Result};
+use dadmm_formats::{
     Directions, NamedEdges, Positions, read_adjacency, read_graph, read_graph_or_adjacency, read_positions,
 };
-use crate::linalg::squared_distance;
+use dadmm_linalg::squared_distance;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -62,7 +62,7 @@ impl Loaded {
         })
     }
 
-    fn into_draft(mut self, origin: Origin, options: &Options, notes: &mut Notes) -> Draft {
+    fn into_draft(mut self, origin: Origin, options: &FileOptions, notes: &mut Notes) -> Draft {
         if options.largest_component {
             notes.extend(self.keep_largest_part().map(|note| format!("{}: {note}", origin.path.display())));
         }
@@ -77,7 +77,7 @@ impl Loaded {
 }
 
 #[derive(Default)]
-pub struct Options<'a> {
+pub struct FileOptions<'a> {
     pub colours: Option<&'a Path>,
     pub largest_component: bool,
     /// `None` if the scenario does not say.
@@ -111,13 +111,13 @@ fn settle_directions(graph: &mut NamedEdges, directed: Option<bool>) -> Option<S
     })
 }
 
-fn from_edges(mut graph: NamedEdges, origin: Origin, options: &Options, notes: &mut Notes) -> Draft {
+fn from_edges(mut graph: NamedEdges, origin: Origin, options: &FileOptions, notes: &mut Notes) -> Draft {
     let note = settle_directions(&mut graph, options.directed);
     notes.extend(note.map(|note| format!("{}: {note}", origin.path.display())));
     Loaded::new(graph).into_draft(origin, options, notes)
 }
 
-pub fn from_graph(path: &Path, options: &Options, notes: &mut Notes) -> Result<Draft> {
+pub fn from_graph(path: &Path, options: &FileOptions, notes: &mut Notes) -> Result<Draft> {
     let graph =
         if options.directed.is_some() { read_graph_or_adjacency(path, notes)? } else { read_graph(path, notes)? };
     let origin = Origin { path: path.into(), remedy: "; `largest_component: true` keeps the largest" };
@@ -126,7 +126,7 @@ pub fn from_graph(path: &Path, options: &Options, notes: &mut Notes) -> Result<D
 
 pub fn from_adjacency(path: &Path, notes: &mut Notes) -> Result<Draft> {
     let graph = read_adjacency(path, notes)?;
-    Ok(from_edges(graph, Origin { path: path.into(), remedy: "" }, &Options::default(), notes))
+    Ok(from_edges(graph, Origin { path: path.into(), remedy: "" }, &FileOptions::default(), notes))
 }
 
 /// Joins the points that lie within the radius. Only those in the same or touching cubes of that side can.
@@ -156,6 +156,6 @@ pub fn from_positions(path: &Path, radius: f64, largest_component: bool, notes: 
     join_within(radius, &points, &mut graph).map_err(|error| error.within(path.display()))?;
     let loaded = Loaded { positions: points.iter().map(|&[x, y, _]| [x, y]).collect(), ..Loaded::new(graph) };
     let remedy = "; a larger `radius` joins them, or `largest_component: true` keeps the largest";
-    let options = Options { largest_component, ..Options::default() };
+    let options = FileOptions { largest_component, ..FileOptions::default() };
     Ok(loaded.into_draft(Origin { path: path.into(), remedy }, &options, notes))
 }

@@ -4,12 +4,12 @@ use super::adjacency::Adjacency;
 use super::colouring;
 use super::connectivity::{count_parts, parts_of_arcs};
 use super::extent::Extent;
-use super::order::Order;
+use super::order::NodeOrder;
 use super::schedule::{Connections, Pairs, Schedule};
 use super::tree::Tree;
 use super::wiring::Wiring;
-use crate::error::{Error, Notes, Result, excerpt};
-use crate::formats::{Matched, NameIndex, match_names};
+use dadmm_base::error::{Error, Notes, Result, excerpt};
+use dadmm_formats::{Matched, NameIndex, match_names};
 use petgraph::graph::UnGraph;
 use std::sync::{Arc, OnceLock};
 
@@ -24,7 +24,7 @@ pub struct Network {
     /// Empty unless the topology has a geometry of its own.
     pub positions: Vec<[f64; 2]>,
     tree: OnceLock<Arc<Tree>>,
-    order: OnceLock<Option<Arc<Order>>>,
+    order: OnceLock<Option<Arc<NodeOrder>>>,
 }
 
 fn distinct(pairs: impl Iterator<Item = (u32, u32)>) -> Pairs {
@@ -154,8 +154,8 @@ impl Network {
     }
 
     /// An order of the nodes that keeps neighbours close, if their numbers do not.
-    pub fn order(&self) -> Option<Arc<Order>> {
-        self.order.get_or_init(|| Order::by_locality(&self.adjacency).map(Arc::new)).clone()
+    pub fn order(&self) -> Option<Arc<NodeOrder>> {
+        self.order.get_or_init(|| NodeOrder::by_locality(&self.adjacency).map(Arc::new)).clone()
     }
 
     /// A breadth-first tree from a central node.

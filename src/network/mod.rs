@@ -21,7 +21,7 @@ mod wiring;
 pub use adjacency::Adjacency;
 pub use connectivity::{count_parts, parts_of_arcs};
 pub use graph::Network;
-pub use order::Order;
+pub use order::NodeOrder;
 pub use spectrum::Spectrum;
 pub use statistics::Statistics;
 pub use topology::Topology;

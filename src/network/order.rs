@@ -1,9 +1,9 @@
 //! An order of the nodes in which neighbours lie close together, so that their messages stay in cache and in one worker.
 
 use super::adjacency::Adjacency;
-use crate::limits;
+use dadmm_base::limits;
 
-pub struct Order {
+pub struct NodeOrder {
     /// The node at each place, and the place of each node.
     pub nodes: Vec<u32>,
     pub places: Vec<u32>,
@@ -14,7 +14,7 @@ fn spread(adjacency: &Adjacency, place: impl Fn(usize) -> usize) -> u64 {
     adjacency.arcs().map(|(from, to)| place(from).abs_diff(place(to)) as u64).sum()
 }
 
-impl Order {
+impl NodeOrder {
     /// Breadth first from an outlying node. `None` if the network is small, or its own numbers are nearly as good.
     pub fn by_locality(adjacency: &Adjacency) -> Option<Self> {
         let count = adjacency.nodes();
@@ -54,9 +54,9 @@ mod tests {
         let ring = |stride: usize| {
             Adjacency::from_edges(count, (0..count).map(move |k| (k * stride % count, (k + 1) * stride % count)))
         };
-        assert!(Order::by_locality(&ring(1)).is_none());
+        assert!(NodeOrder::by_locality(&ring(1)).is_none());
         let scattered = ring(4001);
-        let order = Order::by_locality(&scattered).unwrap();
+        let order = NodeOrder::by_locality(&scattered).unwrap();
         assert!((0..count).all(|node| order.nodes[order.places[node] as usize] as usize == node));
         assert!(scattered.arcs().all(|(from, to)| order.places[from].abs_diff(order.places[to]) <= 2));
     }

@@ -1,7 +1,7 @@
 //! Random networks, each drawn in time proportional to its nodes and edges.
 
-use crate::linalg::squared_distance;
-use crate::random::Generator;
+use dadmm_base::random::Generator;
+use dadmm_linalg::squared_distance;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use std::collections::HashSet;

@@ -1,7 +1,7 @@
 //! Which links a network has, and which of them are on in each iteration.
 
-use crate::error::Notes;
-use crate::random::Generator;
+use dadmm_base::error::Notes;
+use dadmm_base::random::Generator;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 

@@ -2,8 +2,8 @@
 
 use super::adjacency::Adjacency;
 use super::extent::Extent;
-use crate::linalg::{add_scaled, dot, eigenvalues, norm};
-use crate::random::{Stream, generator, normal};
+use dadmm_base::random::{Stream, generator, normal};
+use dadmm_linalg::{add_scaled, dot, eigenvalues, norm};
 
 /// Up to this many nodes the eigenvalues are exact.
 pub const EXACT: usize = 600;

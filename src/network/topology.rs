@@ -1,7 +1,7 @@
 //! The networks that a scenario can name.
 
-use crate::error::{Result, non_negative, probability, require};
-use crate::limits;
+use dadmm_base::error::{Result, non_negative, probability, require};
+use dadmm_base::limits;
 use serde::Deserialize;
 use std::path::PathBuf;
 

@@ -2,7 +2,7 @@
 
 use super::adjacency::Adjacency;
 use super::schedule::Schedule;
-use crate::random::{Stream, generator};
+use dadmm_base::random::{Stream, generator};
 use std::sync::Arc;
 
 #[derive(Clone)]

@@ -1,8 +1,8 @@
 //! The problems that a scenario can name. Most are shorthands for a loss, a regularizer and a constraint.
 
-use super::loss::Loss;
-use super::own::CostFactory;
-use crate::error::{Result, non_negative, positive, require};
+use super::own_costs::CostFactory;
+use super::terms::loss::Loss;
+use dadmm_base::error::{Result, non_negative, positive, require};
 use ron::value::RawValue;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};

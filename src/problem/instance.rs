@@ -1,26 +1,27 @@
 //! A problem with its data: its files read and its λ worked out.
 
-use super::average::{self, Average};
 use super::catalogue::Problem;
-use super::classes::{self, Accuracy, Classes};
-use super::covariance::{self, Covariance, Moments};
-use super::dual::Dual;
-use super::feasibility;
-use super::fit::Fit;
-use super::local_variables::Holding;
-use super::loss::Loss;
+use super::checks::proximal_step::ProximalStep;
+use super::checks::raw_units::RawUnits;
+use super::checks::scales;
 use super::model::Model;
-use super::objective::Objective;
-use super::own::{CostFactory, Own};
-use super::own_check;
-use super::proximal_step::ProximalStep;
-use super::raw_units::RawUnits;
-use super::scales;
-use super::separable::Separable;
+use super::objectives::average::Average;
+use super::objectives::classes::{Accuracy, Classes};
+use super::objectives::covariance::{Covariance, Moments};
+use super::objectives::dual::Dual;
+use super::objectives::fit::Fit;
+use super::objectives::interface::Objective;
+use super::objectives::local_variables::Holding;
+use super::objectives::own::Own;
+use super::objectives::{average, classes, covariance, own_check};
+use super::optimum::feasibility;
+use super::own_costs::CostFactory;
+use super::terms::loss::Loss;
+use super::terms::separable::Separable;
 use crate::data::{Dataset, Split};
-use crate::error::{Failure, Notes, Result};
 use crate::units::{Noise, Units};
 use crate::verification::{Claim, Examination};
+use dadmm_base::error::{Failure, Notes, Result};
 use std::sync::Arc;
 
 enum Kind {

@@ -1,61 +1,42 @@
 //! What is minimized. A problem knows a node's data and how to solve with it; it never sees a method.
 //!
-//! An objective is a loss on the data plus a regularizer. In this code "penalty" is always ADMM's ρ, though the
-//! public names [`Part::Penalty`] and `Fit(penalty:)` mean the regularizer.
+//! A scenario names a problem of the `catalogue`. With its data it is a `model`, made of `terms`. One of the `objectives`
+//! lays that out over the nodes, and gives each its `cost`, behind which stands a `solver`. `optimum` finds and certifies
+//! x*, and `checks` judges a point without it. Read `cost/interface.rs` first, and then `objectives/fit.rs`.
+//!
+//! In this code "penalty" is always ADMM's ρ, though the public names [`Part::Penalty`] and `Fit(penalty:)` mean the
+//! regularizer.
 
-mod average;
-mod bounds;
 mod catalogue;
-mod certificate;
-mod classes;
-mod composite;
-mod composite_cost;
+mod checks;
 mod cost;
-mod counted;
-mod covariance;
-mod curvature;
-mod dependence;
-mod dual;
-mod equivalent;
-mod feasibility;
-mod fit;
-mod gradient;
 mod instance;
-mod local_variables;
-mod log_det;
-mod loss;
 mod model;
-mod objective;
-mod own;
-mod own_check;
-mod proximal_step;
-mod raw_units;
-mod reference;
-mod sampled;
-mod scales;
-mod separable;
+mod objectives;
+mod optimum;
+mod own_costs;
 mod solver;
-mod storage;
+mod terms;
 
-pub use average::Reading;
 pub use catalogue::Problem;
-pub use composite::Composite;
-pub use composite_cost::zero_cost;
-pub use cost::{AnyCost, LocalCost, checked_value};
-pub use counted::Counted;
-pub use curvature::{average_within_groups, fill_zero_curvature, ranges};
-pub use fit::Fit;
+pub use cost::counted::Counted;
+pub use cost::interface::{AnyCost, LocalCost, Part, checked_value};
+pub use cost::storage::{Cost, Vector};
 pub use instance::{Instance, Shape};
-pub use local_variables::Holding;
-pub use loss::{Loss, Term};
 pub use model::Model;
-pub use objective::{Objective, Part, Structure};
-pub use own::CostFactory;
-pub use reference::Optimum;
-pub use sampled::{Sampled, SampledGradient};
-pub use separable::Separable;
+pub use objectives::average::Reading;
+pub use objectives::fit::Fit;
+pub use objectives::interface::{Objective, Structure};
+pub use objectives::local_variables::Holding;
+pub use objectives::sampled::{Sampled, SampledGradient};
+pub use optimum::reference::Optimum;
+pub use own_costs::CostFactory;
 pub use solver::WithZeroWeights;
-pub use storage::{Cost, Vector};
+pub use solver::composite_cost::zero_cost;
+pub use terms::composite::Composite;
+pub use terms::curvature::{average_within_groups, fill_zero_curvature, ranges};
+pub use terms::loss::{Loss, Term};
+pub use terms::separable::Separable;
 
 #[cfg(feature = "python")]
 pub use {

@@ -1,16 +1,15 @@
 //! A problem's parts in numbers: its files read, its labels made ±1, and `OfMax` worked out.
 
-use super::bounds::{Bounds, Interval};
 use super::catalogue::{Bound, Constraint, Numbers, Problem, Regularizer};
-use super::composite::Composite;
-use super::curvature::ranges;
-use super::loss::{Loss, Term};
-use super::separable::Separable;
-use crate::data::{Dataset, Spread, prefix_sums};
-use crate::error::Notes;
-use crate::error::{Error, Result, excerpt, require};
-use crate::formats::{Selection, Shape, read_array, read_vector};
-use crate::linalg::{Matrix, SparseRows, add_scaled, dot, norm, square_root, squared_norm};
+use super::terms::bounds::{Bounds, Interval};
+use super::terms::composite::Composite;
+use super::terms::curvature::ranges;
+use super::terms::loss::{Loss, Term};
+use super::terms::separable::Separable;
+use crate::data::{ColumnSpread, Dataset, prefix_sums};
+use dadmm_base::error::{Error, Notes, Result, excerpt, require};
+use dadmm_formats::{ArrayShape, Selection, read_array, read_vector};
+use dadmm_linalg::{Matrix, SparseRows, add_scaled, dot, norm, square_root, squared_norm};
 
 const MOST_CLASSES: usize = 100;
 
@@ -44,7 +43,7 @@ fn read_numbers(numbers: &Numbers, name: &str, cols: usize, notes: &mut Notes) -
     let one_row = |values: Vec<f64>| Matrix::dense(1, values.len(), values);
     let matrix = match numbers {
         Numbers::File(path) if name == "q" => one_row(read_vector(path, notes)?),
-        Numbers::File(path) => read_array(path, Shape::Matrix, &Selection::default(), notes)?.kept,
+        Numbers::File(path) => read_array(path, ArrayShape::Matrix, &Selection::default(), notes)?.kept,
         Numbers::Vector(values) => one_row(values.clone()),
         Numbers::Rows(rows) => {
             require!(
@@ -255,9 +254,9 @@ impl Model {
     }
 
     /// Of the columns, and of an intercept's column of ones. Every process must ask at once.
-    pub fn spreads(&self, data: &Dataset) -> Vec<Spread> {
+    pub fn spreads(&self, data: &Dataset) -> Vec<ColumnSpread> {
         let mut spreads = data.spreads();
-        spreads.resize(self.dimension, Spread { mean: 1.0, deviation: 0.0 });
+        spreads.resize(self.dimension, ColumnSpread { mean: 1.0, deviation: 0.0 });
         spreads
     }
 
@@ -316,10 +315,10 @@ impl Model {
 fn root_of(p: &Matrix, notes: &mut Notes) -> Result<Matrix> {
     let n = p.cols();
     require!(p.rows() == n, "`p` must be square, and it is {} × {n}", p.rows());
-    crate::limits::check_memory("`p`", 40.0 * (n as f64).powi(2))?;
+    dadmm_base::limits::check_memory("`p`", 40.0 * (n as f64).powi(2))?;
     let mut values = p.to_values();
     let asymmetry = asymmetry_of(&values, n);
-    crate::linalg::update(&mut values, &p.transpose().to_values(), move |entry, mirrored| 0.5 * (entry + mirrored));
+    dadmm_linalg::update(&mut values, &p.transpose().to_values(), move |entry, mirrored| 0.5 * (entry + mirrored));
     let Some(root) = square_root(&values, n) else {
         let asymmetry = asymmetry.map_or(String::new(), |asymmetry| format!("; {asymmetry}"));
         return Err(Error::input(format!("`p` is not positive semidefinite, so the program is not convex{asymmetry}")));

@@ -1,6 +1,6 @@
 //! Numbers from Python's objects, and Python's exceptions from errors.
 
-use crate::error::Error;
+use dadmm_base::error::Error;
 use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyValueError};
 use pyo3::prelude::*;
@@ -9,8 +9,8 @@ use pyo3::types::PyFloat;
 pub fn exception(error: Error) -> PyErr {
     match error {
         Error::Input(cause) => PyValueError::new_err(cause),
-        Error::System(cause) => PyOSError::new_err(cause),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        cause => PyOSError::new_err(cause.to_string()),
     }
 }
 

@@ -1,9 +1,9 @@
 //! The local solve of a cost that has a gradient and a proximal operator: accelerated proximal gradient steps, whose
 //! momentum starts afresh when it points uphill. The step's length is found from gradients alone.
 
-use crate::error::Failure;
-use crate::linalg::{add_scaled, norm, squared_distance, sum3, update2};
-use crate::work;
+use dadmm_base::error::Failure;
+use dadmm_base::work;
+use dadmm_linalg::{add_scaled, norm, squared_distance, sum3, update2};
 
 const MOST_STEPS: usize = 20_000;
 /// Of the subgradient, relative to its terms.

@@ -3,9 +3,9 @@
 use super::arrays::vector;
 use super::by_prox::{self, SplitCost};
 use super::invocation::Invocation;
-use crate::error::Failure;
-use crate::linalg::{norm, squared_distance};
 use crate::problem::{LocalCost, Part, by_gradients};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{norm, squared_distance};
 use numpy::PyArray1;
 use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-pub struct Cost {
+pub struct PythonCost {
     object: Py<PyAny>,
     node: usize,
     part: Part,
@@ -25,7 +25,7 @@ pub struct Cost {
     failure: OnceCell<Failure>,
 }
 
-impl Cost {
+impl PythonCost {
     pub fn new(object: &Bound<PyAny>, node: usize, part: Part, invocation: Arc<Invocation>) -> PyResult<Self> {
         let has = |name: &str| Ok::<_, PyErr>(object.getattr_opt(name)?.is_some_and(|found| found.is_callable()));
         let cost = Self {
@@ -70,7 +70,7 @@ impl Cost {
     }
 }
 
-impl SplitCost for Cost {
+impl SplitCost for PythonCost {
     fn smooth_gradient(&self, x: &[f64]) -> Result<Vec<f64>, Failure> {
         let is_all_in_prox = !self.has_gradient && !self.has_solve;
         if self.part == Part::Penalty || is_all_in_prox {
@@ -98,7 +98,7 @@ impl SplitCost for Cost {
     }
 }
 
-impl LocalCost for Cost {
+impl LocalCost for PythonCost {
     /// The object gives only the whole value, which is counted with the loss.
     fn value(&self, x: &[f64]) -> f64 {
         if self.part == Part::Penalty {

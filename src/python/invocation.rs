@@ -1,13 +1,13 @@
 //! One call of `dadmm.run`. The runs go on threads of their own, while the caller's waits for them and for Ctrl-C.
 
 use super::arrays::exception;
-use crate::error::{Error, Failure, Result};
 use crate::experiment::Events;
-use crate::formats::long_reading;
 use crate::results::Record;
 use crate::runtime::Iteration;
-use crate::threads::{Host, lock};
 use crossbeam_channel::RecvTimeoutError;
+use dadmm_base::error::{Error, Failure, Result};
+use dadmm_base::threads::{Host, lock};
+use dadmm_formats::long_reading;
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 use std::cell::Cell;

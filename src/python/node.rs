@@ -2,11 +2,11 @@
 
 use super::arrays::{Numbers, vector};
 use super::message::Form;
-use crate::error::Failure;
 use crate::method::Seat;
 use crate::problem::{AnyCost, Part, zero_cost};
-use crate::runtime::Schedule;
-use crate::threads::lock;
+use crate::runtime::LinkStates;
+use dadmm_base::error::Failure;
+use dadmm_base::threads::lock;
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -48,7 +48,7 @@ pub struct Node {
     pub latest: LatestStep,
     /// That in which its next message goes out.
     pub next_iteration: usize,
-    schedule: Arc<Schedule>,
+    link_states: Arc<LinkStates>,
     start: Vec<f64>,
     costs: Mutex<Costs>,
     seed: [u64; 2],
@@ -60,7 +60,7 @@ fn refused(failure: Failure) -> PyErr {
 }
 
 impl Node {
-    pub fn new(py: Python, seat: &Seat, schedule: Arc<Schedule>) -> Self {
+    pub fn new(py: Python, seat: &Seat, link_states: Arc<LinkStates>) -> Self {
         let is_smooth = seat.setup.smooth_regularizer;
         let costs = Costs {
             whole: seat.cost(Part::Whole),
@@ -83,7 +83,7 @@ impl Node {
                 ..LatestStep::default()
             },
             next_iteration: 1,
-            schedule,
+            link_states,
             start: seat.start(),
             costs: costs.into(),
             seed: [random.bits(), random.bits()],
@@ -181,7 +181,7 @@ impl Node {
 
     #[getter]
     fn out_degree(&self) -> usize {
-        let on = self.schedule.links_on(self.next_iteration);
+        let on = self.link_states.links_on(self.next_iteration);
         on.map_or(self.outgoing_links, |on| on.outgoing.degrees[self.number] as usize)
     }
 

@@ -7,10 +7,10 @@ use super::arrays::vector;
 use super::invocation::Invocation;
 use super::message::{Form, Outgoing};
 use super::node::Node;
-use crate::error::Failure;
 use crate::method::Seat;
-use crate::runtime::{self, Inbox, Outbox, Progress, Schedule};
-use crate::threads::lock;
+use crate::runtime::{self, Inbox, LinkStates, Outbox, Progress};
+use dadmm_base::error::Failure;
+use dadmm_base::threads::lock;
 use pyo3::exceptions::{PyStopIteration, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -21,9 +21,9 @@ use std::sync::{Arc, Mutex};
 pub struct Turn;
 
 /// What the nodes of a run have in common.
-struct Company {
+struct SharedByNodes {
     number_of_run: usize,
-    schedule: Arc<Schedule>,
+    link_states: Arc<LinkStates>,
     /// For each step of an iteration: the form that was last sent in it, and in which iteration.
     forms: Mutex<Vec<(Form, usize)>>,
 }
@@ -34,21 +34,21 @@ pub struct Method {
     begin: Py<PyAny>,
     steps: usize,
     by_colour: bool,
-    company: Mutex<Option<Arc<Company>>>,
+    shared: Mutex<Option<Arc<SharedByNodes>>>,
 }
 
 impl Method {
     pub fn new(invocation: Arc<Invocation>, begin: Py<PyAny>, steps: usize, by_colour: bool) -> Arc<Self> {
-        Arc::new(Self { invocation, begin, steps, by_colour, company: Mutex::default() })
+        Arc::new(Self { invocation, begin, steps, by_colour, shared: Mutex::default() })
     }
 
-    fn company(&self, seat: &Seat) -> Arc<Company> {
+    fn shared(&self, seat: &Seat) -> Arc<SharedByNodes> {
         let number_of_run = self.invocation.number_of_run();
-        let mut latest = lock(&self.company);
-        latest.take_if(|company| company.number_of_run != number_of_run);
-        let new = || Company {
+        let mut latest = lock(&self.shared);
+        latest.take_if(|shared| shared.number_of_run != number_of_run);
+        let new = || SharedByNodes {
             number_of_run,
-            schedule: Schedule::new(seat.setup.network.wiring.clone(), seat.setup.parameters.seed).into(),
+            link_states: LinkStates::new(seat.setup.network.wiring.clone(), seat.setup.parameters.seed).into(),
             forms: vec![(Form::of_vector(seat.dimension()), 0); self.steps].into(),
         };
         latest.get_or_insert_with(|| new().into()).clone()
@@ -67,7 +67,7 @@ enum State {
 
 pub struct Program {
     method: Arc<Method>,
-    company: Arc<Company>,
+    shared: Arc<SharedByNodes>,
     number: usize,
     node: Py<Node>,
     /// The generator's method `send`.
@@ -80,14 +80,14 @@ pub struct Program {
 
 impl Program {
     pub fn new(method: &Arc<Method>, seat: &Seat) -> Result<Self, Failure> {
-        let company = method.company(seat);
+        let shared = method.shared(seat);
         method.invocation.call(seat.node(), |py| {
-            let node = Py::new(py, Node::new(py, seat, company.schedule.clone()))?;
+            let node = Py::new(py, Node::new(py, seat, shared.link_states.clone()))?;
             let generator = method.begin.call1(py, (&node, seat.setup.own_parameters))?;
             let resume = generator.getattr(py, intern!(py, "send"))?;
             Ok(Self {
                 method: method.clone(),
-                company,
+                shared,
                 number: seat.node(),
                 node,
                 resume,
@@ -135,7 +135,7 @@ impl Program {
             latest.weights = inbox.weights().collect();
             latest.on = links.map(|link| inbox.is_on(link)).collect();
         }
-        let form = lock(&self.company.forms)[self.step].0.clone();
+        let form = lock(&self.shared.forms)[self.step].0.clone();
         if let State::Sent(outgoing) = &self.state
             && let Some(first) = outgoing.first()
         {
@@ -184,7 +184,7 @@ impl Program {
     /// So that a node which is silent in this step still hears arrays of the right shapes.
     fn announce(&self, outgoing: &Outgoing, iteration: usize) -> PyResult<()> {
         let Some(message) = outgoing.first() else { return Ok(()) };
-        let (form, last_sent) = &mut lock(&self.company.forms)[self.step];
+        let (form, last_sent) = &mut lock(&self.shared.forms)[self.step];
         if *form != message.form {
             if *last_sent == iteration {
                 return Err(form.mismatch(&message.form));

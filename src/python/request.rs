@@ -1,21 +1,21 @@
 //! An experiment as Python puts it together: keys in RON, and the objects that they name.
 
 use super::arrays::exception;
-use super::cost::Cost;
+use super::cost::PythonCost;
 use super::invocation::Invocation;
 use super::program::{Method, Program};
 use super::store::Store;
 use crate::data::{Arrays, Source};
-use crate::error::{Result, require};
 use crate::experiment::Experiment;
-use crate::formats::HeldFile;
-use crate::limits;
-use crate::linalg::{Entry, Matrix};
 use crate::method::{OwnMethod, Step};
 use crate::network::Topology;
 use crate::problem::{AnyCost, CostFactory, Part};
 use crate::results::Files;
-use crate::scenario::digest;
+use dadmm_base::digest::digest;
+use dadmm_base::error::{Result, require};
+use dadmm_base::limits;
+use dadmm_formats::HeldFile;
+use dadmm_linalg::{Entry, Matrix};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -155,7 +155,7 @@ impl Request {
         limits::check("columns", dimension as f64, limits::SIDE).map_err(exception)?;
         let mut has_prox = false;
         for (node, cost) in costs.iter().enumerate() {
-            has_prox |= Cost::new(cost.bind(py), node, Part::Whole, self.invocation.clone())?.has_prox;
+            has_prox |= PythonCost::new(cost.bind(py), node, Part::Whole, self.invocation.clone())?.has_prox;
         }
         let invocation = self.invocation.clone();
         let make = move |node: usize, nodes: usize, part: Part| {
@@ -166,7 +166,7 @@ impl Request {
                         costs.len()
                     )));
                 }
-                Ok(Box::new(Cost::new(costs[node].bind(py), node, part, invocation.clone())?) as AnyCost)
+                Ok(Box::new(PythonCost::new(costs[node].bind(py), node, part, invocation.clone())?) as AnyCost)
             })
         };
         let factory = CostFactory { dimension, make: Arc::new(make), has_prox, host: Some(self.invocation.host()) };

@@ -1,10 +1,11 @@
 //! Results in memory, as the files that the command would write.
 
 use super::arrays::exception;
-use crate::error::{Error, Result};
-use crate::report::{self, words::FOLDER};
+use crate::report;
+use crate::report::words::FOLDER;
 use crate::results::{Files, Folder, Manifest, RUN_FILES, Record, Stored, summary_csv, summary_json, warnings};
 use crate::scenario::{Export, Place, read_figures};
+use dadmm_base::error::{Error, Result};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -224,9 +225,9 @@ impl Store {
     /// The `figure`, which is RON, as JSON.
     fn sketch(&self, places: Vec<usize>, figure: &str, only_best: bool) -> PyResult<String> {
         let runs: Vec<Stored> = places.iter().filter_map(|&place| self.runs.get(place)).cloned().collect();
-        let mut wish =
+        let mut request =
             read_figures(figure, Path::new(""), &|_| Place::Option("plot".into())).map_err(exception)?.remove(0);
-        wish.shows_every_value = !only_best;
-        Ok(report::sketch(&wish, &runs).map_err(exception)?.to_string())
+        request.shows_every_value = !only_best;
+        Ok(report::sketch(&request, &runs).map_err(exception)?.to_string())
     }
 }

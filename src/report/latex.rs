@@ -1,10 +1,10 @@
 //! The best runs as a LaTeX table. It needs no package.
 
-use super::compare::{Cost, Spread, best_runs, by_role, by_settings, variant_keys};
-use super::latex_text::escaped;
-use super::words::{amount, keys_of, label, setting};
+use super::runs::compare::{CostColumn, Spread, best_runs, by_role, by_settings, variant_keys};
+use super::runs::words::{amount, keys_of, label, setting};
 use crate::results::Record;
 use crate::scenario::Role;
+use dadmm_plot::latex_text::escaped;
 
 fn line(cells: impl Iterator<Item = String>) -> String {
     cells.collect::<Vec<_>>().join(" & ") + " \\\\\n"
@@ -14,7 +14,7 @@ fn heading(key: &str) -> String {
     if key == "rho" { "$\\rho$".into() } else { escaped(&key.replace('_', " ")) }
 }
 
-fn median_cost(seeds: &[&Record], cost: Cost) -> String {
+fn median_cost(seeds: &[&Record], cost: CostColumn) -> String {
     let median = Spread::of(seeds, cost).median;
     if median.is_finite() { amount(median) } else { "--".into() }
 }
@@ -24,8 +24,9 @@ pub fn table(records: &[&Record]) -> String {
     keys.extend(
         keys_of(Role::Tuned).into_iter().filter(|key| records.iter().any(|record| !label(record, &[key]).is_empty())),
     );
-    let leading = Cost::leading(records);
-    let costs: Vec<Cost> = leading.is_final.then_some(leading).into_iter().chain(Cost::spent(records)).collect();
+    let leading = CostColumn::leading(records);
+    let costs: Vec<CostColumn> =
+        leading.is_final.then_some(leading).into_iter().chain(CostColumn::spent(records)).collect();
     let some_are_told = records.iter().any(|record| !record.summary.given.is_empty());
     let names = costs.iter().map(|cost| cost.name).chain(some_are_told.then_some("given"));
     let header = line(keys.iter().map(|key| heading(key)).chain(names.map(String::from)));

@@ -1,30 +1,16 @@
 //! Plots, the page and the LaTeX table, from stored results alone.
+//!
+//! `document.rs` makes them all, and is the file to read first. `runs` compares and names the runs, `plots` makes figures
+//! of them, and `page` puts those with the tables into `report.html`. The crate `dadmm-plot` draws a figure.
 
-mod compare;
-mod costs;
-mod curve;
-mod curves;
 mod document;
-mod figure;
-mod heat_map;
 mod latex;
-mod latex_text;
-mod looks;
-mod network;
 mod page;
-mod paint;
-mod paper;
-mod path;
-mod replay;
-#[cfg(feature = "python")]
-mod sketch;
-mod solutions;
-mod sources;
-mod swept;
-mod tables;
-pub mod words;
+mod plots;
+mod runs;
 
-pub use compare::{Cost, best_runs};
 pub use document::{check, draw};
 #[cfg(feature = "python")]
-pub use sketch::sketch;
+pub use plots::sketch::sketch;
+pub use runs::compare::{CostColumn, best_runs};
+pub use runs::words;

@@ -1,7 +1,7 @@
 //! Reading a stored CSV file, whole or thinned to as many rows as a plot can show.
 
-use crate::csv_rows::is_formula;
-use crate::error::{Error, Result};
+use dadmm_base::csv_rows::is_formula;
+use dadmm_base::error::{Error, Result};
 use std::path::Path;
 
 /// A row is notable if its number in this column passes this test.
@@ -106,17 +106,17 @@ impl Columns {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::csv_rows::Rows;
+    use dadmm_base::csv_rows::CsvWriter;
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(crate::testing::seeded())]
+        #![proptest_config(dadmm_testing::seeded())]
 
         #[test]
         fn text_and_numbers_read_back_and_no_cell_is_a_formula(name in "[-=+@a1,\";\n ]{0,6}", value in prop::num::f64::NORMAL) {
-            let mut rows = Rows::with_header(&["name", "value"]);
+            let mut rows = CsvWriter::with_header(&["name", "value"]);
             rows.text(&name).number(value).end();
-            let (_folder, path) = crate::testing::file("a.csv", rows.bytes);
+            let (_folder, path) = dadmm_testing::file("a.csv", rows.bytes);
             let columns = Columns::read(&path, Thinning::NONE).unwrap();
             prop_assert!(!is_formula(&columns.rows[0].cells[0]));
             prop_assert_eq!((columns.text("name").next(), columns.numbers("value")), (Some(name.as_str()), vec![value]));

@@ -3,8 +3,8 @@
 //! The file `.dadmm` is both the lock and a ledger, to which a file's name is added before the file exists.
 
 use super::manifest::Manifest;
-use crate::error::{Error, Result};
-use crate::threads::lock;
+use dadmm_base::error::{Error, Result};
+use dadmm_base::threads::lock;
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Seek, Write};

@@ -1,6 +1,6 @@
 //! The files of a folder of results, held in memory.
 
-use crate::threads::lock;
+use dadmm_base::threads::lock;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 

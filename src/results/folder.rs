@@ -2,8 +2,8 @@
 
 use super::disk::{OnDisk, Pending};
 use super::files::Files;
-use crate::csv_rows::Rows;
-use crate::error::Result;
+use dadmm_base::csv_rows::CsvWriter;
+use dadmm_base::error::Result;
 use std::path::{Path, PathBuf};
 
 pub struct Folder {
@@ -67,7 +67,7 @@ impl Folder {
     }
 
     /// One of a run's files.
-    pub fn begin_csv(&self, run: &str, name: &str, header: Rows) -> Result<CsvFile> {
+    pub fn begin_csv(&self, run: &str, name: &str, header: CsvWriter) -> Result<CsvFile> {
         Ok(CsvFile { file: self.begin(&format!("runs/{run}/{name}"))?, unwritten: header })
     }
 }
@@ -98,12 +98,12 @@ impl Unfinished {
 /// A CSV file that goes out as it grows.
 pub struct CsvFile {
     file: Unfinished,
-    unwritten: Rows,
+    unwritten: CsvWriter,
 }
 
 impl CsvFile {
     /// Where the next row is to be added.
-    pub fn next_row(&mut self) -> Result<&mut Rows> {
+    pub fn next_row(&mut self) -> Result<&mut CsvWriter> {
         if self.unwritten.bytes.len() >= 1 << 16 {
             self.file.write(&self.unwritten.bytes)?;
             self.unwritten.bytes.clear();

@@ -1,7 +1,7 @@
 //! `manifest.json`: what a folder of results holds.
 
-use crate::error::{Error, Result};
-use crate::formats::read_text;
+use dadmm_base::error::{Error, Result};
+use dadmm_formats::read_text;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

@@ -3,6 +3,7 @@
 mod advice;
 mod columns;
 mod disk;
+mod figures;
 mod files;
 mod folder;
 mod manifest;
@@ -12,10 +13,10 @@ mod run;
 mod stored;
 mod summary;
 mod trace;
-mod wishes;
 
 pub use advice::warnings;
 pub use columns::{Columns, Thinning};
+pub use figures::{read_figure_requests, write_figure_requests};
 pub use files::Files;
 pub use folder::Folder;
 pub use manifest::{FORMAT, Manifest};
@@ -24,7 +25,6 @@ pub use run::{Results, Run};
 pub use stored::Stored;
 pub use summary::{summary_csv, summary_json};
 pub use trace::{trace_header, trace_row};
-pub use wishes::{read_wishes, write_wishes};
 
 #[cfg(feature = "python")]
 pub use manifest::RUN_FILES;

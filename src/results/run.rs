@@ -6,8 +6,8 @@ use super::manifest::Manifest;
 use super::record::RunSummary;
 use super::stored::Stored;
 use super::trace::read_trace;
-use crate::error::Result;
 use crate::runtime::Iteration;
+use dadmm_base::error::Result;
 use std::path::Path;
 
 /// All that is known of a finished run.

@@ -4,8 +4,8 @@ use super::columns::{Columns, Thinning};
 use super::files::Files;
 use super::manifest::{Manifest, read_json};
 use super::record::{Drawing, Record};
-use crate::error::Result;
-use crate::runtime::Film;
+use crate::runtime::Replay;
+use dadmm_base::error::Result;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone)]
@@ -63,7 +63,7 @@ impl Stored {
     }
 
     /// `None` if none was stored, as for a large network or by the first release.
-    pub fn film(&self) -> Result<Option<Film>> {
+    pub fn replay(&self) -> Result<Option<Replay>> {
         let path = self.file("replay.json");
         path.exists().then(|| read_json(&path)).transpose()
     }

@@ -1,8 +1,8 @@
 //! `summary.csv`, and the same as JSON: a row for each run.
 
 use super::record::Record;
-use crate::csv_rows::Rows;
 use crate::scenario::KEYS;
+use dadmm_base::csv_rows::CsvWriter;
 use serde_json::{Map, Value, json};
 
 /// Scripts may count on the places of these. Any other key, counter or field of a summary comes after them.
@@ -39,7 +39,7 @@ fn row(record: &Record) -> Map<String, Value> {
 }
 
 pub fn summary_csv(records: &[&Record]) -> Vec<u8> {
-    let mut rows = Rows::with_header(&row(&Record::default()).keys().map(String::as_str).collect::<Vec<_>>());
+    let mut rows = CsvWriter::with_header(&row(&Record::default()).keys().map(String::as_str).collect::<Vec<_>>());
     for record in records {
         for (column, value) in row(record) {
             match value {

@@ -1,8 +1,8 @@
 //! `trace.csv`: a row for each iteration.
 
-use crate::csv_rows::{Cell, Rows};
-use crate::error::{Error, Result, excerpt};
 use crate::runtime::Iteration;
+use dadmm_base::csv_rows::{Cell, CsvWriter};
+use dadmm_base::error::{Error, Result, excerpt};
 use std::path::Path;
 
 /// Scripts may count on the places of the columns, so counters after these many come at the end.
@@ -36,13 +36,13 @@ fn visit_cells(at: &mut Iteration, mut visit: impl FnMut(&'static str, &mut dyn 
     visit("seconds", &mut at.seconds);
 }
 
-pub fn trace_header() -> Rows {
+pub fn trace_header() -> CsvWriter {
     let mut columns = Vec::new();
     visit_cells(&mut Iteration::default(), |column, _| columns.push(column));
-    Rows::with_header(&columns)
+    CsvWriter::with_header(&columns)
 }
 
-pub fn trace_row(rows: &mut Rows, at: &Iteration) {
+pub fn trace_row(rows: &mut CsvWriter, at: &Iteration) {
     visit_cells(&mut at.clone(), |_, cell| cell.write(rows));
     rows.end();
 }

@@ -1,73 +1,43 @@
-//! Where nodes run, how messages move and what they cost. A runtime never sees the mathematics.
+//! Where nodes run, how messages move and what they cost.
 //!
-//! A worker owns a block of nodes. Within a worker a message is a write to the receiver's inbox; between workers it
-//! crosses a channel, and between processes MPI. Worker 0, the leader, also hosts the observer, which decides when to
-//! stop.
+//! A method hands over a [`Plan`]. `workers` take each block of `node`s through it. What a node sends goes over its
+//! `links`, in an `encoding`, to the receiver's mailbox. The `observer` counts the traffic, writes the trace and applies
+//! the rules of `stopping`. Of the mathematics, only those last two know anything: residuals, x* and optimality.
+//!
+//! Read `node/interface.rs` first, and then `links/outbox.rs`.
 
-mod block;
-mod block_links;
-mod channel;
-mod codec;
-mod coded;
-mod counters;
 mod encoding;
-mod entropy;
-mod every_part;
-mod exchange;
-mod faults;
-mod film;
-mod gauge;
-mod inbox;
-mod iteration;
-mod launch;
-mod leader;
 mod links;
-mod measurements;
-mod members;
-mod meter;
 mod node;
 mod observer;
-mod optimality;
-mod outbox;
-mod outcome;
-mod packet;
-mod phase;
-mod placement;
 mod plan;
-mod progress;
-mod schedule;
-mod stop;
-mod surroundings;
-mod timetable;
-mod transmitter;
-mod verifier;
-mod worker;
+mod stopping;
+mod workers;
 
-pub use block::{InitializingBlock, NodeFailure};
-
-pub use counters::Counters;
-pub(crate) use counters::with_counters;
-pub use encoding::{Encoding, draws};
-pub use entropy::{LogScale, append_integers, read_integers};
-pub use every_part::EveryPart;
-pub use faults::Faults;
-pub use film::{FILMED_NODES, Film};
-pub use gauge::{Gauge, Measured, Quantity};
-pub use inbox::{Inbox, Received};
-pub use iteration::{Iteration, Status};
-pub use launch::{STACK, run};
-pub use links::Links;
-pub use measurements::ReferenceSolution;
-pub use members::Members;
-pub use node::{BuiltInNode, FirstOrder, Initializer, Node};
-pub use outbox::Outbox;
-pub use outcome::Outcome;
-pub use phase::{DOWN, MessageSize, Phase, Turns, UP};
-pub use placement::{Runtime, nodes_of_rank};
+pub use encoding::entropy::{LogScale, append_integers, read_integers};
+pub use encoding::wire::{Encoding, draws};
+pub use links::counters::Counters;
+pub(crate) use links::counters::with_counters;
+pub use links::faults::Faults;
+pub use links::inbox::{Inbox, Received};
+pub use links::link_states::LinkStates;
+pub use links::members::Members;
+pub use links::outbox::Outbox;
+pub use links::phase::{DOWN, MessageSize, Phase, Turns, UP};
+pub use links::settings::Links;
+pub use node::block::{InitializingBlock, NodeFailure};
+pub use node::interface::{BuiltInNode, FirstOrder, Initializer, Node};
+pub use node::measurements::ReferenceSolution;
+pub use node::progress::{Progress, Residuals};
+pub use observer::iteration::{Iteration, Status};
+pub use observer::outcome::Outcome;
+pub use observer::replay::{REPLAYED_NODES, Replay};
 pub use plan::{BlockMaker, Conditions, Plan};
-pub use progress::{Progress, Residuals};
-pub use schedule::Schedule;
-pub use stop::{Stop, Tolerances};
+pub use stopping::every_part::EveryPart;
+pub use stopping::measures::{Measured, Measures, Quantity};
+pub use stopping::settings::{Stop, Tolerances};
+pub use workers::launch::{STACK, run};
+pub use workers::placement::{Runtime, nodes_of_rank};
 
 #[cfg(feature = "python")]
-pub use {links::Outage, stop::Measure};
+pub use {links::settings::Outage, stopping::settings::Measure};

@@ -1,17 +1,17 @@
 //! What a run asks of the runtime: the method's plan, and the conditions that it runs under.
 
-use super::block::{InitializingBlock, NodeFailure};
-use super::encoding::Encoding;
-use super::every_part::EveryPart;
-use super::faults::Faults;
-use super::gauge::Gauge;
-use super::measurements::ReferenceSolution;
-use super::members::Members;
-use super::phase::Phase;
-use super::schedule::Schedule;
-use super::stop::Stop;
+use super::encoding::wire::Encoding;
+use super::links::faults::Faults;
+use super::links::link_states::LinkStates;
+use super::links::members::Members;
+use super::links::phase::Phase;
+use super::node::block::{InitializingBlock, NodeFailure};
+use super::node::measurements::ReferenceSolution;
+use super::stopping::every_part::EveryPart;
+use super::stopping::measures::Measures;
+use super::stopping::settings::Stop;
 use crate::cluster::Cluster;
-use crate::network::{Mixing, Order, Wiring};
+use crate::network::{Mixing, NodeOrder, Wiring};
 use crate::verification::Examine;
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub trait BlockMaker: Sync {
 /// Who is joined to whom, and who sends when.
 pub struct Plan<'a> {
     pub wiring: Wiring,
-    pub schedule: Schedule,
+    pub link_states: LinkStates,
     /// If the links are the edges of an undirected network.
     pub mixing: Option<Arc<Mixing>>,
     /// If so, it stands for every node's, and the others have none.
@@ -49,7 +49,7 @@ pub struct Conditions<'a> {
     /// Workers in each process, or `None` for one for each node.
     pub threads: Option<usize>,
     /// In which the nodes are shared out among the workers, if not by their numbers.
-    pub order: Option<Arc<Order>>,
+    pub order: Option<Arc<NodeOrder>>,
     pub faults: &'a Arc<Faults>,
     pub encoding: Encoding,
     pub stop: &'a Stop,
@@ -57,10 +57,10 @@ pub struct Conditions<'a> {
     pub every_part: Option<&'a EveryPart<'a>>,
     pub examine: &'a Examine<'a>,
     /// `None` if the trace needs nothing of the kind.
-    pub gauge: Option<&'a Gauge<'a>>,
+    pub measures: Option<&'a Measures<'a>>,
     pub reference: &'a ReferenceSolution,
-    /// Whether a film is made of the run.
-    pub is_filmed: bool,
+    /// Whether a replay is made of the run.
+    pub is_recorded: bool,
 }
 
 impl Conditions<'_> {

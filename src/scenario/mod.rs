@@ -1,43 +1,28 @@
 //! A scenario: from the text of its file to a checked list of runs.
 //!
-//! The text becomes an outline of [`Value`]s, which a [`Document`] holds by key. Lists and ranges in it are spread into
-//! single values, each is read as its key's type, and every combination of those is the [`Settings`] of one run.
+//! `settings.rs` has the table of keys, and is the file to read first. `syntax` makes the text an outline of [`Value`]s,
+//! which a [`Document`] of `files` holds by key. `keys` reads each value as its key's type, and `runs` makes every
+//! combination of them the [`Settings`] of one run.
 
-mod choice;
-mod contestants;
-mod document;
-mod export;
 mod figures;
-mod figures_file;
-mod given;
-mod hints;
-mod key;
-mod listed;
-mod name;
-mod parser;
+mod files;
+mod keys;
 mod planned;
-mod plotted;
 mod runs;
 mod settings;
-mod stop;
-mod sweep;
-mod typed;
-mod validity;
-mod value;
-mod wish;
+mod syntax;
 
-pub use document::{Document, absolute};
+pub use figures::plotted::Plotted;
+pub use figures::request::{AxisRequest, FigureRequest, Spacing};
+pub use files::document::{Document, absolute};
 #[cfg(feature = "python")]
-pub use export::Export;
-pub use figures_file::read_figures_file;
-pub use given::{GIVEN, Given, Reference};
-pub use key::{Key, Plot, Role};
-pub use name::digest;
+pub use files::export::Export;
+pub use files::figures::read_figures_file;
+pub use keys::key::{Key, Plot, Role};
+pub use keys::program_objects::{GIVEN, ProgramObjects, Reference};
 pub use planned::Scenario;
-pub use plotted::Plotted;
-pub use runs::PlannedRun;
+pub use runs::combinations::PlannedRun;
 pub use settings::{KEYS, Settings, Start, StepSize, Variables};
-pub use value::{Place, Value};
-pub use wish::{AxisWishes, Corner, Legend, Spacing, Wish};
+pub use syntax::value::{Place, Value};
 #[cfg(feature = "python")]
-pub use {figures::FIELDS as FIGURE_FIELDS, figures_file::read_figures, plotted::PLOTTED};
+pub use {figures::plotted::PLOTTED, figures::reader::FIELDS as FIGURE_FIELDS, files::figures::read_figures};

@@ -1,17 +1,18 @@
 //! A scenario that has been read and checked.
 
-use super::document::Document;
-use super::export::{Export, Exporter};
-use super::given::{Given, Reference};
-use super::listed::Listed;
-use super::runs::{self, PlannedRun};
+use super::figures::request::FigureRequest;
+use super::files::document::Document;
+use super::files::export::{Export, Exporter};
+use super::keys::listed::Listed;
+use super::keys::program_objects::{ProgramObjects, Reference};
+use super::runs::combinations::PlannedRun;
+use super::runs::default_stop::Optima;
+use super::runs::{combinations, default_stop};
 use super::settings::{KEYS, Settings};
-use super::stop::{self, Optima};
-use super::sweep::note_on_listed_bounds;
-use super::wish::Wish;
-use crate::error::{Error, Notes, Result, excerpt, require, suggest};
+use super::syntax::ranges::note_on_listed_bounds;
 use crate::problem::Problem;
 use crate::runtime::{Quantity, Stop};
+use dadmm_base::error::{Error, Notes, Result, excerpt, require, suggest};
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -27,13 +28,13 @@ pub struct Scenario {
 
 impl Scenario {
     /// Paths in the document are relative to `base`.
-    pub fn new(document: &Document, base: &Path, given: &Given) -> Result<Self> {
+    pub fn new(document: &Document, base: &Path, given: &ProgramObjects) -> Result<Self> {
         let mut document = document.clone();
         let mut listed = Listed::new(base, given);
         let mut notes = Notes::new();
         for key in KEYS {
             if key.name == "stop" {
-                document.put("stop", stop::fitted(document.require("stop")?, known_optima(&listed)));
+                document.put("stop", default_stop::fitted(document.require("stop")?, known_optima(&listed)));
             }
             // Its entries have settings of their own, and are read with the runs.
             if key.name != "method" {
@@ -59,11 +60,11 @@ impl Scenario {
                          your own costs or the 0-1 loss";
             return Err(document.require(if records_gap { "record" } else { "stop" })?.error(cause));
         }
-        let runs = runs::list(&listed, &document, &mut notes)?;
+        let runs = combinations::list(&listed, &document, &mut notes)?;
         let figures = &runs[0].settings.figures;
-        for wish in &figures.value {
-            let refused = check_figure(wish, &runs, known_optima(&listed));
-            refused.map_err(|error| figures.blame(error.within(format!("the figure `{}`", wish.name))))?;
+        for request in &figures.value {
+            let refused = check_figure(request, &runs, known_optima(&listed));
+            refused.map_err(|error| figures.blame(error.within(format!("the figure `{}`", request.name))))?;
         }
         let mut exporter = Exporter { given, files: Vec::new() };
         let mut text = document.to_ron(base, &mut exporter);
@@ -80,11 +81,11 @@ impl Scenario {
 }
 
 /// Refuses a figure that these runs cannot give, before they are done.
-fn check_figure(wish: &Wish, runs: &[PlannedRun], optima: Optima) -> Result<()> {
+fn check_figure(request: &FigureRequest, runs: &[PlannedRun], optima: Optima) -> Result<()> {
     let mut labels: Vec<String> = runs.iter().map(|run| run.settings.label()).collect();
     labels.sort();
     labels.dedup();
-    for name in &wish.only {
+    for name in &request.only {
         let is_run = labels.contains(name) || runs.iter().any(|run| run.settings.definition().is_called(name));
         require!(
             is_run,
@@ -93,14 +94,14 @@ fn check_figure(wish: &Wish, runs: &[PlannedRun], optima: Optima) -> Result<()> 
             suggest(name, &labels)
         );
     }
-    let needs_optimum = ["error", "gap"].contains(&wish.y.quantity.as_str());
+    let needs_optimum = ["error", "gap"].contains(&request.y.quantity.as_str());
     require!(
         !needs_optimum || optima != Optima::None,
         "the {} is measured from x*, which is not known with `reference: Skip`, your own costs or the 0-1 loss",
-        wish.y.quantity
+        request.y.quantity
     );
-    if !wish.is_of_traces() {
-        let key = wish.swept_key();
+    if !request.is_of_traces() {
+        let key = request.swept_key();
         let value = |run: &PlannedRun| {
             if key == "method" { Some(run.settings.label()) } else { run.settings.swept().remove(key) }
         };

@@ -2,22 +2,22 @@
 //!
 //! A run's name ends in a hash of its settings in this order, so the entries must not be reordered.
 
-use super::choice::{AnyChoice, Choice, Input, Spelling, downcast};
-use super::figures::wishes;
-use super::given::Reference;
-use super::hints::hint;
-use super::key::Role::{Condition, Execution, Seed, Single, Tuned, Variant};
-use super::key::{Key, Plot, Role, keys};
-use super::plotted::Plotted;
-use super::typed::unknown;
-use super::wish::Wish;
+use super::figures::plotted::Plotted;
+use super::figures::reader::read_requests;
+use super::figures::request::FigureRequest;
+use super::keys::choice::{AnyChoice, Choice, Input, Spelling, downcast};
+use super::keys::key::Role::{Condition, Execution, Seed, Single, Tuned, Variant};
+use super::keys::key::{Key, Plot, Role, keys};
+use super::keys::program_objects::Reference;
+use super::syntax::hints::hint;
+use super::syntax::typed::unknown;
 use crate::admm::Acceleration;
 use crate::data::{Deal, Source, Split};
-use crate::error::{Result, excerpt, non_negative, positive, require};
 use crate::method::{Definition, METHODS, Method};
 use crate::network::{Topology, Weights};
 use crate::problem::Problem;
 use crate::runtime::{Encoding, Links, Quantity, Runtime, Stop};
+use dadmm_base::error::{Result, excerpt, non_negative, positive, require};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -91,8 +91,8 @@ keys! {
         read: count_or_all, check: any;
     local_steps: usize = Key::new(Tuned, Some("5")).parameter().rare().must_be_used().shown("local steps", Plot::Log("the local steps")),
         read: Input::read, check: local_steps;
-    figures: Vec<Wish> = Key::new(Execution, Some("[]")).rare().list(),
-        read: |input| wishes(&input.value, KEYS), check: any;
+    figures: Vec<FigureRequest> = Key::new(Execution, Some("[]")).rare().list(),
+        read: |input| read_requests(&input.value, KEYS), check: any;
     /// Those of a method in Python, which knows them by their spelling.
     parameters: () = Key::new(Tuned, Some("()")).parameter().rare().must_be_used().shown("", Plot::ByName),
         read: |_| Ok(()), check: any;
@@ -132,7 +132,7 @@ fn data(input: &Input) -> Result<Source> {
     let Some(name) = input.value.field("name").filter(|_| input.value.head() == "Arrays") else {
         return input.read_or_given(&input.given.data);
     };
-    let arrays = input.given.arrays.get(&super::typed::read::<String>("data", name)?);
+    let arrays = input.given.arrays.get(&super::syntax::typed::read::<String>("data", name)?);
     arrays
         .cloned()
         .ok_or_else(|| name.error("`data`: `Arrays` stands for arrays that a program held in memory; use a `Matrix`"))
@@ -237,7 +237,7 @@ impl Settings {
     }
 
     /// If its method or its costs are run by an interpreter.
-    pub fn host(&self) -> Option<&crate::threads::Host> {
+    pub fn host(&self) -> Option<&dadmm_base::threads::Host> {
         match (&self.method.value, &self.problem.value) {
             (Method::Own(method), _) if method.host.is_some() => method.host.as_ref(),
             (_, Problem::Own(costs)) => costs.host.as_ref(),
@@ -247,8 +247,9 @@ impl Settings {
 
     /// Whether the trace is to have it.
     pub fn records(&self, quantity: Quantity) -> bool {
-        let is_plotted =
-            |wish: &Wish| wish.is_of_traces() && Plotted::of(&wish.y.quantity).recorded_with == Some(quantity);
+        let is_plotted = |request: &FigureRequest| {
+            request.is_of_traces() && Plotted::of(&request.y.quantity).recorded_with == Some(quantity)
+        };
         self.record.value.contains(&quantity)
             || self.figures.value.iter().any(is_plotted)
             || (quantity == Quantity::Gap && self.stop.value.gap.is_some())

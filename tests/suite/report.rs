@@ -160,7 +160,7 @@ fn neither_a_divergence_nor_an_exact_method_distorts_the_axes() {
 }
 
 #[test]
-fn a_film_has_every_message_of_the_first_iterations_on_any_runtime() {
+fn a_replay_has_every_message_of_the_first_iterations_on_any_runtime() {
     let desk = Desk::new(
         "network: [Ring(nodes: 7), Sampled(network: Complete(nodes: 5), p: 0.6)], data: Readings, problem: Average,
         method: [DAdmm, RobustDAdmm, Collector(rho: 1), TwoPhase, Nids(step_size: 0.1), ProxSkip(step_size: 0.1, p: 0.5)], rho: 1,
@@ -172,15 +172,15 @@ fn a_film_has_every_message_of_the_first_iterations_on_any_runtime() {
         let run = &row["run"];
         let text = desk.read(&format!("o/runs/{run}/replay.json"));
         assert_eq!(text, desk.read(&format!("p/runs/{run}/replay.json")));
-        let film: serde_json::Value = serde_json::from_str(&text).unwrap();
-        let slots = film["slots"].as_array().unwrap();
+        let replay: serde_json::Value = serde_json::from_str(&text).unwrap();
+        let slots = replay["slots"].as_array().unwrap();
         let count = |list: &str| slots.iter().map(|slot| slot[list].as_array().unwrap().len()).sum::<usize>();
         let trace = desk.rows(&format!("o/runs/{run}/trace.csv"));
-        let filmed = [count("lost"), count("lost") + count("arrived")].map(|count| count.to_string());
-        assert_eq!(filmed, ["dropped", "messages"].map(|column| trace[4][column].clone()), "{run}");
+        let recorded = [count("lost"), count("lost") + count("arrived")].map(|count| count.to_string());
+        assert_eq!(recorded, ["dropped", "messages"].map(|column| trace[4][column].clone()), "{run}");
         // A slot that is repeated to resend is one frame.
         assert!(row["links"].contains("resend") || slots.len().to_string() == trace[4]["slots"], "{run}");
-        let frames = film["frames"].as_array().unwrap();
+        let frames = replay["frames"].as_array().unwrap();
         assert!(frames.len() <= 120 && frames[frames.len() - 1]["iteration"] == trace.len());
         let worst = frames[9]["errors"]
             .as_array()

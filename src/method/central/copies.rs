@@ -2,11 +2,11 @@
 
 use super::splitting::Splitting;
 use crate::admm::engine::{Blocks, Engine};
-use crate::error::Failure;
-use crate::linalg::{add_scaled, set_product, update, update2, update3};
-use crate::method::seat::Setup;
+use crate::method::setup::seat::Setup;
 use crate::problem::{AnyCost, average_within_groups, checked_value, fill_zero_curvature};
 use crate::runtime::FirstOrder;
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, set_product, update, update2, update3};
 
 /// Under `Auto`, the first penalties are this multiple of the curvature.
 pub const AUTO_START: f64 = 0.3;
@@ -59,7 +59,7 @@ impl Copies {
 impl Blocks for Copies {
     fn minimize_x(&mut self, centre: &[f64], rho: f64, x: &mut [f64], left: &mut [f64]) -> Result<(), Failure> {
         self.set_terms(centre, rho);
-        crate::work::count_solve(|| self.loss.solve(&self.linear, &self.quadratic, x))?;
+        dadmm_base::work::count_solve(|| self.loss.solve(&self.linear, &self.quadratic, x))?;
         update3(&mut self.subgradient, &self.linear, &self.quadratic, x, move |_, w, t, x| w - t * x);
         set_product(left, &self.scales, x);
         Ok(())

@@ -4,9 +4,9 @@
 
 use super::splitting::Splitting;
 use crate::admm::engine::{Blocks, Engine};
-use crate::error::Failure;
-use crate::linalg::{System, add_scaled, set_product, set_scaled, squared_norm, update, update2};
 use crate::problem::{Term, fill_zero_curvature};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{System, add_scaled, set_product, set_scaled, squared_norm, update, update2};
 
 /// Under `Auto`, the first ρ is this multiple of the loss's curvature over that of ‖Fx‖²/2.
 const AUTO_START: f64 = 10.0;
@@ -73,7 +73,7 @@ impl Blocks for Filter {
         loss.matrix.add_transposed(residual, x_change);
         f.add_transposed(scratch, x_change);
         update(&mut system.weights[1], scales, move |_, scale| rho * scale * scale);
-        crate::work::count_solve(|| system.solve(x_change, 1e-10));
+        dadmm_base::work::count_solve(|| system.solve(x_change, 1e-10));
         add_scaled(x, 1.0, x_change);
         f.apply(x, scratch);
         set_product(left, scales, scratch);

@@ -6,7 +6,7 @@
 //! ```
 
 use super::node::{Minimization, plan};
-use crate::method::definition::{Communication, Definition};
+use crate::method::setup::definition::{Communication, Definition};
 
 pub static METHOD: Definition = Definition {
     communication: Communication::None,

@@ -7,13 +7,13 @@ use crate::admm::Acceleration;
 use crate::admm::constraint::Constraint;
 use crate::admm::control::{Control, ResidualBalancing};
 use crate::admm::engine::Engine;
-use crate::error::Failure;
-use crate::linalg::{set_product, squared_norm};
-use crate::method::outline::Outline;
-use crate::method::seat::{Seat, Setup};
+use crate::method::setup::outline::Outline;
+use crate::method::setup::seat::{Seat, Setup};
 use crate::network::Tree;
 use crate::problem::{Fit, Loss, Shape, Term};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{set_product, squared_norm};
 use std::sync::Arc;
 
 /// How the two blocks are minimized before each step on the multiplier.

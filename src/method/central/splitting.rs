@@ -1,8 +1,8 @@
 //! A way to split a problem into two blocks. The penalty of row i of the constraint is ρ s_i², for weights s.
 
 use crate::admm::engine::{Blocks, Engine};
-use crate::error::Failure;
 use crate::runtime::FirstOrder;
+use dadmm_base::error::Failure;
 
 pub trait Splitting: Blocks + Send {
     /// The block that is the estimate.

@@ -5,7 +5,7 @@
 //! missed some says how many it has, and its parent sends the rest.
 
 use crate::admm::Acceleration;
-use crate::method::seat::Setup;
+use crate::method::setup::seat::Setup;
 use crate::problem::ranges;
 use crate::runtime::{append_integers, read_integers};
 use std::sync::Arc;

@@ -15,16 +15,16 @@ use super::active_set::ActiveSetScaling;
 use super::two_block::{Roles, TwoBlockNode, phases};
 use super::x_update::LocalBlock;
 use super::z_update::CentralBlock;
-use crate::error::Failure;
 use crate::layout::Layout;
-use crate::linalg::{set_product, set_scaled, update, update2};
-use crate::method::definition::{Communication, Definition};
-use crate::method::outline::{Outline, star};
-use crate::method::seat::Setup;
-use crate::method::tree_links::TreeLinks;
+use crate::method::setup::definition::{Communication, Definition};
+use crate::method::setup::outline::{Outline, star};
+use crate::method::setup::seat::Setup;
+use crate::method::setup::tree_links::TreeLinks;
 use crate::network::Tree;
 use crate::problem::{AnyCost, average_within_groups, checked_value, fill_zero_curvature};
 use crate::runtime::{BuiltInNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{set_product, set_scaled, update, update2};
 use std::sync::Arc;
 
 pub static ON_A_STAR: Definition = Definition {

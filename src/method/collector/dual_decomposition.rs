@@ -11,16 +11,16 @@
 //! The y must sum to zero. A lossy encoding of x̄ would spoil that, so the collector uses error feedback: it adds to
 //! later broadcasts what rounding has taken from earlier ones.
 
-use crate::error::Failure;
-use crate::linalg::{add_scaled, squared_distance, squared_norm, update2};
-use crate::method::definition::{Communication, Definition, Usage};
-use crate::method::outline::{Outline, star};
-use crate::method::seat::Setup;
-use crate::method::tree_links::{StepSizeAgreement, TreeLinks};
+use crate::method::setup::definition::{Communication, Definition, Usage};
+use crate::method::setup::outline::{Outline, star};
+use crate::method::setup::seat::Setup;
+use crate::method::setup::tree_links::{StepSizeAgreement, TreeLinks};
 use crate::problem::{AnyCost, Loss, Part, Problem, checked_value};
 use crate::runtime::{
     BuiltInNode, DOWN, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Residuals, UP,
 };
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, squared_distance, squared_norm, update2};
 
 pub static METHOD: Definition = Definition {
     communication: Communication::Star,

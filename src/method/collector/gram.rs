@@ -1,10 +1,10 @@
 //! Gram matrices AᵀA as messages, and the collector's problem once it has their sum G.
 
 use super::z_update::CentralBlock;
-use crate::error::Failure;
-use crate::linalg::{Matrix, add_gram, square_root};
 use crate::problem::{LocalCost, Loss, Model, Term, WithZeroWeights};
-use crate::work;
+use dadmm_base::error::Failure;
+use dadmm_base::work;
+use dadmm_linalg::{Matrix, add_gram, square_root};
 use std::sync::Arc;
 
 /// The entries in the upper triangle of an n × n matrix.

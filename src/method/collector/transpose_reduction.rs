@@ -5,16 +5,16 @@
 
 use super::gram::{GramProblem, packed_gram, triangle};
 use super::z_update::CentralBlock;
-use crate::error::Failure;
-use crate::linalg::{squared_distance, squared_norm};
-use crate::method::definition::{Communication, Definition, Footprint};
-use crate::method::outline::{Outline, star};
-use crate::method::seat::Setup;
-use crate::method::tree_links::TreeLinks;
+use crate::method::setup::definition::{Communication, Definition, Footprint};
+use crate::method::setup::outline::{Outline, star};
+use crate::method::setup::seat::Setup;
+use crate::method::setup::tree_links::TreeLinks;
 use crate::problem::{Loss, Model, Term};
 use crate::runtime::{
     BuiltInNode, DOWN, FirstOrder, Inbox, Initializer, MessageSize, Node, Outbox, Phase, Plan, Progress, Residuals, UP,
 };
+use dadmm_base::error::Failure;
+use dadmm_linalg::{squared_distance, squared_norm};
 use std::sync::Arc;
 
 pub static METHOD: Definition = Definition {

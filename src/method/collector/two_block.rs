@@ -14,11 +14,11 @@ use super::x_update::{LocalBlock, XUpdate};
 use super::z_update::{CentralBlock, NextIteration, ZUpdate};
 use crate::admm::Acceleration;
 use crate::admm::control::{Changes, Control, ResidualBalancing};
-use crate::error::Failure;
-use crate::method::seat::Setup;
-use crate::method::tree_links::TreeLinks;
+use crate::method::setup::seat::Setup;
+use crate::method::setup::tree_links::TreeLinks;
 use crate::network::Tree;
 use crate::runtime::{BuiltInNode, DOWN, Encoding, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Progress, UP};
+use dadmm_base::error::Failure;
 use std::sync::Arc;
 
 fn root_decides(setup: &Setup) -> bool {

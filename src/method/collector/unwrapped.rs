@@ -6,14 +6,14 @@
 use super::gram::{GramProblem, packed_gram, triangle};
 use super::two_block::{Roles, TwoBlockNode, phases};
 use super::x_update::LocalBlock;
-use crate::error::Failure;
-use crate::linalg::{Matrix, update2};
-use crate::method::definition::{Communication, Definition, Footprint};
-use crate::method::outline::{Outline, star};
-use crate::method::seat::Setup;
-use crate::method::tree_links::TreeLinks;
+use crate::method::setup::definition::{Communication, Definition, Footprint};
+use crate::method::setup::outline::{Outline, star};
+use crate::method::setup::seat::Setup;
+use crate::method::setup::tree_links::TreeLinks;
 use crate::problem::{Composite, Separable, Term};
 use crate::runtime::{BuiltInNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{Matrix, update2};
 
 pub static METHOD: Definition = Definition {
     communication: Communication::Star,
@@ -128,7 +128,7 @@ impl LocalBlock for RowLosses {
     fn minimize(&mut self, centre: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
         let Term { loss, weight, ref targets, .. } = self.term;
         let prox = move |_, centre: f64, target| centre - loss.envelope(centre, target, weight, rho).slope / rho;
-        crate::work::count_solve(|| update2(x, centre, targets, prox));
+        dadmm_base::work::count_solve(|| update2(x, centre, targets, prox));
         Ok(weight * x.iter().zip(targets).map(|(&x, &target)| loss.value(x, target)).sum::<f64>())
     }
 

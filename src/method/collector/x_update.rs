@@ -2,9 +2,9 @@
 
 use crate::admm::constraint::Constraint;
 use crate::admm::control::Decision;
-use crate::error::Failure;
-use crate::linalg::{squared_distance, squared_norm, sum, sum2, sum3, update3, weighted_squared_distance};
 use crate::runtime::{FirstOrder, Progress, Residuals};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{squared_distance, squared_norm, sum, sum2, sum3, update3, weighted_squared_distance};
 
 /// f and M. Norms are weighted by `weights`.
 pub trait LocalBlock: Send {

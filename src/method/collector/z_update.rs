@@ -2,8 +2,8 @@
 
 use crate::admm::constraint::Extrapolated;
 use crate::admm::control::{Changes, Control};
-use crate::error::Failure;
-use crate::linalg::{sum3, sum4, update, update2};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{sum3, sum4, update, update2};
 
 /// g, and G = Σ_p M_pᵀM_p. Norms are weighted by `weights`.
 pub trait CentralBlock: Send {

@@ -1,11 +1,11 @@
 //! A node with data, and its local steps.
 
-use crate::error::Failure;
-use crate::linalg::{squared_norm, update2};
-use crate::method::seat::Seat;
-use crate::method::smooth::SmoothCost;
+use crate::method::setup::seat::Seat;
+use crate::method::setup::smooth::SmoothCost;
 use crate::problem::Part;
 use crate::runtime::{FirstOrder, Progress, Residuals};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{squared_norm, update2};
 
 pub struct Client {
     /// K.

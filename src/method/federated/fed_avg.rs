@@ -9,8 +9,8 @@
 
 use super::client::Client;
 use super::round::{Federated, federated};
-use crate::error::Failure;
-use crate::method::definition::Definition;
+use crate::method::setup::definition::Definition;
+use dadmm_base::error::Failure;
 
 pub static METHOD: Definition = federated::<FedAvg>("FedAvg", "FedAvg");
 

@@ -1,15 +1,15 @@
 //! What the federated methods have in common: who is asked in a round, and how x becomes the mean of the replies.
 
 use super::client::Client;
-use crate::error::Failure;
-use crate::linalg::{add_scaled, squared_distance, squared_norm, update};
-use crate::method::definition::{Communication, Definition, Usage};
-use crate::method::outline::{Outline, star};
-use crate::method::seat::{Seat, Setup};
-use crate::method::tree_links::StepSizeAgreement;
+use crate::method::setup::definition::{Communication, Definition, Usage};
+use crate::method::setup::outline::{Outline, star};
+use crate::method::setup::seat::{Seat, Setup};
+use crate::method::setup::tree_links::StepSizeAgreement;
 use crate::problem::Part;
-use crate::random::{Generator, Stream, draw_to_front, generator};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Residuals, Turns};
+use dadmm_base::error::Failure;
+use dadmm_base::random::{Generator, Stream, draw_to_front, generator};
+use dadmm_linalg::{add_scaled, squared_distance, squared_norm, update};
 
 const ASK: usize = 0;
 const REPLY: usize = 1;

@@ -9,9 +9,9 @@
 
 use super::client::Client;
 use super::round::{Federated, federated};
-use crate::error::Failure;
-use crate::linalg::{add_scaled, update2, update3};
-use crate::method::definition::Definition;
+use crate::method::setup::definition::Definition;
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, update2, update3};
 
 pub static METHOD: Definition = federated::<Scaffold>("Scaffold", "SCAFFOLD");
 

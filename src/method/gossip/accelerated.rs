@@ -1,15 +1,15 @@
-//! [Chebyshev gossip](crate::method::chebyshev) from the nodes' readings, for `Average`. An iteration is one round.
+//! [Chebyshev gossip](crate::method::mixing::chebyshev) from the nodes' readings, for `Average`. An iteration is one round.
 
 use super::averaging::{Averaging, averaging};
-use crate::method::chebyshev::Chebyshev;
-use crate::method::definition::Definition;
-use crate::method::mixer::Mixer;
-use crate::method::parameters::Given;
-use crate::method::seat::Setup;
+use crate::method::mixing::chebyshev::Chebyshev;
+use crate::method::mixing::mixer::Mixer;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::FreeFacts;
+use crate::method::setup::seat::Setup;
 use crate::runtime::Inbox;
 
 pub static METHOD: Definition =
-    Definition { given: |_| Given::SPECTRUM, ..averaging::<Chebyshev>("ChebyshevGossip", "Chebyshev gossip") };
+    Definition { given: |_| FreeFacts::SPECTRUM, ..averaging::<Chebyshev>("ChebyshevGossip", "Chebyshev gossip") };
 
 impl Averaging for Chebyshev {
     fn new(setup: &Setup, reading: &[f64]) -> Self {

@@ -1,13 +1,13 @@
 //! What the methods for `Average` alone have in common. A node starts at its reading θ, and mixing keeps the mean.
 
-use crate::error::Failure;
-use crate::linalg::squared_distance;
-use crate::method::definition::Definition;
-use crate::method::mixer::{Disagreement, Mixer};
-use crate::method::outline::Outline;
-use crate::method::seat::Setup;
+use crate::method::mixing::mixer::{Disagreement, Mixer};
+use crate::method::setup::definition::Definition;
+use crate::method::setup::outline::Outline;
+use crate::method::setup::seat::Setup;
 use crate::problem::{Part, Problem};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
+use dadmm_base::error::Failure;
+use dadmm_linalg::squared_distance;
 
 pub trait Averaging: Send + 'static {
     /// How many follow the estimate in a message.

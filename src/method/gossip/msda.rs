@@ -1,6 +1,6 @@
 //! Multi-step dual accelerated method (Scaman, Bach, Bubeck, Lee and Massoulié, 2017): Nesterov's method on the dual.
 //!
-//! C(x) is x less the result of K rounds of [Chebyshev gossip](crate::method::chebyshev) from it, which shrink a
+//! C(x) is x less the result of K rounds of [Chebyshev gossip](crate::method::mixing::chebyshev) from it, which shrink a
 //! disagreement by q. κ = L/μ.
 //!
 //! ```text
@@ -9,20 +9,20 @@
 //! u = v⁺ + β(v⁺ − v)           β = ((1 + q)√κ − 1 + q)/((1 + q)√κ + 1 − q)
 //! ```
 
-use crate::error::Failure;
-use crate::linalg::{squared_norm, update2};
-use crate::method::chebyshev::{Chebyshev, contraction, rounds};
-use crate::method::definition::Definition;
-use crate::method::mixer::{Disagreement, Mixer};
-use crate::method::outline::Outline;
-use crate::method::parameters::Given;
-use crate::method::seat::{Seat, Setup};
+use crate::method::mixing::chebyshev::{Chebyshev, contraction, rounds};
+use crate::method::mixing::mixer::{Disagreement, Mixer};
+use crate::method::setup::definition::Definition;
+use crate::method::setup::outline::Outline;
+use crate::method::setup::parameters::FreeFacts;
+use crate::method::setup::seat::{Seat, Setup};
 use crate::problem::{AnyCost, Part, checked_value};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{squared_norm, update2};
 
 pub static METHOD: Definition = Definition {
     parameters: &["weights"],
-    given: |_| Given::CONSTANTS,
+    given: |_| FreeFacts::CONSTANTS,
     steps: |constants| rounds(constants.spectrum),
     takes_start: false,
     needs_strong_convexity: true,

@@ -5,9 +5,9 @@
 //! ```
 
 use super::averaging::{Averaging, averaging};
-use crate::method::definition::Definition;
-use crate::method::mixer::Mixer;
-use crate::method::seat::Setup;
+use crate::method::mixing::mixer::Mixer;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Setup;
 use crate::runtime::Inbox;
 
 pub static METHOD: Definition = averaging::<Gossip>("Gossip", "gossip");

@@ -1,14 +1,14 @@
-//! Push-sum, for `Average` on directed networks. B [pushes](crate::method::push) equal shares.
+//! Push-sum, for `Average` on directed networks. B [pushes](crate::method::mixing::push) equal shares.
 //!
 //! ```text
 //! s ← Bs,  from the readings;     v ← Bv,  from 1;     the estimate is s/v
 //! ```
 
 use super::averaging::{Averaging, averaging};
-use crate::method::definition::Definition;
-use crate::method::mixer::Mixer;
-use crate::method::push::{Ratio, share};
-use crate::method::seat::Setup;
+use crate::method::mixing::mixer::Mixer;
+use crate::method::mixing::push::{Ratio, share};
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Setup;
 use crate::runtime::{Inbox, Outbox};
 
 pub static METHOD: Definition =

@@ -5,14 +5,14 @@
 //! send y + ∇f(x⁺) − ∇f(x)           y⁺ = W(y + ∇f(x⁺) − ∇f(x))
 //! ```
 
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::{add_scaled, update2};
-use crate::method::definition::Definition;
-use crate::method::mixer::Disagreement;
-use crate::method::seat::Setup;
+use crate::method::mixing::mixer::Disagreement;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Setup;
 use crate::runtime::{Inbox, Phase};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, update2};
 
 pub static METHOD: Definition = gradient_method::<AugDgm>("AugDgm", "Aug-DGM");
 
@@ -52,7 +52,7 @@ impl GradientMethod for AugDgm {
 
     /// With equal Hessians the limit is the lesser of 2/L and (1 + λ)²/(2λ²L), for the least eigenvalue λ ≥ 2w − 1 of W.
     /// This is half of it.
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         let least = (2.0 * node.margin - 1.0).min(0.0);
         (node.margin / least).powi(2).min(1.0) / node.lipschitz
     }

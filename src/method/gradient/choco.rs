@@ -10,14 +10,14 @@
 //! Like DGD, with a constant step it settles at a distance from the optimum. That is its default.
 
 use super::compressed::{Copies, compressed_step};
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::update2;
-use crate::method::definition::Definition;
-use crate::method::mixer::Disagreement;
-use crate::method::seat::Setup;
+use crate::method::mixing::mixer::Disagreement;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Setup;
 use crate::runtime::{Inbox, Outbox, Phase};
+use dadmm_base::error::Failure;
+use dadmm_linalg::update2;
 
 pub static METHOD: Definition = Definition {
     parameters: &["step_size", "gamma", "decay", "weights", "batch"],
@@ -37,7 +37,7 @@ impl GradientMethod for Choco {
         vec![compressed_step(step)]
     }
 
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         1.0 / node.lipschitz
     }
 

@@ -4,9 +4,9 @@
 //! them with another for good. Where links come and go, each has a copy of its own, which moves while it is on.
 
 use super::iterate::Iterate;
-use crate::linalg::{add_scaled, squared_distance, update2};
-use crate::method::mixer::{Disagreement, Mixer, Pair};
+use crate::method::mixing::mixer::{Disagreement, Mixer, Pair};
 use crate::runtime::{Encoding, Inbox, Outbox, Phase, draws};
+use dadmm_linalg::{add_scaled, squared_distance, update2};
 
 pub fn compressed_step(step: Phase) -> Phase {
     Phase { is_encoded_afresh: true, carries_estimates: false, may_be_silent: true, ..step }

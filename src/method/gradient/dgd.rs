@@ -6,13 +6,13 @@
 //!
 //! With `decay: 0` the step is constant, and the nodes settle at a distance from the optimum in proportion to α.
 
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::update2;
-use crate::method::definition::Definition;
+use crate::method::setup::definition::Definition;
 use crate::problem::Part;
 use crate::runtime::Inbox;
+use dadmm_base::error::Failure;
+use dadmm_linalg::update2;
 
 pub static METHOD: Definition =
     Definition { parameters: &["step_size", "decay", "weights", "batch"], ..gradient_method::<Dgd>("Dgd", "DGD") };
@@ -25,7 +25,7 @@ impl GradientMethod for Dgd {
     const SMOOTH: Part = Part::Loss;
 
     /// W − αL is above −I where α L_p < 2 w_pp at every node, by Gershgorin's theorem.
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         1.9 * node.margin / node.lipschitz
     }
 

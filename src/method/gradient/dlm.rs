@@ -7,13 +7,13 @@
 //!
 //! Under `rho: Auto`, ρD is (I − W)/(2α) for the Metropolis weights W, which each node knows for itself.
 
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::update3;
-use crate::method::definition::Definition;
-use crate::method::mixer::{Disagreement, Mixer};
+use crate::method::mixing::mixer::{Disagreement, Mixer};
+use crate::method::setup::definition::Definition;
 use crate::runtime::Inbox;
+use dadmm_base::error::Failure;
+use dadmm_linalg::update3;
 
 pub static METHOD: Definition =
     Definition { parameters: &["step_size", "rho", "batch"], ..gradient_method::<Dlm>("Dlm", "DLM") };
@@ -35,7 +35,7 @@ fn penalties(iterate: &Iterate) -> impl Iterator<Item = f64> {
 
 impl GradientMethod for Dlm {
     /// It is EXTRA with W̃ = I − αρD, whose condition holds where α(L_p + 4ρ · degree) < 2 at every node.
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         match node.penalty {
             Some(penalty) => 1.9 / (node.lipschitz + 4.0 * penalty),
             None => 1.9 * node.margin / node.lipschitz,

@@ -1,18 +1,18 @@
 //! What the gradient methods have in common: what they take, their step size, and their residuals.
 
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::squared_norm;
-use crate::method::definition::Definition;
-use crate::method::mixer::Disagreement;
-use crate::method::outline::Outline;
-use crate::method::seat::Setup;
-use crate::method::tree_links::StepSizeAgreement;
+use crate::method::mixing::mixer::Disagreement;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::outline::Outline;
+use crate::method::setup::seat::Setup;
+use crate::method::setup::tree_links::StepSizeAgreement;
 use crate::problem::Part;
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
+use dadmm_base::error::Failure;
+use dadmm_linalg::squared_norm;
 
 /// What one node knows, from which it proposes a step size.
-pub struct Bounds {
+pub struct StepBounds {
     /// Of its gradient.
     pub lipschitz: f64,
     /// Its entry of a diagonal matrix below (I + W)/2: in most cases its weight on itself.
@@ -39,7 +39,7 @@ pub trait GradientMethod: Sized + Send + 'static {
     }
 
     /// The largest step that is safe for this node. `step_size: Auto` takes the least over the network.
-    fn safe_step(_node: Bounds) -> f64 {
+    fn safe_step(_node: StepBounds) -> f64 {
         unreachable!("a method without this always knows its step")
     }
 
@@ -98,7 +98,7 @@ fn plan<'a, M: GradientMethod>(setup: &'a Setup<'a>) -> Plan<'a> {
         let iterate = Iterate::new(seat, M::SMOOTH);
         let safe_step = |lipschitz: f64| {
             let penalty = setup.rho.map(|rho| rho * seat.degree() as f64);
-            M::safe_step(Bounds { lipschitz, margin: setup.mixing.margin(seat.node), penalty })
+            M::safe_step(StepBounds { lipschitz, margin: setup.mixing.margin(seat.node), penalty })
         };
         let proposal = match known_step {
             Some(step_size) => step_size,

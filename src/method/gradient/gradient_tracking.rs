@@ -6,13 +6,13 @@
 //! y⁺ = Wy + ∇f(x⁺) − ∇f(x)
 //! ```
 
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::add_scaled;
-use crate::method::definition::Definition;
-use crate::method::seat::Setup;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Setup;
 use crate::runtime::{Inbox, Phase};
+use dadmm_base::error::Failure;
+use dadmm_linalg::add_scaled;
 
 pub static METHOD: Definition =
     Definition { spellings: &["Diging"], ..gradient_method::<GradientTracking<false>>("GradientTracking", "DIGing") };
@@ -30,7 +30,7 @@ impl<const SAGA: bool> GradientMethod for GradientTracking<SAGA> {
     }
 
     /// With equal Hessians the limit is (1 + λ)²/(2L), for the least eigenvalue λ ≥ 2w − 1 of W. This is half of it.
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         node.margin * node.margin / node.lipschitz
     }
 

@@ -3,6 +3,6 @@
 
 use super::family::gradient_method;
 use super::gradient_tracking::GradientTracking;
-use crate::method::definition::Definition;
+use crate::method::setup::definition::Definition;
 
 pub static METHOD: Definition = gradient_method::<GradientTracking<true>>("GtSaga", "GT-SAGA");

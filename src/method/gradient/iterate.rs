@@ -1,13 +1,13 @@
 //! What a node of every gradient method has: its x, the gradient there, and the mixing and proximal steps.
 
-use crate::error::Failure;
-use crate::linalg::{add_scaled, squared_distance, update, update2};
-use crate::method::mixer::Mixer;
-use crate::method::parameters::{Constants, Parameters};
-use crate::method::seat::Seat;
-use crate::method::smooth::SmoothCost;
+use crate::method::mixing::mixer::Mixer;
+use crate::method::setup::parameters::{Constants, Parameters};
+use crate::method::setup::seat::Seat;
+use crate::method::setup::smooth::SmoothCost;
 use crate::problem::{AnyCost, LocalCost, Part};
 use crate::runtime::FirstOrder;
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, squared_distance, update, update2};
 
 pub struct Iterate {
     /// α.

@@ -9,14 +9,14 @@
 //! ```
 
 use super::compressed::{Copies, compressed_step};
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::add_scaled;
-use crate::method::definition::Definition;
-use crate::method::mixer::Disagreement;
-use crate::method::seat::Setup;
+use crate::method::mixing::mixer::Disagreement;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Setup;
 use crate::runtime::{Encoding, Inbox, Outbox, Phase};
+use dadmm_base::error::Failure;
+use dadmm_linalg::add_scaled;
 
 pub static METHOD: Definition = Definition {
     parameters: &["step_size", "alpha", "gamma", "weights", "batch"],
@@ -62,7 +62,7 @@ impl GradientMethod for Lead {
     }
 
     /// The paper needs α ≤ 2/(μ + L).
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         1.0 / node.lipschitz
     }
 

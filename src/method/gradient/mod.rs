@@ -1,4 +1,4 @@
-//! First-order methods. W is the [mixing matrix](super::mixer), and α the step size.
+//! First-order methods. W is the [mixing matrix](super::mixing::mixer), and α the step size.
 //!
 //! Where a method has a proximal step, f is the node's loss and g its share of the regularizer. Otherwise f is its
 //! whole cost.

@@ -10,19 +10,19 @@
 //!
 //! W̃ = (I + W)/2. With `tight: true` it is I − (I − W)/h, for the largest eigenvalue h of I − W.
 
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::{update2, update3};
-use crate::method::definition::Definition;
-use crate::method::parameters::Given;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::FreeFacts;
 use crate::problem::Part;
 use crate::runtime::Inbox;
+use dadmm_base::error::Failure;
+use dadmm_linalg::{update2, update3};
 
 pub static METHOD: Definition = Definition {
     spellings: &["ExactDiffusion"],
     parameters: &["step_size", "tight", "weights", "batch"],
-    given: |parameters| Given { spectrum: parameters.tight, ..Given::NOTHING },
+    given: |parameters| FreeFacts { spectrum: parameters.tight, ..FreeFacts::NOTHING },
     ..gradient_method::<Nids>("Nids", "NIDS")
 };
 
@@ -39,7 +39,7 @@ impl GradientMethod for Nids {
     const SMOOTH: Part = Part::Loss;
 
     /// The paper needs α < 2/L.
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         1.8 / node.lipschitz
     }
 

@@ -1,6 +1,6 @@
 //! OPAPC, the optimal proximal alternating predictor-corrector (Kovalev, Salim and Richtárik, 2020).
 //!
-//! C(v) is v less the result of K rounds of [Chebyshev gossip](crate::method::chebyshev) from it, which shrink a
+//! C(v) is v less the result of K rounds of [Chebyshev gossip](crate::method::mixing::chebyshev) from it, which shrink a
 //! disagreement by q. κ = L/μ. The estimate is x, and x_f is the paper's.
 //!
 //! ```text
@@ -12,18 +12,18 @@
 
 use super::family::{GradientMethod, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::{update, update2, update3};
-use crate::method::chebyshev::{Chebyshev, contraction, rounds};
-use crate::method::definition::Definition;
-use crate::method::mixer::Disagreement;
-use crate::method::parameters::{Constants, Given};
-use crate::method::seat::Setup;
+use crate::method::mixing::chebyshev::{Chebyshev, contraction, rounds};
+use crate::method::mixing::mixer::Disagreement;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::{Constants, FreeFacts};
+use crate::method::setup::seat::Setup;
 use crate::runtime::{Inbox, Phase};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{update, update2, update3};
 
 pub static METHOD: Definition = Definition {
     parameters: &["weights", "batch"],
-    given: |_| Given::CONSTANTS,
+    given: |_| FreeFacts::CONSTANTS,
     steps: |constants| rounds(constants.spectrum),
     needs_strong_convexity: true,
     unmet_need: |usage| usage.lack_of_constants(),

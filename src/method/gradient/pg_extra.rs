@@ -7,13 +7,13 @@
 //! q⁺ = q + (Wx − x)/2
 //! ```
 
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::update3;
-use crate::method::definition::Definition;
+use crate::method::setup::definition::Definition;
 use crate::problem::Part;
 use crate::runtime::Inbox;
+use dadmm_base::error::Failure;
+use dadmm_linalg::update3;
 
 pub static METHOD: Definition =
     Definition { spellings: &["Extra"], ..gradient_method::<PgExtra>("PgExtra", "PG-EXTRA") };
@@ -27,7 +27,7 @@ impl GradientMethod for PgExtra {
     const SMOOTH: Part = Part::Loss;
 
     /// Then α diag(L_p) < I + W. That is the paper's α max L_p < λ_min(I + W) with each node's own constant.
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         1.9 * node.margin / node.lipschitz
     }
 

@@ -7,21 +7,21 @@
 //! otherwise:     x = z
 //! ```
 
-use super::family::{Bounds, GradientMethod, gradient_method};
+use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
-use crate::error::Failure;
-use crate::linalg::{add_scaled, update2};
-use crate::method::definition::Definition;
-use crate::method::parameters::{Constants, Given};
-use crate::random::{Stream, generator};
+use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::{Constants, FreeFacts};
 use crate::runtime::Inbox;
+use dadmm_base::error::Failure;
+use dadmm_base::random::{Stream, generator};
+use dadmm_linalg::{add_scaled, update2};
 use rand::RngExt;
 
 pub static METHOD: Definition = Definition {
     parameters: &["step_size", "p", "weights", "batch"],
     given: |parameters| match parameters.p {
-        None => Given { coin: true, ..Given::CONSTANTS },
-        Some(p) => Given { coin: p < 1.0, ..Given::NOTHING },
+        None => FreeFacts { coin: true, ..FreeFacts::CONSTANTS },
+        Some(p) => FreeFacts { coin: p < 1.0, ..FreeFacts::NOTHING },
     },
     ..gradient_method::<ProxSkip>("ProxSkip", "ProxSkip")
 };
@@ -43,7 +43,7 @@ struct ProxSkip {
 
 impl GradientMethod for ProxSkip {
     /// The paper needs α ≤ 1/L.
-    fn safe_step(node: Bounds) -> f64 {
+    fn safe_step(node: StepBounds) -> f64 {
         1.0 / node.lipschitz
     }
 

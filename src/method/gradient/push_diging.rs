@@ -1,4 +1,4 @@
-//! Push-DIGing (Nedić, Olshevsky and Shi, 2017): gradient tracking on directed networks. B [pushes](crate::method::push)
+//! Push-DIGing (Nedić, Olshevsky and Shi, 2017): gradient tracking on directed networks. B [pushes](crate::method::mixing::push)
 //! equal shares. y starts at ∇f(x), and v at 1.
 //!
 //! ```text
@@ -9,13 +9,13 @@
 use super::family::{GradientMethod, gradient_method};
 use super::iterate::Iterate;
 use super::trial::{self, Mix, Trial};
-use crate::error::Failure;
-use crate::linalg::{add_scaled, update2};
-use crate::method::definition::Definition;
-use crate::method::mixer::Disagreement;
-use crate::method::push::{Pushed, Ratio, share};
-use crate::method::seat::Setup;
+use crate::method::mixing::mixer::Disagreement;
+use crate::method::mixing::push::{Pushed, Ratio, share};
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Setup;
 use crate::runtime::{Inbox, MessageSize, Outbox, Phase};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, update2};
 
 pub static METHOD: Definition = trial::on_directed_networks(gradient_method::<PushDiging>("PushDiging", "Push-DIGing"));
 

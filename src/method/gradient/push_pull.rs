@@ -1,5 +1,5 @@
 //! Push-pull (Pu, Shi, Xu and Nedić, 2021; the AB method of Xin and Khan), for directed networks. R averages a node's
-//! own value and those that it hears, equally, and B [pushes](crate::method::push) equal shares. y starts at ∇f(x).
+//! own value and those that it hears, equally, and B [pushes](crate::method::mixing::push) equal shares. y starts at ∇f(x).
 //!
 //! ```text
 //! x⁺ = R(x − αy)
@@ -9,13 +9,13 @@
 use super::family::{GradientMethod, gradient_method};
 use super::iterate::Iterate;
 use super::trial::{self, Mix, Trial};
-use crate::error::Failure;
-use crate::linalg::{add_scaled, update2};
-use crate::method::definition::Definition;
-use crate::method::mixer::Disagreement;
-use crate::method::push::{Pushed, share};
-use crate::method::seat::Setup;
+use crate::method::mixing::mixer::Disagreement;
+use crate::method::mixing::push::{Pushed, share};
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Setup;
 use crate::runtime::{Inbox, Phase};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, update2};
 
 pub static METHOD: Definition = trial::on_directed_networks(gradient_method::<PushPull>("PushPull", "push-pull"));
 

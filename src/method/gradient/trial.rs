@@ -4,13 +4,13 @@
 //! on the run's own links, with the cost x²/2 at every node, and its step is halved until that trial converges. The run
 //! takes half of that step, over L. The nodes are told both numbers for free.
 
-use crate::linalg::{add_scaled, squared_norm};
-use crate::method::definition::Definition;
-use crate::method::parameters::Given;
-use crate::method::push::share;
-use crate::method::seat::Setup;
+use crate::method::mixing::push::share;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::FreeFacts;
+use crate::method::setup::seat::Setup;
 use crate::network::{LinksOn, Wiring};
-use crate::random::{Stream, generator, normal};
+use dadmm_base::random::{Stream, generator, normal};
+use dadmm_linalg::{add_scaled, squared_norm};
 
 /// About how many links one trial may visit.
 const BUDGET: usize = 20_000_000;
@@ -22,7 +22,7 @@ pub const fn on_directed_networks(method: Definition) -> Definition {
         takes_one_way_links: true,
         given: |parameters| {
             let is_auto = parameters.step_size_is_auto;
-            Given { spectrum: is_auto, smoothness: is_auto, ..Given::NOTHING }
+            FreeFacts { spectrum: is_auto, smoothness: is_auto, ..FreeFacts::NOTHING }
         },
         ..method
     }

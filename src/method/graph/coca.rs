@@ -9,16 +9,16 @@
 //!
 //! x̂ is kept for each link, since one that is off misses what is sent. Under `rho: Auto` it keeps the first penalties, since `Auto` reads the messages that this method holds back.
 
-use super::auto::Tuning;
 use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalties::Penalties;
+use super::penalty::auto::Tuning;
+use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
-use crate::error::Failure;
-use crate::linalg::{set_scaled, squared_distance};
-use crate::method::definition::Definition;
-use crate::method::seat::Seat;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Part, Vector};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{set_scaled, squared_distance};
 
 pub static METHOD: Definition = Definition {
     parameters: &["rho", "threshold", "decay"],

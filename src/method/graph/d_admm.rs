@@ -12,16 +12,16 @@
 //! With a numeric `rho`, every ρ_j is that number, and this is the published method. `rho: Auto` gives each link and
 //! coordinate a ρ_j of its own, and takes a longer step on u.
 
-use super::auto::Tuning;
 use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalties::Penalties;
+use super::penalty::auto::Tuning;
+use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
-use crate::error::Failure;
-use crate::linalg::set_scaled;
-use crate::method::definition::Definition;
-use crate::method::seat::Seat;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Part, Vector};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use dadmm_base::error::Failure;
+use dadmm_linalg::set_scaled;
 
 pub static METHOD: Definition =
     admm_on_the_graph("DAdmm", "D-ADMM", |setup| SCHEME.plan(setup, DAdmm::new, DAdmm::new));

@@ -1,15 +1,16 @@
 //! What the ADMM methods on the graph have in common: what they take, and how their nodes are made.
 
-use super::auto::{Link, Rules, Tuning};
-use super::initialization::{self, CurvatureExchange, Rows, first_penalties};
-use super::penalties::{Penalties, carried};
+use super::penalty::auto::{Link, Rules, Tuning};
+use super::penalty::initialization;
+use super::penalty::initialization::{CurvatureExchange, RowRegime, first_penalties};
+use super::penalty::penalties::{Penalties, carried};
 use super::subproblem::start;
-use crate::error::Failure;
-use crate::method::definition::{Definition, Footprint};
-use crate::method::outline::Outline;
-use crate::method::seat::{Seat, Setup};
+use crate::method::setup::definition::{Definition, Footprint};
+use crate::method::setup::outline::Outline;
+use crate::method::setup::seat::{Seat, Setup};
 use crate::problem::{AnyCost, Cost, Counted, Part, Reading, Shape, Vector, fill_zero_curvature};
 use crate::runtime::{BuiltInNode, Encoding, Inbox, Initializer, Outbox, Phase, Plan, Turns};
+use dadmm_base::error::Failure;
 use std::sync::Arc;
 
 pub const fn admm_on_the_graph(
@@ -196,7 +197,7 @@ impl Scheme {
         for (j, neighbour) in seat.neighbours().enumerate() {
             let received = inbox.received(0);
             let theirs = received.vector(j);
-            let mut rows = Rows::of(seat, received.scalars(j).first().copied());
+            let mut rows = RowRegime::of(seat, received.scalars(j).first().copied());
             rows.are_costly_to_factor &= solve_is_a_factorization;
             let mut rho = curvature.clone();
             match carried(seat, neighbour) {
@@ -212,7 +213,7 @@ impl Scheme {
         let may_lack_links = links.is_empty() || setup.structure().layout.held().is_some();
         if may_lack_links {
             fill_zero_curvature(&mut curvature);
-            rules.tie_groups(Rows::of(seat, None), &mut curvature);
+            rules.tie_groups(RowRegime::of(seat, None), &mut curvature);
         }
         Penalties::adaptive(rules, links.into(), may_lack_links.then_some(curvature))
     }

@@ -7,14 +7,10 @@
 pub mod closed_form;
 pub mod coca;
 pub mod d_admm;
+mod family;
+mod penalty;
 pub mod relaxed;
 pub mod robust;
+mod subproblem;
 pub mod synchronous;
 pub mod two_phase;
-
-mod auto;
-mod family;
-mod initialization;
-mod penalties;
-mod review;
-mod subproblem;

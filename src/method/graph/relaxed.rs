@@ -7,16 +7,16 @@
 //!
 //! A lost message only leaves z_j as it is, so the method converges under loss and sleep.
 
-use super::auto::Tuning;
 use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalties::Penalties;
+use super::penalty::auto::Tuning;
+use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
-use crate::error::Failure;
-use crate::linalg::{add_scaled, squared_norm, update, update2, update3};
-use crate::method::definition::Definition;
-use crate::method::seat::Seat;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Part};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress, Received};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, squared_norm, update, update2, update3};
 use std::ops::Range;
 
 pub static METHOD: Definition = Definition {

@@ -16,18 +16,18 @@
 //! The last message on a link that has failed for good would pull at the node for ever. So after a long [`Silence`] the
 //! link's term in the solve is w += ρx, with the node's own last x, which pulls nowhere once x has settled.
 
-use super::auto::Tuning;
 use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalties::Penalties;
+use super::penalty::auto::Tuning;
+use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
-use crate::error::Failure;
-use crate::linalg::add_scaled;
-use crate::method::definition::{Definition, Footprint};
-use crate::method::seat::Seat;
+use crate::method::setup::definition::{Definition, Footprint};
+use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Part, Vector};
 use crate::runtime::{
     BuiltInNode, FirstOrder, Inbox, LogScale, Node, Outbox, Progress, Received, append_integers, read_integers,
 };
+use dadmm_base::error::Failure;
+use dadmm_linalg::add_scaled;
 
 pub static METHOD: Definition = Definition {
     converges_under_loss: true,
@@ -74,7 +74,7 @@ struct Owned {
 struct Followed {
     link: usize,
     /// ρ x_j − λ.
-    pull: Vec<f64>,
+    linear_term: Vec<f64>,
     /// The latest that the owner has sent.
     parity: u8,
 }
@@ -146,7 +146,7 @@ impl Owned {
 impl Followed {
     fn hear(&mut self, rho: &mut Penalties<impl Vector>, received: &Received, as_two_vectors: bool) {
         let Some((&parity, coded)) = received.attachment(self.link).split_first() else { return };
-        let n = self.pull.len();
+        let n = self.linear_term.len();
         if parity != self.parity && !coded.is_empty() {
             let changes = read_integers(coded, rho.carried_mut(self.link).count());
             for (rho, change) in rho.carried_mut(self.link).zip(changes) {
@@ -156,9 +156,9 @@ impl Followed {
         self.parity = parity;
         let (first, second) = received.vector(self.link).split_at(n);
         if as_two_vectors {
-            rho.apply(self.link, &mut self.pull, first, second, |_, rho, x_j, lambda| rho * x_j - lambda);
+            rho.apply(self.link, &mut self.linear_term, first, second, |_, rho, x_j, lambda| rho * x_j - lambda);
         } else {
-            self.pull.copy_from_slice(first);
+            self.linear_term.copy_from_slice(first);
         }
     }
 }
@@ -185,9 +185,9 @@ impl<C: Cost> Robust<C> {
                     last_move: 0,
                 });
             } else {
-                let mut pull = zeros.clone();
-                rho.add_product(link, &mut pull, &local.x);
-                followed.push(Followed { link, pull, parity: 0 });
+                let mut linear_term = zeros.clone();
+                rho.add_product(link, &mut linear_term, &local.x);
+                followed.push(Followed { link, linear_term, parity: 0 });
             }
         }
         let sends_two_vectors = SCHEME.reviewer.sends_two_vectors(seat.setup);
@@ -206,7 +206,7 @@ impl<C: Cost> Node for Robust<C> {
             self.rho.add_product(link, w, x);
         }
         for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
-            add_scaled(w, 1.0, &followed.pull);
+            add_scaled(w, 1.0, &followed.linear_term);
         }
         for owned in self.owned.iter().filter(|owned| is_alive(owned.link)) {
             self.rho.apply(owned.link, w, received.vector(owned.link), &owned.lambda, |w, rho, x_i, lambda| {
@@ -256,7 +256,9 @@ impl<C: Cost> Node for Robust<C> {
         let is_alive = |link: usize| self.silences[link].is_within_timeout();
         self.u.fill(0.0);
         for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
-            self.rho.apply(followed.link, &mut self.u, x, &followed.pull, |u, rho, x, pull| u + rho * x - pull);
+            self.rho.apply(followed.link, &mut self.u, x, &followed.linear_term, |u, rho, x, linear_term| {
+                u + rho * x - linear_term
+            });
         }
         for owned in self.owned.iter().filter(|owned| is_alive(owned.link)) {
             add_scaled(&mut self.u, -1.0, &owned.lambda);

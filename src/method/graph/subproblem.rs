@@ -1,11 +1,11 @@
 //! A node's local problem, x ← argmin f(x) − wᵀx + ½ Σ t_i x_i², and the residuals that follow from its answer.
 
-use super::penalties::Penalties;
-use crate::error::Failure;
-use crate::linalg::{squared_norm, sum4, update3};
-use crate::method::seat::Seat;
+use super::penalty::penalties::Penalties;
+use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Vector, checked_value};
 use crate::runtime::{FirstOrder, Inbox, Progress, Residuals};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{squared_norm, sum4, update3};
 
 /// How inexact a solve may be under `Auto`. With a numeric ρ it is exact, as the published counts need.
 const SLACK: f64 = 0.03;

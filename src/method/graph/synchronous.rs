@@ -5,16 +5,16 @@
 //! u ← u + Σ_j ρ_j (x − x_j)
 //! ```
 
-use super::auto::Tuning;
 use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalties::Penalties;
+use super::penalty::auto::Tuning;
+use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
-use crate::error::Failure;
-use crate::linalg::{set_scaled, update2};
-use crate::method::definition::Definition;
-use crate::method::seat::Seat;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Part, Vector};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{set_scaled, update2};
 
 pub static METHOD: Definition = admm_on_the_graph("Synchronous", "synchronous ADMM", |setup| {
     SCHEME.plan(setup, Synchronous::new, Synchronous::new)

@@ -9,16 +9,16 @@
 //! u ← u + Σ_j ρ_j (x − z_j)
 //! ```
 
-use super::auto::Tuning;
 use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalties::Penalties;
+use super::penalty::auto::Tuning;
+use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations, start};
-use crate::error::Failure;
-use crate::linalg::{add_scaled, set_scaled, squared_distance, squared_norm, update2, update3};
-use crate::method::definition::Definition;
-use crate::method::seat::Seat;
+use crate::method::setup::definition::Definition;
+use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Part, Vector};
 use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, set_scaled, squared_distance, squared_norm, update2, update3};
 
 pub static METHOD: Definition =
     admm_on_the_graph("TwoPhase", "two-phase ADMM", |setup| SCHEME.plan(setup, TwoPhase::new, TwoPhase::new));

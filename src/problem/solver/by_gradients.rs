@@ -1,9 +1,9 @@
 //! The local solve of a cost that has only a gradient: L-BFGS, with a line search on slopes alone. Near the answer,
 //! differences of values would be lost in rounding.
 
-use crate::error::Failure;
-use crate::linalg::{add_scaled, dot, set_scaled, sum2, update, update2};
-use crate::work;
+use dadmm_base::error::Failure;
+use dadmm_base::work;
+use dadmm_linalg::{add_scaled, dot, set_scaled, sum2, update, update2};
 use std::collections::VecDeque;
 
 const MEMORY: usize = 12;

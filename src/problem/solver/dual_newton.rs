@@ -8,13 +8,13 @@
 
 use super::interface::{AbsorbedTerms, Solver, TOLERANCE};
 use super::line_search::line_search;
-use crate::error::Failure;
-use crate::linalg::{
+use crate::problem::terms::loss::Derivatives;
+use crate::problem::terms::separable::Separable;
+use dadmm_base::error::Failure;
+use dadmm_base::work;
+use dadmm_linalg::{
     Cholesky, Matrix, System, add_scaled, compress_rows, dot, norm, squared_norm, sum2, update2, weighted_products,
 };
-use crate::problem::loss::Derivatives;
-use crate::problem::separable::Separable;
-use crate::work;
 
 /// Up to this many rows, long rows and a Hessian made afresh are faster than working by columns.
 const FEW_ROWS: usize = 12;

@@ -8,10 +8,10 @@
 //! do not, an interior-point method (after Kim, Koh, Boyd and Gorinevsky) takes a few dozen, however long the series.
 
 use super::interface::Solver;
-use crate::error::Failure;
-use crate::linalg::{System, add_scaled, dot, sum, update, update2, update3};
-use crate::problem::composite::Composite;
-use crate::problem::loss::{Loss, Term};
+use crate::problem::terms::composite::Composite;
+use crate::problem::terms::loss::{Loss, Term};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{System, add_scaled, dot, sum, update, update2, update3};
 
 const MOST_GUESSES: usize = 12;
 
@@ -48,7 +48,7 @@ impl Side {
     }
 }
 
-pub struct Filter {
+pub struct FilterSolver {
     regularizer: Term,
     /// The loss's part of D and of c.
     loss_diagonal: Vec<f64>,
@@ -64,7 +64,7 @@ pub struct Filter {
     dy: Vec<f64>,
 }
 
-impl Filter {
+impl FilterSolver {
     /// `None` unless the composite has this form.
     pub fn new(composite: &Composite) -> Option<Self> {
         let n = composite.dimension;
@@ -121,7 +121,7 @@ impl Filter {
             return false;
         }
         for _ in 0..MOST_GUESSES {
-            crate::work::solver_step();
+            dadmm_base::work::solver_step();
             update(&mut self.y, &self.bounds, move |y, sign| if sign == 0.0 { y } else { sign * lambda });
             update(
                 &mut self.system.diagonal,
@@ -166,7 +166,7 @@ impl Filter {
         let gap =
             |sides: &[Side]| sides.iter().map(|side| dot(&side.slack, &side.multiplier)).sum::<f64>() / (2 * m) as f64;
         for _ in 0..100 {
-            crate::work::solver_step();
+            dadmm_base::work::solver_step();
             let gap = gap(&sides);
             if gap <= 1e-21 * lambda * typical || gap.is_nan() {
                 break;
@@ -207,13 +207,13 @@ impl Filter {
             self.regularizer.matrix.apply(x, differences);
         }
         if gap(&sides) > 1e-12 * lambda * typical {
-            crate::work::fall_short();
+            dadmm_base::work::fall_short();
         }
         self.bounds = y.iter().map(|y| if y.abs() >= lambda * (1.0 - 1e-12) { y.signum() } else { 0.0 }).collect();
     }
 }
 
-impl Solver for Filter {
+impl Solver for FilterSolver {
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
         self.linear.copy_from_slice(linear);
         update2(&mut self.system.weights[0], quadratic, &self.loss_diagonal, |_, t, own| 1.0 / (t + own));
@@ -231,10 +231,10 @@ impl Solver for Filter {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::Matrix;
     use crate::problem::Separable;
     use crate::problem::solver::Lagrangian;
-    use crate::testing::{close, gaussian};
+    use dadmm_linalg::Matrix;
+    use dadmm_testing::{close, gaussian};
 
     #[test]
     fn it_agrees_with_the_general_solver_as_the_linear_term_drifts() {
@@ -252,7 +252,7 @@ mod tests {
                 weight: 1.0,
             };
             let problem = Composite::new(300, [loss, regularizer], Separable::none(300));
-            let mut filter = Filter::new(&problem).unwrap();
+            let mut filter = FilterSolver::new(&problem).unwrap();
             let mut general = Lagrangian::new(&problem);
             let weight = vec![0.3; 300];
             for round in 0..8 {

@@ -1,8 +1,8 @@
 //! What every solver does, and what they all start from.
 
-use crate::error::Failure;
-use crate::linalg::{same, update};
-use crate::problem::separable::Separable;
+use crate::problem::terms::separable::Separable;
+use dadmm_base::error::Failure;
+use dadmm_linalg::{same, update};
 
 /// The relative accuracy of an iterative solve. The published counts need them exact.
 pub const TOLERANCE: f64 = 1e-12;

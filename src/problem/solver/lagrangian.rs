@@ -7,15 +7,15 @@
 use super::interface::{AbsorbedTerms, Solver, TOLERANCE};
 use super::line_search::line_search;
 use super::smoothed::{Mode, SmoothedRegularizer, SmoothedTerm};
-use crate::error::Failure;
-use crate::linalg::{
+use crate::problem::terms::composite::Composite;
+use crate::problem::terms::loss::{Derivatives, Loss, Term};
+use crate::problem::terms::separable::Separable;
+use dadmm_base::error::Failure;
+use dadmm_base::work;
+use dadmm_linalg::{
     Matrix, SparseRows, System, add_scaled, dot, norm, set_scaled, squared_distance, squared_norm, sum2, sum3, update,
     update2, update3, weighted_squared_norm,
 };
-use crate::problem::composite::Composite;
-use crate::problem::loss::{Derivatives, Loss, Term};
-use crate::problem::separable::Separable;
-use crate::work;
 
 /// The steepest parabola, relative to the rest of the cost.
 const STIFFEST: f64 = 1e12;

@@ -1,7 +1,7 @@
 //! The step along a direction of descent of a convex function, from its derivatives alone.
 //! Near the answer, differences of its values would be lost in rounding.
 
-use crate::problem::loss::Derivatives;
+use crate::problem::terms::loss::Derivatives;
 
 /// A step in (0, 1] at which the slope is near zero, or 1 if the function still falls there. `start` is the slope at 0.
 pub fn line_search(start: f64, mut at: impl FnMut(f64) -> Derivatives) -> f64 {

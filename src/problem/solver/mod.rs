@@ -1,11 +1,13 @@
 //! Exact minimizers of a composite − wᵀx + ½ Σ t_j x_j², one for each kind of structure.
 
 mod by_gradients;
+pub mod composite_cost;
 mod dual_newton;
 mod filter;
 mod interface;
 mod lagrangian;
 mod line_search;
+pub mod log_det;
 mod proximal_point;
 mod quadratic;
 mod smoothed;
@@ -14,15 +16,15 @@ mod working_rows;
 mod zero_one;
 
 pub use by_gradients::by_gradients;
-pub use filter::Filter;
+pub use filter::FilterSolver;
 pub use interface::Solver;
 pub use lagrangian::Lagrangian;
 pub use proximal_point::{ProximalPoint, WithZeroWeights};
 
-use super::composite::Composite;
-use super::loss::{Loss, Term};
-use super::separable::Separable;
-use crate::error::Failure;
+use super::terms::composite::Composite;
+use super::terms::loss::{Loss, Term};
+use super::terms::separable::Separable;
+use dadmm_base::error::Failure;
 use interface::AbsorbedTerms;
 
 /// A problem with fewer entries gains too little from inexact solves.
@@ -30,7 +32,7 @@ const LEAST_FOR_SLACK: usize = 10_000;
 
 /// With `slack` above 0, solves may be [inexact](crate::LocalCost::allow_slack).
 pub fn choose(composite: &Composite, slack: f64) -> Box<dyn Solver> {
-    if let Some(filter) = Filter::new(composite) {
+    if let Some(filter) = FilterSolver::new(composite) {
         return Box::new(filter);
     }
     let has_constraint = composite.terms.iter().any(|term| term.loss == Loss::Equality);
@@ -86,30 +88,35 @@ impl Solver for Threshold {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::Matrix;
-    use crate::problem::bounds::{Bounds, Interval};
-    use crate::problem::certificate::violation;
+    use crate::problem::optimum::certificate::violation;
+    use crate::problem::terms::bounds::{Bounds, Interval};
+    use dadmm_linalg::Matrix;
 
-    use crate::testing::{gaussian, gaussian_matrix};
+    use dadmm_testing::gaussian;
 
     #[test]
     fn an_inexact_solve_errs_by_a_share_of_its_move() {
         let (rows, n) = (110, 220);
         for (loss, l1) in [(Loss::Logistic, 2.0), (Loss::Logistic, 0.0), (Loss::Hinge, 0.0)] {
             let targets = gaussian(2, rows).iter().map(|value| value.signum()).collect();
-            let term = Term { matrix: gaussian_matrix(1, rows, n), targets, loss, weight: 1.0 };
+            let term = Term {
+                matrix: dadmm_linalg::Matrix::dense(rows, n, gaussian(1, rows * n)),
+                targets,
+                loss,
+                weight: 1.0,
+            };
             let composite = Composite::new(n, [term], Separable { l1, ..Separable::none(n) });
             let follow = |slack: f64| {
                 let mut solver = choose(&composite, slack);
                 let mut x = vec![0.0; n];
                 let mut linear = vec![0.0; n];
                 for round in 0..25 {
-                    crate::linalg::add_scaled(&mut linear, 3.0 * 0.7f64.powi(round), &gaussian(round as u64, n));
+                    dadmm_linalg::add_scaled(&mut linear, 3.0 * 0.7f64.powi(round), &gaussian(round as u64, n));
                     solver.solve(&linear, &vec![30.0; n], &mut x).unwrap();
                 }
                 x
             };
-            let error = crate::linalg::squared_distance(&follow(0.0), &follow(0.03)).sqrt();
+            let error = dadmm_linalg::squared_distance(&follow(0.0), &follow(0.03)).sqrt();
             let last_move = 3.0 * 0.7f64.powi(24) * (n as f64).sqrt() / 30.0;
             assert!(0.0 < error && error < 0.3 * last_move, "{loss:?}: {error:e}");
         }
@@ -144,7 +151,7 @@ mod tests {
                 // The last two sizes are for the working sets, which take one term.
                 .filter(|&(_, _, coupled)| !coupled || rows.max(n) < 100)
             {
-                let matrix = gaussian_matrix(seed, rows, n);
+                let matrix = dadmm_linalg::Matrix::dense(rows, n, gaussian(seed, rows * n));
                 let feasible = matrix.iter().map(|row| row.dot(&vec![0.2; n]));
                 let target = |(z, noise): (f64, f64)| {
                     if loss.classifies() {

@@ -3,10 +3,10 @@
 //! Such a coordinate is tied weakly to its last value, and the solve repeats until it stays there. Where nearly parallel
 //! columns make that slow, the ties are loosened, as far as the solver can bear.
 
-use crate::error::Failure;
-use crate::linalg::{add_scaled, same, update2, update3, weighted_squared_distance, weighted_squared_norm};
-use crate::problem::cost::{AnyCost, LocalCost};
-use crate::problem::curvature::{average_within_groups, fill_zero_curvature};
+use crate::problem::cost::interface::{AnyCost, LocalCost};
+use crate::problem::terms::curvature::{average_within_groups, fill_zero_curvature};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{add_scaled, same, update2, update3, weighted_squared_distance, weighted_squared_norm};
 use std::sync::Arc;
 
 /// As [`LocalCost::solve`].
@@ -45,7 +45,7 @@ impl ProximalPoint {
         }
         let mut moved_before = f64::INFINITY;
         for round in 1..=200 {
-            crate::work::solver_step();
+            dadmm_base::work::solver_step();
             self.last.copy_from_slice(x);
             update3(
                 &mut self.linear,
@@ -75,7 +75,7 @@ impl ProximalPoint {
                 moved_before = f64::INFINITY;
             }
         }
-        crate::work::fall_short();
+        dadmm_base::work::fall_short();
         Ok(())
     }
 

@@ -1,13 +1,13 @@
 //! Squared loss with a smooth regularizer: one factorization for each t, on the smaller side of A.
 
 use super::interface::{AbsorbedTerms, Solver};
-use crate::error::Failure;
-use crate::linalg::{
+use crate::problem::terms::loss::Term;
+use crate::problem::terms::separable::Separable;
+use dadmm_base::error::Failure;
+use dadmm_linalg::{
     Cholesky, Matrix, Symmetric, add_gram, add_outer_gram, add_rows, four_dots, four_rows, set_product, set_scaled,
     squared_norm, sum2, sum3, update, update2,
 };
-use crate::problem::loss::Term;
-use crate::problem::separable::Separable;
 
 /// After this many solves with one t, it pays to prepare a faster form of the solve.
 const SETTLED: usize = 24;
@@ -235,14 +235,18 @@ impl Solver for Wide {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::squared_distance;
     use crate::problem::Loss;
-    use crate::testing::{gaussian, gaussian_matrix};
+    use dadmm_linalg::squared_distance;
+    use dadmm_testing::gaussian;
 
     #[test]
     fn a_wide_solve_knows_its_loss_however_small() {
-        let term =
-            Term { matrix: gaussian_matrix(1, 9, 40), targets: gaussian(2, 9), loss: Loss::Squared, weight: 1.0 };
+        let term = Term {
+            matrix: dadmm_linalg::Matrix::dense(9, 40, gaussian(1, 9 * 40)),
+            targets: gaussian(2, 9),
+            loss: Loss::Squared,
+            weight: 1.0,
+        };
         for weight in [1e3, 1.0, 1e-2, 1e-5] {
             let mut solver = Wide::new(&term, Separable::none(40));
             let mut x = [0.0; 40];

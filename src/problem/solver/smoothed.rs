@@ -2,11 +2,11 @@
 //!
 //! An argument moves with x, but is updated and not recomputed. Rounding is then not multiplied by a large σ.
 
-use crate::linalg::{add_scaled, dot, norm, squared_norm, sum2};
-use crate::problem::curvature::average_within_groups;
-use crate::problem::loss::{Derivatives, Term};
-use crate::problem::separable::Separable;
+use crate::problem::terms::curvature::average_within_groups;
+use crate::problem::terms::loss::{Derivatives, Term};
+use crate::problem::terms::separable::Separable;
 use crate::prox::{clamp, shrink};
+use dadmm_linalg::{add_scaled, dot, norm, squared_norm, sum2};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {

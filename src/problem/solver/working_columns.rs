@@ -3,11 +3,11 @@
 
 use super::interface::Solver;
 use super::lagrangian::Lagrangian;
-use crate::error::Failure;
-use crate::linalg::{set_scaled, update};
-use crate::problem::composite::Composite;
-use crate::problem::loss::Term;
-use crate::problem::separable::Separable;
+use crate::problem::terms::composite::Composite;
+use crate::problem::terms::loss::Term;
+use crate::problem::terms::separable::Separable;
+use dadmm_base::error::Failure;
+use dadmm_linalg::{set_scaled, update};
 
 /// A column is worked on while its slope is above this share of the regularizer's.
 const NEAR: f64 = 0.95;

@@ -3,10 +3,10 @@
 
 use super::interface::Solver;
 use super::lagrangian::Lagrangian;
-use crate::error::Failure;
-use crate::linalg::{norm, squared_distance};
-use crate::problem::composite::Composite;
-use crate::problem::loss::{Loss, Term};
+use crate::problem::terms::composite::Composite;
+use crate::problem::terms::loss::{Loss, Term};
+use dadmm_base::error::Failure;
+use dadmm_linalg::{norm, squared_distance};
 
 /// A row is worked on while its margin is below this.
 const NEAR: f64 = 1.15;

@@ -4,9 +4,9 @@
 //! error, or given up. From x = 0 every row would be given up, so the first few solves take the hinge loss.
 
 use super::interface::{AbsorbedTerms, Solver};
-use crate::error::Failure;
-use crate::problem::loss::{Loss, Term};
-use crate::problem::separable::Separable;
+use crate::problem::terms::loss::{Loss, Term};
+use crate::problem::terms::separable::Separable;
+use dadmm_base::error::Failure;
 
 pub struct ZeroOne {
     term: Term,
@@ -42,7 +42,7 @@ impl Solver for ZeroOne {
         }
         self.separable.threshold(v, step, x);
         for _ in 0..SWEEPS {
-            crate::work::solver_step();
+            dadmm_base::work::solver_step();
             let mut moved = 0.0f64;
             for ((row, &label), slope) in term.matrix.iter().zip(&term.targets).zip(&mut self.slopes) {
                 let reach: f64 = row.entries().map(|(j, a)| a * a * step[j]).sum();

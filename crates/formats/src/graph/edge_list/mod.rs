@@ -1,0 +1,8 @@
+//! Edge lists, which have no standard and so the most cases. Read `file.rs` first.
+
+mod columns;
+mod file;
+mod header;
+mod line;
+
+pub use file::{looks_like_a_matrix, read};

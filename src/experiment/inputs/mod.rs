@@ -1,0 +1,7 @@
+//! The networks, data and optima that runs share, each made once. Read `shared.rs` first.
+
+pub mod fingerprint;
+pub mod memo;
+pub mod memory;
+pub mod reference;
+pub mod shared;

@@ -1,0 +1,221 @@
+//! What runs have in common is made once: networks, data and x*.
+
+use super::memo::{Memo, Seeded};
+use super::reference::{self, KnownOptimum};
+use crate::cluster::Cluster;
+use crate::data::{Context, DataRequest, Dataset, SourceData, Split, read_source};
+use crate::network::{Mixing, Network, Statistics};
+use crate::problem::Instance;
+use crate::runtime::nodes_of_rank;
+use crate::scenario::Settings;
+use dadmm_base::error::{Notes, Result};
+use dadmm_base::threads::lock;
+use dadmm_formats::Selection;
+use std::sync::{Arc, Mutex};
+
+// In these keys, `network`, `data`, `deal` and `problem` are places among the scenario's values. A field is `None` where the
+// thing does not depend on it.
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct SourceKey {
+    data: usize,
+    samples: bool,
+    nodes: Option<usize>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct DatasetKey {
+    data: usize,
+    samples: bool,
+    nodes: usize,
+    network: Option<usize>,
+    deal: usize,
+    by_columns: bool,
+    groups: Vec<usize>,
+    ranks: usize,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct InstanceKey {
+    dataset: DatasetKey,
+    problem: usize,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct OptimumKey {
+    data: usize,
+    problem: usize,
+    deal: usize,
+    nodes: Option<usize>,
+    network: Option<usize>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct MixingKey {
+    network: usize,
+    /// As they are spelt, since a method may have its own.
+    weights: String,
+}
+
+pub fn network_key(settings: &Settings) -> Seeded<usize> {
+    Seeded { seed: settings.network.value.is_random().then_some(settings.seed.value), rest: settings.network.index }
+}
+
+/// The seed, if the data as dealt depends on it.
+fn data_seed(settings: &Settings) -> Option<u64> {
+    let is_random = settings.data.value.is_random() || settings.deal.value.is_random() || settings.holdout.value > 0.0;
+    is_random.then_some(settings.seed.value)
+}
+
+/// The network, if rows may be dealt by the names of its nodes.
+fn naming_network(settings: &Settings) -> Option<usize> {
+    let may_have_labels = settings.problem.value.takes_samples() && !settings.data.value.is_random();
+    (settings.deal.value.column.is_some() || may_have_labels).then_some(settings.network.index)
+}
+
+#[derive(Default)]
+pub struct Inputs {
+    networks: Memo<usize, Network>,
+    statistics: Memo<usize, Statistics>,
+    mixings: Memo<MixingKey, Mixing>,
+    sources: Memo<SourceKey, SourceData>,
+    datasets: Memo<DatasetKey, Dataset>,
+    instances: Memo<InstanceKey, Instance>,
+    optima: Memo<OptimumKey, KnownOptimum>,
+    /// Those not yet passed on.
+    notes: Mutex<Notes>,
+}
+
+impl Inputs {
+    /// Frees what only that seed's runs needed.
+    pub fn forget(&self, seed: u64) {
+        self.networks.forget(seed);
+        self.mixings.forget(seed);
+        self.sources.forget(seed);
+        self.datasets.forget(seed);
+        self.instances.forget(seed);
+        self.optima.forget(seed);
+    }
+
+    pub fn take_notes(&self) -> Notes {
+        std::mem::take(&mut lock(&self.notes))
+    }
+
+    pub fn note(&self, note: String) {
+        lock(&self.notes).push(note);
+    }
+
+    fn with_notes<T>(&self, work: impl FnOnce(&mut Notes) -> T) -> T {
+        let mut notes = Notes::new();
+        let result = work(&mut notes);
+        lock(&self.notes).append(&mut notes);
+        result
+    }
+
+    pub fn network(&self, settings: &Settings) -> Result<Arc<Network>> {
+        let build = || self.with_notes(|notes| settings.network.value.build(settings.seed.value, notes));
+        self.networks.get(network_key(settings), build).map_err(|error| settings.network.blame(error))
+    }
+
+    pub fn statistics(&self, settings: &Settings) -> Result<Statistics> {
+        let measure = || Ok(Statistics::of(self.network(settings)?.as_ref()));
+        Ok(self.statistics.get(network_key(settings), measure)?.as_ref().clone())
+    }
+
+    pub fn mixing(&self, settings: &Settings, network: &Network) -> Result<Arc<Mixing>> {
+        let Seeded { seed, rest } = network_key(settings);
+        let key = Seeded { seed, rest: MixingKey { network: rest, weights: settings.weights.spelling.spelt.clone() } };
+        let make = || self.with_notes(|notes| Mixing::new(&settings.weights.value, network, notes));
+        self.mixings.get(key, make).map_err(|error| settings.weights.blame(error))
+    }
+
+    fn whole_source(&self, settings: &Settings, context: Context) -> Result<Arc<SourceData>> {
+        let source = &settings.data.value;
+        let nodes = (source.depends_on_nodes() || context.samples).then_some(context.nodes);
+        let key = Seeded {
+            seed: source.is_random().then_some(context.seed),
+            rest: SourceKey { data: settings.data.index, samples: context.samples, nodes },
+        };
+        self.sources.get(key, || self.with_notes(|notes| read_source(source, context, &Selection::default(), notes)))
+    }
+
+    fn load_dataset(
+        &self,
+        settings: &Settings,
+        key: &DatasetKey,
+        network: &Network,
+        cluster: &Cluster,
+    ) -> Result<Dataset> {
+        let deal = &settings.deal.value;
+        let context = Context {
+            seed: settings.seed.value,
+            nodes: key.nodes,
+            samples: key.samples,
+            node_column: deal.column.as_ref(),
+            all_targets: false,
+        };
+        let request = DataRequest {
+            source: &settings.data.value,
+            context,
+            deal,
+            holdout: settings.holdout.value,
+            split: settings.split.value,
+            groups: &key.groups,
+            network,
+            own: nodes_of_rank(key.nodes, cluster.size, cluster.rank),
+        };
+        let whole = if cluster.size == 1 { Some(self.whole_source(settings, context)?) } else { None };
+        self.with_notes(|notes| Dataset::load(&request, whole.as_deref(), cluster, notes))
+    }
+
+    /// With a cluster of one it has all the data. Every process of the cluster must ask at once.
+    pub fn instance(&self, settings: &Settings, network: &Network, cluster: &Cluster) -> Result<Arc<Instance>> {
+        let problem = &settings.problem.value;
+        let by_columns = settings.split.value == Split::Columns;
+        let seed = data_seed(settings);
+        let dataset = DatasetKey {
+            data: settings.data.index,
+            samples: problem.takes_samples(),
+            nodes: network.nodes(),
+            network: naming_network(settings),
+            deal: settings.deal.index,
+            by_columns,
+            groups: if by_columns { problem.groups() } else { Vec::new() },
+            ranks: cluster.size,
+        };
+        let load = || self.load_dataset(settings, &dataset, network, cluster);
+        let data = self
+            .datasets
+            .get(Seeded { seed, rest: dataset.clone() }, load)
+            .map_err(|error| settings.data.blame(error))?;
+        let make = || self.with_notes(|notes| Instance::new(problem, settings.intercept.value, data, notes));
+        let key = Seeded { seed, rest: InstanceKey { dataset, problem: settings.problem.index } };
+        self.instances.get(key, make).map_err(|error| settings.problem.blame(error))
+    }
+
+    /// Worked out by the leader, from all the data, and sent to the others. `length` is that of a solution.
+    pub fn optimum(
+        &self,
+        settings: &Settings,
+        network: &Network,
+        cluster: &Cluster,
+        length: usize,
+    ) -> Result<Arc<KnownOptimum>> {
+        let problem = &settings.problem.value;
+        let depends_on_nodes = problem.is_market()
+            || problem.takes_samples()
+            || settings.data.value.depends_on_nodes()
+            || settings.deal.value.dirichlet.is_some();
+        let rest = OptimumKey {
+            data: settings.data.index,
+            problem: settings.problem.index,
+            deal: settings.deal.index,
+            nodes: depends_on_nodes.then_some(network.nodes()),
+            network: naming_network(settings),
+        };
+        let whole = || self.instance(settings, network, &Cluster::alone());
+        let find = || self.with_notes(|notes| reference::find(settings, &whole, length, notes));
+        let on_leader = cluster.on_leader(|| self.optima.get(Seeded { seed: data_seed(settings), rest }, find))?;
+        Ok(cluster.broadcast(on_leader.unwrap_or_default()))
+    }
+}

@@ -1,0 +1,46 @@
+//! The gap and the accuracy in each iteration. The leader finds them from all the data.
+
+use super::prepared::PreparedRun;
+use crate::cluster::Cluster;
+use crate::experiment::inputs::shared::Inputs;
+use crate::problem::{Holding, Problem};
+use crate::runtime::{Measured, Measures, Quantity};
+use dadmm_base::error::Result;
+
+impl PreparedRun<'_> {
+    /// `None` unless the scenario asks for a measure, and on every process but the leader. All must ask at once.
+    pub fn measures(&self, inputs: &Inputs, optimal_objective: Option<f64>) -> Result<Option<Measures<'static>>> {
+        let settings = self.settings;
+        let consensus = settings.records(Quantity::Consensus);
+        let wants_accuracy = settings.records(Quantity::Accuracy);
+        let optimal_objective = optimal_objective.filter(|_| settings.records(Quantity::Gap));
+        if !wants_accuracy && optimal_objective.is_none() {
+            return Ok(consensus.then(|| Measures { consensus, at_mean: Box::new(|_| Measured::default()) }));
+        }
+        let has_own_costs = matches!(settings.problem.value, Problem::Own(_));
+        self.cluster.on_leader(|| {
+            let whole = inputs.instance(settings, &self.network, &Cluster::alone())?;
+            let shape = whole.lay_out(Holding::All);
+            let at_mean = move |mean: &[f64]| {
+                let accuracy = wants_accuracy.then(|| whole.accuracy(mean)).flatten();
+                let gap_at = |x: &[f64]| Some(shape.objective().value(x).ok()? - optimal_objective?);
+                let gap = optimal_objective.and_then(|_| gap_at(mean));
+                let feasible_gap = match whole.reflected_into_bounds(mean) {
+                    Some(reflected) => gap.and_then(|gap| Some(gap.abs().max(gap_at(&reflected)?))),
+                    // Their constraints show only in a value below the optimal one, by more than rounding.
+                    None if has_own_costs => {
+                        gap.zip(optimal_objective).map(|(gap, best)| gap.max(-gap - 1e-9 * best.abs()))
+                    }
+                    None => gap,
+                };
+                Measured {
+                    gap,
+                    feasible_gap,
+                    accuracy: accuracy.map(|accuracy| accuracy.training),
+                    test_accuracy: accuracy.and_then(|accuracy| accuracy.held_out),
+                }
+            };
+            Ok(Measures { consensus, at_mean: Box::new(at_mean) })
+        })
+    }
+}

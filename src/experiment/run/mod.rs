@@ -1,0 +1,7 @@
+//! One run: it is `prepared`, carried out in `simulation`, and its verdict goes through `validation`.
+
+pub mod measures;
+pub mod method_inputs;
+pub mod prepared;
+pub mod simulation;
+pub mod validation;

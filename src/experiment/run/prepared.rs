@@ -1,0 +1,159 @@
+//! A run whose parts have been gathered and checked.
+
+use super::method_inputs::MethodInputs;
+use crate::admm::Acceleration;
+use crate::cluster::Cluster;
+use crate::data::Source;
+use crate::experiment::inputs::memory::Memory;
+use crate::experiment::inputs::reference::KnownOptimum;
+use crate::experiment::inputs::shared::Inputs;
+use crate::network::{Network, NodeOrder};
+use crate::problem::{Holding, Instance, Objective, Problem, Shape};
+use crate::runtime::{Faults, Runtime, STACK};
+use crate::scenario::{PlannedRun, Settings, Start, Variables};
+use dadmm_base::error::{Error, Notes, Result, require};
+use dadmm_base::limits;
+use dadmm_formats::read_vector;
+use std::sync::Arc;
+
+pub struct PreparedRun<'a> {
+    pub name: &'a str,
+    pub settings: &'a Settings,
+    pub cluster: Cluster,
+    pub network: Arc<Network>,
+    /// In which its nodes are shared out, if not by their numbers.
+    pub order: Option<Arc<NodeOrder>>,
+    pub instance: Arc<Instance>,
+    pub shape: Shape,
+    pub faults: Arc<Faults>,
+    pub start: Option<Vec<f64>>,
+    pub method_inputs: MethodInputs,
+    pub memory: Memory,
+}
+
+/// Does `work` with the run prepared: on every process, or on the leader alone for a method that needs all the data.
+pub fn with_prepared<T>(
+    run: &PlannedRun,
+    inputs: &Inputs,
+    cluster: &Cluster,
+    work: impl FnOnce(&PreparedRun) -> Result<Option<T>>,
+) -> Result<Option<T>> {
+    let work_on = |cluster: &Cluster| work(&PreparedRun::new(run, inputs, cluster)?);
+    if run.settings.definition().is_central() {
+        cluster.on_leader(|| work_on(&Cluster::alone())).map(Option::flatten)
+    } else {
+        cluster.agree(work_on(cluster))
+    }
+}
+
+fn read_start(start: &Option<Start>, length: usize) -> Result<Option<Vec<f64>>> {
+    let Some(Start::File(path)) = start else { return Ok(None) };
+    let x = read_vector(path, &mut Notes::new())?;
+    require!(
+        x.len() == length,
+        "{} has {} entries, but a solution of this problem has {length}",
+        path.display(),
+        x.len()
+    );
+    Ok(Some(x))
+}
+
+impl<'a> PreparedRun<'a> {
+    /// Every process of the cluster must call this at once.
+    fn new(PlannedRun { name, settings }: &'a PlannedRun, inputs: &Inputs, cluster: &Cluster) -> Result<Self> {
+        let network = cluster.agree(inputs.network(settings))?;
+        // A process reads the data of a range of node numbers, or all of it. A node's own files may be on one machine only.
+        let may_reorder = !settings.definition().is_central() && !matches!(settings.data.value, Source::PerNode { .. });
+        let order = if may_reorder { network.order() } else { None };
+        let instance = match order {
+            Some(_) => cluster.agree(inputs.instance(settings, &network, &Cluster::alone()))?,
+            None => inputs.instance(settings, &network, cluster)?,
+        };
+        settings.check_with(&network, instance.has_many_classes())?;
+        let shape = instance.lay_out(match settings.variables.value {
+            Variables::Shared => Holding::All,
+            Variables::Local if settings.definition().has_collector() => Holding::Local { relays: None },
+            Variables::Local => Holding::Local { relays: Some(&network.adjacency) },
+        });
+        let faults = Faults::new(&settings.links.value, settings.seed.value, &network)
+            .map_err(|error| settings.links.blame(error))?;
+        let start = read_start(&settings.start.value, shape.objective().structure().solution_length());
+        let start = cluster.agree(start.map_err(|error| settings.start.blame(error)))?;
+        let method_inputs = MethodInputs::new(settings, inputs, &network, &instance, shape.objective())?;
+        let steps = (settings.definition().steps)(&method_inputs.constants);
+        let memory = Memory::estimate(settings, &network, &instance.data, &shape, steps);
+        let run = Self {
+            name,
+            settings,
+            cluster: cluster.clone(),
+            network,
+            order,
+            instance,
+            shape,
+            faults: Arc::new(faults),
+            start,
+            method_inputs,
+            memory,
+        };
+        cluster.agree(run.check_size())?;
+        run.check_convexity(inputs)?;
+        Ok(run)
+    }
+
+    pub fn objective(&self) -> &dyn Objective {
+        self.shape.objective()
+    }
+
+    /// Every process must ask at once.
+    pub fn optimum(&self, inputs: &Inputs) -> Result<Arc<KnownOptimum>> {
+        inputs.optimum(self.settings, &self.network, &self.cluster, self.objective().structure().solution_length())
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let runtime = &self.settings.runtime;
+        if runtime.value == Runtime::ThreadPerNode
+            && let Err(error) = limits::check("threads", self.network.nodes() as f64, limits::THREADS as u64)
+        {
+            return Err(runtime.blame(Error::input(format!("{error}; `Pool` runs any number of nodes on a few"))));
+        }
+        let threads = runtime.value.threads(0, 1).unwrap_or(self.network.nodes()).min(self.network.nodes());
+        // Besides its stack, a thread takes a little for the system's own use.
+        let with_stacks = self.memory.total() + 1.1 * (threads * STACK) as f64;
+        if let Some(cap) = limits::process_cap().filter(|&cap| threads > 1 && with_stacks > cap) {
+            return Err(Error::System(format!(
+                "the system has no more threads than fit in this process's {}, and {threads} threads need about {}; \
+                 ask for fewer, as with `runtime: Pool`",
+                limits::in_bytes(cap),
+                limits::in_bytes(with_stacks)
+            )));
+        }
+        limits::check_memory(&format!("the run {}", self.name), self.memory.total())
+            .map_err(|error| self.settings.network.blame(error))
+    }
+
+    /// Every process must ask at once.
+    fn all_costs_are_strongly_convex(&self) -> bool {
+        let is_flat = |node: usize| self.objective().strong_convexity(node) <= 0.0;
+        self.instance.data.sum_over_nodes(|node| f64::from(is_flat(node))) == 0.0
+    }
+
+    fn check_convexity(&self, inputs: &Inputs) -> Result<()> {
+        let method = self.settings.definition();
+        if method.needs_strong_convexity && !self.all_costs_are_strongly_convex() {
+            return Err(self.settings.method.blame(Error::input(format!(
+                "`{}` needs every node's cost to be strongly convex; add a ridge `penalty` and fit no intercept, give each node more rows, or use another method",
+                method.name
+            ))));
+        }
+        let problem = &self.settings.problem.value;
+        if self.settings.acceleration.value == Acceleration::Fast
+            && !problem.has_ridge()
+            && (matches!(problem, Problem::Own(_)) || !self.all_costs_are_strongly_convex())
+        {
+            let note = "`acceleration: Fast` is proven only for a strongly convex problem, and this one is not known to be; \
+                        `Restarted` is safe";
+            inputs.note(note.into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,137 @@
+//! The one thing that a method knows of a problem: a node's cost.
+
+use dadmm_base::error::Failure;
+
+/// Which of a node's terms a method wants in one cost.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// The node's loss and its share of the regularizer.
+    Whole,
+    /// The loss on the node's own data.
+    Loss,
+    /// The node's share of the regularizer, with any constraint.
+    Penalty,
+}
+
+/// One node's convex cost f. The network minimizes the sum of them all.
+///
+/// Implement it to run a problem of your own with [`Experiment::with_costs`](crate::Experiment::with_costs);
+/// `examples/own_cost.rs` does so in full.
+///
+/// ```
+/// use dadmm::{Failure, LocalCost};
+///
+/// /// |x − reading|, whose sum over the nodes is least at the median.
+/// struct Distance(f64);
+///
+/// impl LocalCost for Distance {
+///     fn value(&self, x: &[f64]) -> f64 {
+///         (x[0] - self.0).abs()
+///     }
+///
+///     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+///         let slope = (linear[0] - quadratic[0] * self.0).clamp(-1.0, 1.0);
+///         x[0] = (linear[0] - slope) / quadratic[0];
+///         Ok(())
+///     }
+/// }
+///
+/// let mut x = [0.0];
+/// Distance(5.0).solve(&[0.0], &[1.0], &mut x)?;
+/// assert_eq!(x, [1.0]);
+/// # Ok::<(), Failure>(())
+/// ```
+pub trait LocalCost: Send {
+    /// f(x), leaving out any constraint.
+    fn value(&self, x: &[f64]) -> f64;
+
+    /// Sets `x` to the minimizer of f(x) − Σ w_i x_i + ½ Σ t_i x_i², where w is `linear` and t is `quadratic`.
+    /// Every t_i is positive. On entry `x` holds the previous answer.
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure>;
+
+    /// Is called before the first solve if the solves need not be exact, as under `rho: Auto`. Each may then stop once
+    /// its gradient is this `share` of what the change in w and t made it. A cost is free to ignore this.
+    fn allow_slack(&mut self, share: f64) {
+        let _ = share;
+    }
+
+    /// f at the answer of the last [`solve`](Self::solve), for a cost that has it at hand by then.
+    fn value_at_answer(&self, x: &[f64]) -> f64 {
+        self.value(x)
+    }
+
+    /// Roughly the second derivative along each coordinate. `rho: Auto` starts from it.
+    fn curvature(&self, out: &mut [f64]) {
+        out.fill(1.0);
+    }
+
+    /// Sets `out` to ∇f(x) and returns f(x). Only the gradient methods ask.
+    fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
+        let _ = (x, out);
+        Err(Failure::new("this cost has no gradient"))
+    }
+
+    /// A Lipschitz constant of the gradient, for `step_size: Auto`.
+    fn lipschitz(&self) -> Option<f64> {
+        None
+    }
+
+    /// The node's part of the solution, where the variable that the nodes agree on is a price.
+    fn primal(&self) -> Option<&[f64]> {
+        None
+    }
+
+    /// How a cost fails in a function that cannot return a [`Failure`], such as [`value`](Self::value): it returns
+    /// anything there, and gives the failure here. The built-in methods ask after each such call.
+    fn check(&self) -> Result<(), Failure> {
+        Ok(())
+    }
+}
+
+/// f at the answer of the last solve, unless the cost fails to give it.
+#[inline]
+pub fn checked_value(cost: &impl LocalCost, x: &[f64]) -> Result<f64, Failure> {
+    let value = cost.value_at_answer(x);
+    cost.check().map(|()| value)
+}
+
+pub type AnyCost = Box<dyn LocalCost>;
+
+impl LocalCost for AnyCost {
+    fn value(&self, x: &[f64]) -> f64 {
+        (**self).value(x)
+    }
+
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        (**self).solve(linear, quadratic, x)
+    }
+
+    fn allow_slack(&mut self, share: f64) {
+        (**self).allow_slack(share);
+    }
+
+    fn value_at_answer(&self, x: &[f64]) -> f64 {
+        (**self).value_at_answer(x)
+    }
+
+    fn curvature(&self, out: &mut [f64]) {
+        (**self).curvature(out);
+    }
+
+    fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
+        (**self).gradient(x, out)
+    }
+
+    fn lipschitz(&self) -> Option<f64> {
+        (**self).lipschitz()
+    }
+
+    fn primal(&self) -> Option<&[f64]> {
+        (**self).primal()
+    }
+
+    fn check(&self) -> Result<(), Failure> {
+        (**self).check()
+    }
+}

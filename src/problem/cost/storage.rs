@@ -1,0 +1,54 @@
+//! Where a node keeps its vectors. The ADMM methods on the graph are generic over this, so that a million nodes with
+//! one number each lie flat in memory and run the same code as any others.
+
+use super::interface::{AnyCost, LocalCost};
+use std::ops::{Deref, DerefMut};
+
+/// A cost with the storage that suits it.
+pub trait Cost: LocalCost + 'static {
+    type Vector: Vector;
+}
+
+impl Cost for AnyCost {
+    type Vector = Vec<f64>;
+}
+
+pub trait Vector: Deref<Target = [f64]> + DerefMut + Clone + Send + 'static {
+    fn filled(len: usize, value: f64) -> Self;
+
+    fn zeros(len: usize) -> Self {
+        Self::filled(len, 0.0)
+    }
+}
+
+impl Vector for Vec<f64> {
+    fn filled(len: usize, value: f64) -> Self {
+        vec![value; len]
+    }
+}
+
+/// A vector of one entry, held inline. The loops of a method over it compile to nothing.
+#[derive(Clone)]
+pub struct Scalar(pub f64);
+
+impl Deref for Scalar {
+    type Target = [f64];
+
+    #[inline]
+    fn deref(&self) -> &[f64] {
+        std::slice::from_ref(&self.0)
+    }
+}
+
+impl DerefMut for Scalar {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        std::slice::from_mut(&mut self.0)
+    }
+}
+
+impl Vector for Scalar {
+    fn filled(_: usize, value: f64) -> Self {
+        Self(value)
+    }
+}

@@ -1,0 +1,5 @@
+//! `report.html`, with its template and scripts. Read `html.rs` first.
+
+pub mod html;
+pub mod replay;
+pub mod tables;

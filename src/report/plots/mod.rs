@@ -1,0 +1,14 @@
+//! A file for each kind of plot, which makes a figure from runs. Read `curves.rs` first, and then `swept.rs`.
+
+pub mod costs;
+pub mod curve;
+pub mod curves;
+pub mod heat_map;
+pub mod looks;
+pub mod network;
+pub mod paper;
+pub mod path;
+#[cfg(feature = "python")]
+pub mod sketch;
+pub mod solutions;
+pub mod swept;

@@ -1,0 +1,121 @@
+//! A block's side of the links. Its nodes are counted from 0 within the block, by `k`.
+
+use super::counters::Traffic;
+use super::inbox::Inbox;
+use super::mailbox::Mailboxes;
+use super::neighbourhood::Neighbourhood;
+use super::outbox::Outbox;
+use super::phase::Moment;
+use super::transmitter::Transmitter;
+
+/// What one node has sent.
+#[derive(Clone, Copy, Default)]
+pub struct Sent {
+    pub messages: u64,
+    pub bytes: u64,
+}
+
+pub struct BlockLinks {
+    /// Nodes from this one on hold no data and never sleep.
+    pub data_nodes: usize,
+    /// If so, the nodes with data have none.
+    pub collector_has_the_estimate: bool,
+    pub neighbourhood: Neighbourhood,
+    /// The mailbox to which each link writes.
+    pub routes: Vec<u32>,
+    /// For each phase: of the initialization, and later of the iterations.
+    pub mailboxes: Vec<Mailboxes>,
+    /// `None` on plain links.
+    pub transmitter: Option<Transmitter>,
+    pub sent: Vec<Sent>,
+    /// The bytes that each node has received, in acknowledgements and in mailboxes that are gone. Empty on plain links.
+    pub received: Vec<u64>,
+    pub moment: Moment,
+}
+
+impl BlockLinks {
+    /// Its number in the network.
+    #[inline]
+    pub fn node(&self, k: usize) -> usize {
+        self.neighbourhood.members.node(k)
+    }
+    #[inline(always)]
+    pub fn inbox(&self, k: usize) -> Inbox<'_> {
+        Inbox {
+            phases: &self.mailboxes,
+            neighbourhood: &self.neighbourhood,
+            node: k,
+            links: self.neighbourhood.incoming.of(k),
+            iteration: self.moment.iteration,
+        }
+    }
+
+    #[inline]
+    pub fn is_down(&self, k: usize) -> bool {
+        let Some(transmitter) = &self.transmitter else { return false };
+        transmitter.faults.is_node_down(self.node(k), self.moment.scheduled_step)
+    }
+
+    /// Whether the node takes its turn in this phase. If it sleeps, its inbox will say so.
+    #[inline]
+    pub fn acts(&mut self, k: usize) -> bool {
+        self.transmitter.is_none() || self.acts_despite_faults(k)
+    }
+
+    fn acts_despite_faults(&mut self, k: usize) -> bool {
+        let Some(transmitter) = &self.transmitter else { return true };
+        let node = self.node(k);
+        let may_sleep = !self.moment.is_control && node < self.data_nodes;
+        let is_asleep = may_sleep && transmitter.faults.is_asleep(node, self.moment.scheduled_step);
+        self.mailboxes[self.moment.phase].slept[k] = is_asleep;
+        !is_asleep && !self.is_down(k)
+    }
+
+    /// What it sends must then be given to [`Self::count`].
+    #[inline(always)]
+    pub fn outbox(&mut self, k: usize) -> Outbox<'_> {
+        let links = self.neighbourhood.outgoing.of(k);
+        Outbox {
+            mailboxes: &mut self.mailboxes[self.moment.phase],
+            first_link: links.start,
+            node: self.neighbourhood.members.node(k),
+            routes: &self.routes[links],
+            on: self.neighbourhood.outgoing_on(k),
+
+            moment: &self.moment,
+            transmitter: self.transmitter.as_mut(),
+            traffic: Traffic::default(),
+        }
+    }
+
+    /// Adds what a node sent to its own totals, and to those of the slot.
+    #[inline]
+    pub fn count(&mut self, k: usize, sent: Traffic, slot: &mut Traffic) {
+        self.sent[k].messages += sent.messages;
+        self.sent[k].bytes += sent.bytes;
+        if let Some(received) = self.received.get_mut(k) {
+            *received += sent.acknowledgements;
+        }
+        slot.add(sent);
+    }
+
+    /// All that the node has sent and received, with acknowledgements.
+    pub fn totals(&self, k: usize) -> (Sent, u64) {
+        let mut sent = self.sent[k];
+        let Some(mut received) = self.received.get(k).copied() else { return (sent, 0) };
+        let links = self.neighbourhood.incoming.of(k);
+        for receipt in self.mailboxes.iter().filter_map(|phase| phase.receipts.get(links.clone())).flatten() {
+            received += receipt.total_bytes;
+            sent.bytes += receipt.acknowledgements;
+        }
+        (sent, received)
+    }
+
+    /// Drops the mailboxes, and keeps what their receipts have counted.
+    pub fn clear_mailboxes(&mut self) {
+        for k in 0..self.received.len() {
+            (self.sent[k], self.received[k]) = self.totals(k);
+        }
+        self.mailboxes.clear();
+    }
+}

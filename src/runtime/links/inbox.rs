@@ -1,0 +1,155 @@
+//! A node's view of the mailboxes of its links.
+
+use super::mailbox::Mailboxes;
+use super::neighbourhood::Neighbourhood;
+use std::ops::Range;
+
+/// The messages that have reached one node. Its links are numbered from 0, in the order of its neighbours' numbers.
+///
+/// In a directed network these are the links into the node, and its [`Outbox`](crate::Outbox) has those out of it. In
+/// one that changes, they are all the links that it ever has.
+pub struct Inbox<'a> {
+    pub(super) phases: &'a [Mailboxes],
+    pub(super) neighbourhood: &'a Neighbourhood,
+    /// Within its block.
+    pub(super) node: usize,
+    pub(super) links: Range<usize>,
+    pub(super) iteration: usize,
+}
+
+impl<'a> Inbox<'a> {
+    /// The number of links.
+    #[inline]
+    pub fn degree(&self) -> usize {
+        self.links.len()
+    }
+
+    /// Whether the link is on in this iteration. Its two ends both know.
+    #[inline]
+    pub fn is_on(&self, link: usize) -> bool {
+        self.neighbourhood.incoming_on(self.node).get(link).copied().unwrap_or(link < self.degree())
+    }
+
+    /// How many of the links into the node are on in this iteration.
+    pub fn in_degree(&self) -> usize {
+        self.neighbourhood.in_degree(self.node)
+    }
+
+    /// How many of the links out of the node are on in this iteration.
+    pub fn out_degree(&self) -> usize {
+        self.neighbourhood.out_degree(self.node)
+    }
+
+    /// For each link, its entry of this iteration's mixing matrix, which is 0 if it is off. In a directed network and
+    /// with a collector, a link that is on weighs 1 / (1 + [`in_degree`](Self::in_degree)).
+    pub fn weights(&self) -> impl ExactSizeIterator<Item = f64> + use<'a> {
+        let Self { neighbourhood, node, .. } = *self;
+        (0..self.degree()).map(move |link| neighbourhood.weight(node, link))
+    }
+
+    /// Whether the network is one whose links come and go.
+    #[inline]
+    pub(crate) fn links_change(&self) -> bool {
+        self.neighbourhood.on.is_some()
+    }
+
+    /// Those that are on, by their numbers.
+    #[inline]
+    pub(crate) fn links_on(&self) -> impl Iterator<Item = usize> + use<'a> {
+        numbers_on(self.degree(), self.neighbourhood.incoming_on(self.node))
+    }
+
+    /// The same for the links of the node's outbox.
+    pub(crate) fn outgoing_links_on(&self) -> impl Iterator<Item = usize> + use<'a> {
+        numbers_on(self.neighbourhood.outgoing.of(self.node).len(), self.neighbourhood.outgoing_on(self.node))
+    }
+
+    /// The number of this iteration, from 1.
+    #[inline]
+    pub fn iteration(&self) -> usize {
+        self.iteration
+    }
+
+    /// The latest message of a step on each link. Until one arrives it is the starting point, which is zero unless
+    /// the scenario gives another.
+    #[inline]
+    pub fn messages(&self, step: usize) -> impl ExactSizeIterator<Item = &'a [f64]> + use<'a> {
+        let received = self.received(step);
+        (0..self.degree()).map(move |link| received.vector(link))
+    }
+
+    /// Whether the link has delivered a message of that step in this iteration.
+    pub fn arrived(&self, step: usize, link: usize) -> bool {
+        self.received(step).arrived(link)
+    }
+
+    /// In [`finish`](crate::Node::finish): whether the node slept through that step, and so neither updated nor sent.
+    #[inline]
+    pub fn slept(&self, step: usize) -> bool {
+        self.phases[step].slept.get(self.node) == Some(&true)
+    }
+
+    #[inline]
+    pub(crate) fn received(&self, phase: usize) -> Received<'a> {
+        let mailboxes = &self.phases[phase];
+        let length = mailboxes.size.total();
+        let values = &mailboxes.values[self.links.start * length..self.links.end * length];
+        let Self { neighbourhood, node, iteration, .. } = *self;
+        Received { mailboxes, values, neighbourhood, node, links: self.links.clone(), iteration }
+    }
+}
+
+/// `on` is empty if all are.
+#[inline]
+fn numbers_on(links: usize, on: &[bool]) -> impl Iterator<Item = usize> {
+    (0..links).filter(move |&link| on.is_empty() || on[link])
+}
+
+/// One phase of an inbox.
+pub struct Received<'a> {
+    mailboxes: &'a Mailboxes,
+    values: &'a [f64],
+    neighbourhood: &'a Neighbourhood,
+    node: usize,
+    links: Range<usize>,
+    iteration: usize,
+}
+
+impl<'a> Received<'a> {
+    #[inline]
+    pub fn vector(&self, link: usize) -> &'a [f64] {
+        let size = self.mailboxes.size;
+        &self.values[link * size.total()..][..size.vector]
+    }
+
+    pub fn scalars(&self, link: usize) -> &'a [f64] {
+        let size = self.mailboxes.size;
+        &self.values[link * size.total()..][size.vector..size.total()]
+    }
+
+    /// That of the latest message. It is empty until one has arrived.
+    pub fn attachment(&self, link: usize) -> &'a [u8] {
+        self.mailboxes.attachments.get(self.links.start + link).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn arrived(&self, link: usize) -> bool {
+        let receipts = &self.mailboxes.receipts;
+        receipts.is_empty() || receipts[self.links.clone()][link].last_iteration == self.iteration as u64
+    }
+
+    /// What `sent` decodes to on this link of the outbox, since a lossy encoding rounds it. Multipliers that are built
+    /// from this stay opposite at the two ends. It does not tell whether the message arrived.
+    #[inline]
+    pub fn as_decoded<'b>(&self, link: usize, sent: &'b [f64]) -> &'b [f64]
+    where
+        'a: 'b,
+    {
+        let held = &self.mailboxes.as_decoded;
+        if held.is_empty() {
+            sent
+        } else {
+            let in_block = self.neighbourhood.outgoing.of(self.node).start + link;
+            &held[in_block * self.mailboxes.size.vector..][..sent.len()]
+        }
+    }
+}

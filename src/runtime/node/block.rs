@@ -1,0 +1,168 @@
+//! The loops over a block's nodes. They are generic, so a node's code is inlined into them; all else in the runtime
+//! reaches the nodes through one virtual call a slot.
+
+use super::interface::{BuiltInNode, FirstOrder, Initializer, Node};
+use super::measurements::{Measurements, ReferenceSolution, chunk_size};
+use super::progress::Progress;
+use crate::layout::Layout;
+use crate::runtime::links::block_links::BlockLinks;
+use crate::runtime::links::counters::Traffic;
+use dadmm_base::error::Failure;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct NodeFailure {
+    /// By its number in the network.
+    pub node: usize,
+    pub cause: String,
+}
+
+impl NodeFailure {
+    pub fn new(node: usize, failure: Failure) -> Self {
+        Self { node, cause: failure.to_string() }
+    }
+}
+
+/// A block of nodes before the first iteration.
+pub trait InitializingBlock {
+    /// The given nodes take their turn in the present phase.
+    fn act(&mut self, nodes: &[u32], links: &mut BlockLinks) -> Traffic;
+
+    fn finish(self: Box<Self>, links: &BlockLinks) -> Result<Box<dyn NodeBlock>, NodeFailure>;
+}
+
+impl<I: Initializer> InitializingBlock for Vec<I> {
+    fn act(&mut self, nodes: &[u32], links: &mut BlockLinks) -> Traffic {
+        let phase = links.moment.phase;
+        let mut traffic = Traffic::default();
+        for k in nodes.iter().map(|&k| k as usize) {
+            self[k].update(phase, &links.inbox(k));
+        }
+        for k in nodes.iter().map(|&k| k as usize) {
+            let mut outbox = links.outbox(k);
+            self[k].send(phase, &mut outbox);
+            let sent = outbox.traffic;
+            links.count(k, sent, &mut traffic);
+        }
+        traffic
+    }
+
+    fn finish(mut self: Box<Self>, links: &BlockLinks) -> Result<Box<dyn NodeBlock>, NodeFailure> {
+        let mut nodes = Vec::with_capacity(self.len());
+        self.reverse();
+        while let Some(initializer) = self.pop() {
+            let k = nodes.len();
+            nodes
+                .push(initializer.finish(&links.inbox(k)).map_err(|failure| NodeFailure::new(links.node(k), failure))?);
+            // In a very large block, there may not be room for all of both.
+            if self.len().is_multiple_of(1 << 18) {
+                self.shrink_to_fit();
+            }
+        }
+        Ok(Box::new(nodes))
+    }
+}
+
+pub trait NodeBlock {
+    /// The given nodes take their turn in the present phase. If some may be neighbours, all update before any sends.
+    fn act(&mut self, nodes: &[u32], may_be_neighbours: bool, links: &mut BlockLinks) -> Result<Traffic, NodeFailure>;
+
+    /// Ends the iteration, and adds the measurements of each chunk of nodes to `chunks`.
+    fn finish(
+        &mut self,
+        links: &BlockLinks,
+        reference: &ReferenceSolution,
+        chunks: &mut Vec<Measurements>,
+    ) -> Result<(), NodeFailure>;
+
+    fn estimate(&self, k: usize) -> &[f64];
+
+    fn first_order(&self, k: usize) -> FirstOrder;
+
+    fn remark(&self, k: usize) -> Option<&'static str>;
+
+    /// Of its first node.
+    fn step_size(&self) -> Option<f64>;
+}
+
+#[inline(always)]
+fn send(node: &impl Node, k: usize, links: &mut BlockLinks, traffic: &mut Traffic) {
+    let phase = links.moment.phase;
+    let mut outbox = links.outbox(k);
+    node.send(phase, &mut outbox);
+    let sent = outbox.traffic;
+    links.count(k, sent, traffic);
+}
+
+impl<N: BuiltInNode> NodeBlock for Vec<N> {
+    fn act(&mut self, nodes: &[u32], may_be_neighbours: bool, links: &mut BlockLinks) -> Result<Traffic, NodeFailure> {
+        let phase = links.moment.phase;
+        let mut traffic = Traffic::default();
+        for k in nodes.iter().map(|&k| k as usize) {
+            if links.acts(k) {
+                let node = &mut self[k];
+                node.update(phase, &links.inbox(k)).map_err(|failure| NodeFailure::new(links.node(k), failure))?;
+                if !may_be_neighbours {
+                    send(node, k, links, &mut traffic);
+                }
+            }
+        }
+        if may_be_neighbours {
+            for k in nodes.iter().map(|&k| k as usize) {
+                if links.acts(k) {
+                    send(&self[k], k, links, &mut traffic);
+                }
+            }
+        }
+        Ok(traffic)
+    }
+
+    fn finish(
+        &mut self,
+        links: &BlockLinks,
+        reference: &ReferenceSolution,
+        chunks: &mut Vec<Measurements>,
+    ) -> Result<(), NodeFailure> {
+        let size = chunk_size(links.data_nodes);
+        for (first, nodes) in (0..).step_by(size).zip(self.chunks_mut(size)) {
+            let mut chunk = Measurements::default();
+            for (k, node) in (first..).zip(nodes) {
+                let number = links.node(k);
+                let progress = if links.is_down(k) {
+                    Progress::zero()
+                } else {
+                    node.finish(&links.inbox(k)).map_err(|failure| NodeFailure::new(number, failure))?
+                };
+                let estimate = node.estimate();
+                let has_estimate = (number < links.data_nodes) != links.collector_has_the_estimate;
+                let must_be_whole = has_estimate && matches!(reference.layout, Layout::Shared);
+                if estimate.len() != reference.length && must_be_whole {
+                    return Err(wrong_length(number, estimate.len(), reference.length));
+                }
+                chunk.add_node(number, &progress, estimate, reference);
+            }
+            chunks.push(chunk);
+        }
+        Ok(())
+    }
+
+    fn estimate(&self, k: usize) -> &[f64] {
+        self[k].estimate()
+    }
+
+    fn first_order(&self, k: usize) -> FirstOrder {
+        self[k].first_order()
+    }
+
+    fn remark(&self, k: usize) -> Option<&'static str> {
+        self[k].remark()
+    }
+
+    fn step_size(&self) -> Option<f64> {
+        self.first()?.step_size()
+    }
+}
+
+fn wrong_length(node: usize, found: usize, wanted: usize) -> NodeFailure {
+    NodeFailure { node, cause: format!("its estimate has {found} entries, where the solution has {wanted}") }
+}

@@ -1,0 +1,117 @@
+//! What a method is to the runtime: a state machine for one node, which never blocks.
+
+use super::progress::Progress;
+use crate::runtime::links::inbox::Inbox;
+use crate::runtime::links::outbox::Outbox;
+use dadmm_base::error::Failure;
+use serde::{Deserialize, Serialize};
+
+/// One node's part in a method. It sees its own links and nothing else of the network.
+///
+/// An iteration has one or more communication steps. In each, when the node's turn comes, the runtime calls
+/// [`update`](Self::update) and then [`send`](Self::send). Once every message of the iteration is in, it calls
+/// [`finish`](Self::finish). A node that is asleep misses its `update` and `send`, but not its `finish`.
+///
+/// Register one with [`Experiment::with_method`](crate::Experiment::with_method), which has an example.
+pub trait Node: Send {
+    /// Computes from the latest message on each link.
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure>;
+
+    /// Sends this step's messages. A step in which no node sends is not counted.
+    fn send(&self, step: usize, outbox: &mut Outbox);
+
+    /// Ends the iteration, and tells the observer what the node knows of its progress.
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let _ = inbox;
+        Ok(Progress::unknown())
+    }
+
+    /// The node's estimate of the solution.
+    fn estimate(&self) -> &[f64];
+}
+
+/// A point, and a subgradient of the node's cost there. At the optimum the points agree and the subgradients sum to zero.
+#[derive(Default, Serialize, Deserialize)]
+pub struct FirstOrder {
+    pub point: Vec<f64>,
+    pub subgradient: Vec<f64>,
+    /// Where the node's loss has that subgradient, if that is a copy of the point which may differ. Otherwise empty.
+    pub copy: Vec<f64>,
+    /// Or, where the node has a copy of each row's aᵀx: how far those are from the point's.
+    pub row_gaps: Vec<f64>,
+}
+
+impl FirstOrder {
+    pub fn at(point: Vec<f64>, subgradient: Vec<f64>) -> Self {
+        Self { point, subgradient, ..Self::default() }
+    }
+}
+
+/// A node whose optimality the observer can check.
+pub trait BuiltInNode: Node + 'static {
+    /// Empty if the node has nothing to add.
+    fn first_order(&self) -> FirstOrder;
+
+    /// The number that it uses, if its method has one.
+    fn step_size(&self) -> Option<f64> {
+        None
+    }
+
+    /// What the run's note should say has happened to it.
+    fn remark(&self) -> Option<&'static str> {
+        None
+    }
+}
+
+/// A node before its first iteration. It may exchange messages, as to agree on a step size, and then becomes the node.
+pub trait Initializer {
+    type Node: BuiltInNode;
+
+    fn update(&mut self, _phase: usize, _inbox: &Inbox) {}
+
+    fn send(&self, _phase: usize, _outbox: &mut Outbox) {}
+
+    /// Once every message of the initialization is in.
+    fn finish(self, inbox: &Inbox) -> Result<Self::Node, Failure>;
+}
+
+impl Node for Box<dyn BuiltInNode> {
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        (**self).update(step, inbox)
+    }
+
+    fn send(&self, step: usize, outbox: &mut Outbox) {
+        (**self).send(step, outbox);
+    }
+
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        (**self).finish(inbox)
+    }
+
+    fn estimate(&self) -> &[f64] {
+        (**self).estimate()
+    }
+}
+
+impl BuiltInNode for Box<dyn BuiltInNode> {
+    fn first_order(&self) -> FirstOrder {
+        (**self).first_order()
+    }
+
+    fn step_size(&self) -> Option<f64> {
+        (**self).step_size()
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        (**self).remark()
+    }
+}
+
+/// A node that needs no initialization.
+impl Initializer for Box<dyn BuiltInNode> {
+    type Node = Self;
+
+    fn finish(self, _: &Inbox) -> Result<Self, Failure> {
+        Ok(self)
+    }
+}

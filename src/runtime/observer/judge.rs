@@ -1,0 +1,276 @@
+//! The observer stands outside the network. It makes the stopping tests, and tells the nodes nothing but when to stop.
+
+use super::iteration::{Iteration, Status};
+use super::meter::Meter;
+use crate::layout::Layout;
+use crate::runtime::node::measurements::Measurements;
+use crate::runtime::node::report::Report;
+use crate::runtime::plan::{Conditions, Plan};
+use crate::runtime::stopping::every_part::{EveryPart, State};
+use crate::runtime::stopping::settings::{Measure, ResidualBounds, Tolerances};
+use crate::verification::{Claim, Doubt};
+
+/// Why a run ended.
+pub enum Ending {
+    Converged,
+    Diverged,
+    NodeFailed {
+        node: usize,
+        cause: String,
+    },
+    /// The nodes' own test stopped them at a point that is not optimal.
+    StoppedAtWrongPoint(Doubt),
+    OutOfSteps(Option<Symptom>),
+}
+
+/// What was seen of a run that did not converge.
+pub enum Symptom {
+    /// Its residuals were once small, and were not believed.
+    Misled(Doubt),
+    /// It has come to rest, but not at x*.
+    AtRestElsewhere,
+    /// It met its tolerance, but only because the largest entries of the solution were right.
+    SmallPartsWrong,
+    /// Its nodes have stopped sending.
+    Silent { steps: usize },
+}
+
+impl Ending {
+    pub fn status(&self) -> Status {
+        match self {
+            Self::Converged => Status::Converged,
+            Self::Diverged => Status::Diverged,
+            Self::NodeFailed { .. } | Self::StoppedAtWrongPoint(_) => Status::Failed,
+            Self::OutOfSteps(_) => Status::MaxSteps,
+        }
+    }
+
+    pub fn explanation(&self) -> Option<String> {
+        Some(match self {
+            Self::Converged | Self::Diverged | Self::OutOfSteps(None | Some(Symptom::AtRestElsewhere)) => return None,
+            Self::NodeFailed { node, cause } => format!("node {node} failed: {cause}"),
+            Self::StoppedAtWrongPoint(doubt) => format!("{}, and they stopped there", doubt.explanation()),
+            Self::OutOfSteps(Some(Symptom::Misled(doubt))) => doubt.explanation(),
+            Self::OutOfSteps(Some(Symptom::SmallPartsWrong)) => {
+                "the solution met the tolerance as a whole, but not in every part".into()
+            }
+            Self::OutOfSteps(Some(Symptom::Silent { steps })) => {
+                format!("no node sent anything for {steps} steps in a row")
+            }
+        })
+    }
+
+    pub fn guess(&self) -> Option<&'static str> {
+        matches!(self, Self::OutOfSteps(Some(Symptom::AtRestElsewhere)))
+            .then_some("its residuals are tiny, so the optimum may not be unique; if so, stop on `residuals`")
+    }
+}
+
+pub enum Verdict {
+    Continue,
+    End(Ending),
+    /// A test against x* holds.
+    AtOptimum,
+    /// A test holds that rests on what the nodes say of themselves.
+    Claimed(Claimed),
+}
+
+/// The accuracy that such a test claims, for the norms of the residuals and in general terms.
+#[derive(Clone, Copy)]
+pub struct Claimed {
+    pub bounds: ResidualBounds,
+    pub claim: Claim,
+}
+
+/// Watches for iterates that outgrow the first few by far.
+#[derive(Default)]
+struct Growth {
+    /// The largest of the first sizes that were not zero, and how many of those there have been.
+    early_size: f64,
+    early_count: usize,
+}
+
+impl Growth {
+    /// `size` is a sum of squares.
+    fn has_blown_up(&mut self, size: f64) -> bool {
+        if self.early_count < 10 && size > 0.0 {
+            self.early_size = self.early_size.max(size);
+            self.early_count += 1;
+        }
+        !size.is_finite() || size > 1e30 * self.early_size
+    }
+}
+
+pub struct Observer<'a> {
+    pub latest: Iteration,
+    /// The latest gap, raised if the nodes' mean breaks a constraint.
+    pub gap_for_the_stop: Option<f64>,
+    pub meter: Meter<'a>,
+    plan: &'a Plan<'a>,
+    conditions: &'a Conditions<'a>,
+    /// Errors are relative to this.
+    pub scale: f64,
+    /// Of the latest iteration.
+    sums: Measurements,
+    growth: Growth,
+    /// Why the nodes were last not believed.
+    doubt: Option<Doubt>,
+    /// The nodes' mean when the test of every part last failed.
+    mean_at_failed_test: Option<Vec<f64>>,
+}
+
+fn unless_nan(value: f64) -> Option<f64> {
+    (!value.is_nan()).then_some(value)
+}
+
+impl<'a> Observer<'a> {
+    pub fn new(plan: &'a Plan<'a>, conditions: &'a Conditions<'a>) -> Self {
+        Self {
+            latest: Iteration::default(),
+            gap_for_the_stop: None,
+            meter: Meter::new(plan, &conditions.faults.links),
+            plan,
+            conditions,
+            scale: conditions.reference.scale(),
+            sums: Measurements::default(),
+            growth: Growth::default(),
+            doubt: None,
+            mean_at_failed_test: None,
+        }
+    }
+
+    /// Takes in the report of one more iteration, from the whole network.
+    pub fn observe(&mut self, report: &mut Report) -> Verdict {
+        self.latest.iteration += 1;
+        self.meter.count(self.latest.iteration, &mut report.slots);
+        self.meter.count_work(report.work);
+        self.latest.set_counters(self.meter.counters);
+        if let Some(failure) = report.failure.take() {
+            self.latest.error = None;
+            return Verdict::End(Ending::NodeFailed { node: failure.node, cause: failure.cause });
+        }
+        self.sums = Measurements::default();
+        for chunk in &report.chunks {
+            self.sums.add(chunk);
+        }
+        self.record_measurements();
+        self.judge()
+    }
+
+    fn record_measurements(&mut self) {
+        let sums = &self.sums;
+        let penalties = sums.penalties;
+        self.latest.error = self.error();
+        self.latest.objective = unless_nan(sums.objective);
+        self.latest.primal_residual = unless_nan(sums.residuals.primal.sqrt());
+        self.latest.dual_residual = unless_nan(sums.residuals.dual.sqrt());
+        self.latest.disagreement = self.latest.primal_residual.map(|_| sums.largest_disagreement.sqrt());
+        self.latest.h_norm = unless_nan(sums.h_norm);
+        self.latest.rho = (penalties.count > 0).then(|| [penalties.least, penalties.mean(), penalties.largest]);
+        self.latest.restarted = sums.restarted;
+    }
+
+    /// The relative distance to x*, by the run's measure.
+    fn error(&self) -> Option<f64> {
+        let reference = self.conditions.reference;
+        reference.optimum.as_ref()?;
+        if self.sums.stacked_error.is_nan() {
+            return Some(f64::INFINITY);
+        }
+        let squared = match (self.conditions.stop.measure, &reference.layout) {
+            (Measure::Stacked, _) if self.plan.collector_has_the_estimate => {
+                self.sums.stacked_error * self.plan.data_nodes as f64
+            }
+            _ if self.plan.collector_has_the_estimate => self.sums.stacked_error,
+            (Measure::Stacked, _) => self.sums.stacked_error,
+            (Measure::FirstNode, Layout::Shared) => self.sums.first_error,
+            _ => self.sums.worst_error.max(self.sums.assembled_error),
+        };
+        Some(unless_nan(squared.sqrt() / self.scale).unwrap_or(f64::INFINITY))
+    }
+
+    fn judge(&mut self) -> Verdict {
+        let size = self.sums.estimates + self.sums.residuals.primal_scale;
+        if self.growth.has_blown_up(size) || !self.sums.stacked_error.is_finite() {
+            return Verdict::End(Ending::Diverged);
+        }
+        let is_within = |value: Option<f64>, tolerance: Option<f64>| value.zip(tolerance).is_some_and(|(a, b)| a <= b);
+        let stop = self.conditions.stop;
+        if is_within(self.latest.error, stop.error) || is_within(self.gap_for_the_stop, stop.gap) {
+            return Verdict::AtOptimum;
+        }
+        match self.claim_of_residuals().or_else(|| self.claim_of_h_norm()) {
+            Some(claimed) => Verdict::Claimed(claimed),
+            None => self.out_of_steps().map_or(Verdict::Continue, Verdict::End),
+        }
+    }
+
+    /// `None` unless the residual test holds.
+    fn claim_of_residuals(&self) -> Option<Claimed> {
+        let stop = self.conditions.stop;
+        let tolerances = stop.residuals?;
+        let residuals = &self.sums.residuals;
+        let met = if stop.in_network {
+            self.sums.told_to_stop == self.plan.wiring.nodes()
+        } else {
+            tolerances.are_met(residuals)
+        };
+        let claim = Claim { relative: tolerances.rel, primal: tolerances.abs, dual: tolerances.abs };
+        met.then(|| Claimed { bounds: tolerances.bounds(residuals), claim })
+    }
+
+    /// `None` unless the H-norm test holds. It implies bounds on the residuals.
+    fn claim_of_h_norm(&self) -> Option<Claimed> {
+        let tolerance = self.conditions.stop.h_norm.filter(|&tolerance| self.sums.h_norm <= tolerance)?;
+        let rho = self.sums.penalties.mean();
+        let primal = (tolerance / rho).sqrt();
+        let dual = (tolerance * rho).sqrt();
+        Some(Claimed { bounds: ResidualBounds { primal, dual }, claim: Claim { relative: 0.0, primal, dual } })
+    }
+
+    /// Nodes work their residuals out from what reached them, which on bad links may be old or biased.
+    pub fn residuals_may_be_stale(&self) -> bool {
+        !self.conditions.are_exact() || self.plan.residuals_can_mislead
+    }
+
+    /// After a claim has failed a check. `None` if the run goes on.
+    pub fn disbelieve(&mut self, doubt: Doubt) -> Option<Ending> {
+        if self.conditions.stop.in_network {
+            return Some(Ending::StoppedAtWrongPoint(doubt));
+        }
+        self.doubt = Some(doubt);
+        self.out_of_steps()
+    }
+
+    /// After one of the stop's tests has held.
+    pub fn is_right_in_every_part(&mut self, test: &EveryPart, state: State) -> bool {
+        let is_right = test.holds(&state, self.mean_at_failed_test.as_deref(), self.conditions.reference);
+        if !is_right {
+            self.mean_at_failed_test = Some(state.mean);
+        }
+        is_right
+    }
+
+    /// An iteration that could go past `max_steps` is not begun. A run also ends if its nodes have stopped sending.
+    pub fn out_of_steps(&self) -> Option<Ending> {
+        let max_steps = self.conditions.stop.max_steps;
+        if self.meter.silent_steps >= max_steps.max(self.plan.longest_pause) {
+            return Some(Ending::OutOfSteps(Some(Symptom::Silent { steps: self.meter.silent_steps })));
+        }
+        let after_the_next = self.latest.steps + self.meter.most_steps_in(self.latest.iteration + 1);
+        (after_the_next > max_steps).then(|| Ending::OutOfSteps(self.symptom()))
+    }
+
+    fn symptom(&self) -> Option<Symptom> {
+        if let Some(doubt) = &self.doubt {
+            return Some(Symptom::Misled(doubt.clone()));
+        }
+        if self.mean_at_failed_test.is_some() {
+            return Some(Symptom::SmallPartsWrong);
+        }
+        let at_rest = Tolerances { abs: 0.0, rel: 1e-9 }.are_met(&self.sums.residuals);
+        let tolerance_is_loose = self.conditions.stop.error.is_some_and(|tolerance| tolerance >= 1e-7);
+        let is_trusted = self.conditions.faults.links.are_reliable() && !self.plan.residuals_can_mislead;
+        (at_rest && tolerance_is_loose && is_trusted).then_some(Symptom::AtRestElsewhere)
+    }
+}

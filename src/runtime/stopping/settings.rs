@@ -1,0 +1,100 @@
+//! When a run has converged.
+
+use crate::runtime::node::progress::Residuals;
+use dadmm_base::error::{Result, non_negative, require};
+use serde::Deserialize;
+
+/// Whose distance to x* is the error.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+pub enum Measure {
+    #[default]
+    WorstNode,
+    FirstNode,
+    /// √Σ_p ‖x_p − x*‖²
+    Stacked,
+}
+
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Tolerances {
+    pub abs: f64,
+    pub rel: f64,
+}
+
+/// The most that the norm of each residual may be.
+#[derive(Clone, Copy)]
+pub struct ResidualBounds {
+    pub primal: f64,
+    pub dual: f64,
+}
+
+impl Tolerances {
+    /// As in Boyd et al. (2011), §3.3.1, from the network's sums.
+    pub fn bounds(self, sums: &Residuals) -> ResidualBounds {
+        ResidualBounds {
+            primal: sums.primal_entries.sqrt() * self.abs + self.rel * sums.primal_scale.sqrt(),
+            dual: sums.dual_entries.sqrt() * self.abs + self.rel * sums.dual_scale.sqrt(),
+        }
+    }
+
+    pub fn are_met(self, sums: &Residuals) -> bool {
+        let bounds = self.bounds(sums);
+        sums.primal.sqrt() <= bounds.primal && sums.dual.sqrt() <= bounds.dual
+    }
+}
+
+/// A run converges when any test that is given holds.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Stop {
+    pub error: Option<f64>,
+    pub measure: Measure,
+    pub gap: Option<f64>,
+    pub residuals: Option<Tolerances>,
+    pub h_norm: Option<f64>,
+    pub in_network: bool,
+    /// Whether every part of the solution must be right too, as under the default stop.
+    pub every_part: bool,
+    pub max_steps: usize,
+}
+
+impl Default for Stop {
+    fn default() -> Self {
+        Self {
+            error: None,
+            measure: Measure::default(),
+            gap: None,
+            residuals: None,
+            h_norm: None,
+            in_network: false,
+            every_part: false,
+            max_steps: 10_000,
+        }
+    }
+}
+
+impl Stop {
+    pub fn check(&self) -> Result<()> {
+        let Tolerances { abs, rel } = self.residuals.unwrap_or_default();
+        for (name, value) in
+            [("error", self.error), ("gap", self.gap), ("h_norm", self.h_norm), ("abs", Some(abs)), ("rel", Some(rel))]
+        {
+            non_negative(name, value.unwrap_or(0.0))?;
+        }
+        require!(self.max_steps > 0, "`max_steps` must be at least 1");
+        require!(
+            !self.in_network || (self.error.is_none() && self.gap.is_none() && self.h_norm.is_none()),
+            "with `in_network`, the nodes can test only `residuals`: they know neither x* nor the H-norm"
+        );
+        require!(!(self.in_network && self.every_part), "with `in_network`, the nodes cannot test `every_part`");
+        Ok(())
+    }
+
+    pub fn has_tests(&self) -> bool {
+        self.needs_optimum() || self.residuals.is_some() || self.h_norm.is_some()
+    }
+
+    pub fn needs_optimum(&self) -> bool {
+        self.error.is_some() || self.gap.is_some()
+    }
+}
