@@ -53,8 +53,9 @@ impl WithSimd for AddRows<'_> {
             }
         }
         for (k, &weight) in (4 * fours.len()..).zip(rest) {
-            for (out, entry) in out.iter_mut().zip(&rows[k * n..][..n]) {
-                *out += weight * entry;
+            let row = &rows[k * n..][..n];
+            for j in 0..n {
+                out[j] += weight * row[j];
             }
         }
     }
@@ -81,8 +82,8 @@ impl WithSimd for Dots<'_> {
         let whole = rows[0].len() / 8;
         let cut = cut(rows, whole);
         for (j, x) in chunks::<8>(x)[..whole].iter().enumerate() {
-            for (lanes, row) in lanes.iter_mut().zip(&cut) {
-                lanes.add(
+            for (i, row) in cut.iter().enumerate() {
+                lanes[i].add(
                     simd,
                     #[inline(always)]
                     |k| row[j][k] * x[k],
@@ -91,8 +92,8 @@ impl WithSimd for Dots<'_> {
         }
         let mut dots = [lanes[0].total(), lanes[1].total(), lanes[2].total(), lanes[3].total()];
         for j in 8 * whole..len {
-            for (dot, row) in dots.iter_mut().zip(rows) {
-                *dot += row[j] * x[j];
+            for i in 0..dots.len() {
+                dots[i] += rows[i][j] * x[j];
             }
         }
         dots

@@ -4,6 +4,8 @@
 //!
 //! Closures that are passed here should be `move`. The compiler cannot tell that a captured reference does not point
 //! into the output, and then gives up on vector instructions.
+//!
+//! The innermost loops use indices and not `zip`, whose set-up is a call that the development profile does not inline.
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -39,17 +41,21 @@ impl<const N: usize> Lanes<N> {
         for (k, slot) in terms.iter_mut().enumerate() {
             *slot = term(k);
         }
-        for (sum, term) in S::as_mut_simd_f64s(&mut self.0).0.iter_mut().zip(S::as_simd_f64s(&terms).0) {
-            *sum = simd.add_f64s(*sum, *term);
+        let sums = S::as_mut_simd_f64s(&mut self.0).0;
+        let terms = S::as_simd_f64s(&terms).0;
+        for k in 0..sums.len() {
+            sums[k] = simd.add_f64s(sums[k], terms[k]);
         }
     }
 
     /// Adds a_k b_k to each.
     #[inline(always)]
     pub fn add_multiple<S: Simd>(&mut self, simd: S, a: &[f64; N], b: &[f64; N]) {
-        let factors = S::as_simd_f64s(a).0.iter().zip(S::as_simd_f64s(b).0);
-        for (sum, (a, b)) in S::as_mut_simd_f64s(&mut self.0).0.iter_mut().zip(factors) {
-            *sum = simd.add_f64s(*sum, simd.mul_f64s(*a, *b));
+        let sums = S::as_mut_simd_f64s(&mut self.0).0;
+        let a = S::as_simd_f64s(a).0;
+        let b = S::as_simd_f64s(b).0;
+        for k in 0..sums.len() {
+            sums[k] = simd.add_f64s(sums[k], simd.mul_f64s(a[k], b[k]));
         }
     }
 
@@ -82,9 +88,10 @@ impl<F: Fn(f64, f64, f64, f64) -> f64> WithSimd for Sum<'_, F> {
         let b = &b[..len];
         let c = &c[..len];
         let d = &d[..len];
-        for (((a, b), c), d) in
-            chunks::<LANES>(a).iter().zip(chunks::<LANES>(b)).zip(chunks::<LANES>(c)).zip(chunks::<LANES>(d))
-        {
+        for (i, a) in chunks::<LANES>(a).iter().enumerate() {
+            let b = &chunks::<LANES>(b)[i];
+            let c = &chunks::<LANES>(c)[i];
+            let d = &chunks::<LANES>(d)[i];
             lanes.add(
                 simd,
                 #[inline(always)]
@@ -142,13 +149,16 @@ pub fn sum(a: &[f64], term: impl Fn(f64) -> f64) -> f64 {
 /// out_i ← rule(out_i, a_i, b_i, c_i) over the length of `out`.
 #[inline(always)]
 pub fn update3(out: &mut [f64], a: &[f64], b: &[f64], c: &[f64], rule: impl Fn(f64, f64, f64, f64) -> f64) {
-    let len = out.len();
     vectorised(
-        len,
+        out.len(),
         #[inline(always)]
         move || {
-            for (((out, &a), &b), &c) in out.iter_mut().zip(&a[..len]).zip(&b[..len]).zip(&c[..len]) {
-                *out = rule(*out, a, b, c);
+            let len = out.len();
+            let a = &a[..len];
+            let b = &b[..len];
+            let c = &c[..len];
+            for i in 0..len {
+                out[i] = rule(out[i], a[i], b[i], c[i]);
             }
         },
     );

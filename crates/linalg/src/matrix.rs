@@ -83,7 +83,8 @@ impl<'a> Row<'a> {
         match self.columns {
             None => dot(self.values, x),
             Some(columns) => {
-                columns.iter().zip(self.values).fold(0.0, |total, (&j, value)| total + value * x[j as usize])
+                let values = &self.values[..columns.len()];
+                columns.iter().enumerate().fold(0.0, |total, (k, &j)| total + values[k] * x[j as usize])
             }
         }
     }
@@ -94,8 +95,9 @@ impl<'a> Row<'a> {
         match self.columns {
             None => add_scaled(out, scale, self.values),
             Some(columns) => {
-                for (&j, value) in columns.iter().zip(self.values) {
-                    out[j as usize] += scale * value;
+                let values = &self.values[..columns.len()];
+                for (k, &j) in columns.iter().enumerate() {
+                    out[j as usize] += scale * values[k];
                 }
             }
         }

@@ -60,7 +60,9 @@ impl WithSimd for Product<'_> {
             let Some((own, rest)) = tiles.split_at_checked(first_row / 8 + 1) else { return };
             tiles = rest;
             let mut dots = [Lanes([0.0; 8]); 4];
-            for ((tile, x), out) in own.iter().zip(chunks::<8>(x)).zip(out.as_chunks_mut::<8>().0) {
+            for (k, tile) in own.iter().enumerate() {
+                let x = &chunks::<8>(x)[k];
+                let out = &mut out.as_chunks_mut::<8>().0[k];
                 let mut sums = Lanes(*out);
                 for i in 0..4 {
                     dots[i].add_multiple(simd, &tile[i], x); // of Lx
@@ -68,8 +70,8 @@ impl WithSimd for Product<'_> {
                 }
                 *out = sums.0;
             }
-            for (out, dot) in out[first_row..][..4].iter_mut().zip(dots) {
-                *out += dot.total();
+            for i in 0..4 {
+                out[first_row + i] += dots[i].total();
             }
         }
     }

@@ -37,7 +37,8 @@ impl LossSum {
     #[inline(always)]
     fn add<const COUNT: usize>(&mut self, loss: Loss, z: &mut [Eight; COUNT], rows: &[Targets; COUNT]) {
         if loss != Loss::Logistic {
-            for (z, Targets { values, is_row }) in z.iter_mut().zip(rows) {
+            for (p, z) in z.iter_mut().enumerate() {
+                let Targets { values, is_row } = &rows[p];
                 for k in 0..8 {
                     self.plain[k] += is_row[k] * loss.value(z[k], values[k]);
                     z[k] = loss.derivatives(z[k], values[k]).slope;
@@ -58,9 +59,9 @@ impl LossSum {
                 z[p][k] = -values[k] * if margin < 0.0 { 1.0 } else { e } / (1.0 + e);
             }
         }
-        for (e, shortfall) in exponentials.iter().zip(&shortfalls) {
+        for (p, e) in exponentials.iter().enumerate() {
             for k in 0..8 {
-                self.plain[k] += shortfall[k];
+                self.plain[k] += shortfalls[p][k];
                 self.growth[k] += e[k] + e[k] * self.growth[k];
             }
         }
@@ -186,7 +187,8 @@ impl Pass<'_> {
         let cols = self.x.len();
         let columns = &panels[first * cols..].as_chunks::<COUNT>().0[..cols];
         let mut products = [Lanes([0.0; 8]); COUNT];
-        for (column, &x) in columns.iter().zip(self.x) {
+        for (j, column) in columns.iter().enumerate() {
+            let x = self.x[j];
             for p in 0..COUNT {
                 products[p].add_multiple(simd, &column[p], &[x; 8]);
             }
@@ -196,7 +198,8 @@ impl Pass<'_> {
             slopes[p] = products[p].0;
         }
         sum.add(self.term.loss, &mut slopes, &targets[first..].as_chunks().0[0]);
-        for (column, lanes) in columns.iter().zip(lanes) {
+        for (j, column) in columns.iter().enumerate() {
+            let lanes = &mut lanes[j];
             let mut sums = Lanes(*lanes);
             for p in 0..COUNT {
                 sums.add_multiple(simd, &column[p], &slopes[p]);
