@@ -1,4 +1,4 @@
-//! Which entries of the solution each node holds.
+//! Which entries of the solution each node holds, and which of them a link carries.
 
 use std::sync::Arc;
 
@@ -13,11 +13,59 @@ pub enum Layout {
     Local { held: Arc<Vec<Vec<u32>>> },
 }
 
-/// Where one coordinate lies in the vectors at the two ends of a link.
+/// The entries of its ends' vectors that a link carries.
+pub enum Share {
+    /// Both ends have the same variables, in the same order, so a vector is copied whole.
+    All,
+    Common(Vec<CommonEntry>),
+}
+
+/// Where one variable lies in the vectors at the two ends of a link.
 #[derive(Clone, Copy)]
 pub struct CommonEntry {
-    pub at_sender: u32,
-    pub at_receiver: u32,
+    at_sender: u32,
+    at_receiver: u32,
+}
+
+#[derive(Clone, Copy)]
+pub enum End {
+    Sender,
+    Receiver,
+}
+
+impl Share {
+    /// Whether the link has nothing to carry.
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Common(entries) if entries.is_empty())
+    }
+
+    /// Replaces `values` by the carried entries of a sender's vector.
+    pub fn gather(&self, vector: &[f64], values: &mut Vec<f64>) {
+        values.clear();
+        match self {
+            Self::All => values.extend(vector),
+            Self::Common(entries) => values.extend(entries.iter().map(|entry| vector[entry.at_sender as usize])),
+        }
+    }
+
+    /// Puts the carried `values` into a vector of that `end`.
+    pub fn scatter(&self, values: &[f64], vector: &mut [f64], end: End) {
+        let Self::Common(entries) = self else { return vector[..values.len()].copy_from_slice(values) };
+        for (entry, &value) in entries.iter().zip(values) {
+            let place = match end {
+                End::Sender => entry.at_sender,
+                End::Receiver => entry.at_receiver,
+            };
+            vector[place as usize] = value;
+        }
+    }
+
+    /// The carried entries of a sender's vector.
+    pub fn of(&self, vector: &[f64]) -> Vec<f64> {
+        let mut values = Vec::new();
+        self.gather(vector, &mut values);
+        values
+    }
 }
 
 impl Layout {
@@ -59,16 +107,16 @@ impl Layout {
             }
         }
     }
-}
 
-/// The coordinates that both ends of a link hold.
-pub fn common_entries(held: &[Vec<u32>], sender: usize, receiver: usize) -> Vec<CommonEntry> {
-    let place = |node: usize, j: u32| match held.get(node) {
-        Some(coordinates) => coordinates.binary_search(&j).ok().map(|k| k as u32),
-        None => Some(j),
-    };
-    let candidates = held.get(sender).or(held.get(receiver)).into_iter().flatten();
-    candidates
-        .filter_map(|&j| Some(CommonEntry { at_sender: place(sender, j)?, at_receiver: place(receiver, j)? }))
-        .collect()
+    /// The variables that both ends of a link hold.
+    pub fn share(&self, sender: usize, receiver: usize) -> Share {
+        let Some(held) = self.held() else { return Share::All };
+        let place = |node: usize, j: u32| match held.get(node) {
+            Some(coordinates) => coordinates.binary_search(&j).ok().map(|k| k as u32),
+            None => Some(j),
+        };
+        let candidates = held.get(sender).or(held.get(receiver)).into_iter().flatten();
+        let common = |&j: &u32| Some(CommonEntry { at_sender: place(sender, j)?, at_receiver: place(receiver, j)? });
+        Share::Common(candidates.filter_map(common).collect())
+    }
 }

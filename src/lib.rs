@@ -26,10 +26,14 @@
 //! | read a run's trace, estimates and x*, or load stored results | [`Results`] |
 //! | minimize costs of your own | [`LocalCost`] |
 //! | run a method of your own | [`Node`] |
+//! | change D-ADMM itself | [`graph_admm`] |
 //! | solve min f(x) + g(z) subject to Ax + Bz = c on one machine | [`admm`] |
 //! | use the proximal operators | [`prox`] |
 
 #![warn(missing_docs)]
+
+// So that `method/graph/d_admm.rs` has the imports that a user's copy of it needs.
+extern crate self as dadmm;
 
 // Each module imports only from those below it.
 #[cfg(feature = "python")]
@@ -45,6 +49,8 @@ mod report;
 mod results;
 
 mod scenario;
+
+pub mod graph_admm;
 
 mod method;
 

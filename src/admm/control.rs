@@ -6,7 +6,7 @@ use serde::Deserialize;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[non_exhaustive]
 pub enum Acceleration {
-    /// Plain ADMM.
+    /// Plain ADMM, with no acceleration.
     #[default]
     Off,
     /// Proven only where both blocks are strongly convex.

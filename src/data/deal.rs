@@ -12,20 +12,25 @@ use serde::Deserialize;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Deserialize)]
 pub enum Split {
+    /// The `split` that deals the rows to the nodes.
     #[default]
     Rows,
+    /// The `split` that deals the columns to the nodes.
     Columns,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 pub enum Order {
+    /// Rows are dealt in their order.
     #[default]
     AsGiven,
+    /// Rows are dealt in a random order.
     Shuffled,
-    /// By target, which makes the nodes' data as unlike as it can be.
+    /// Rows are dealt in the order of their targets.
     Sorted,
 }
 
+/// How the rows are shared out among the nodes.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Deal {

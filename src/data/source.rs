@@ -14,10 +14,9 @@ fn one<T: From<u8>>() -> T {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Source {
-    Matrix {
-        a: PathBuf,
-        b: PathBuf,
-    },
+    /// A and b, as two files or two arrays.
+    Matrix { a: PathBuf, b: PathBuf },
+    /// Delimited text or a frame, of which one column is the target. Columns go by their names or numbers.
     Table {
         path: PathBuf,
         target: Column,
@@ -32,17 +31,16 @@ pub enum Source {
         #[serde(default)]
         classes: Vec<String>,
     },
-    Series {
-        path: PathBuf,
-        column: Column,
-    },
+    /// One column of a table, as a series.
+    Series { path: PathBuf, column: Column },
+    /// Sparse rows in the format of LIBSVM.
     Libsvm(PathBuf),
+    /// A file or an array with no target: a row for each node, samples, or a series.
     Values(PathBuf),
-    /// A pair of files for each node: `{node}` in the paths stands for its number.
-    PerNode {
-        a: String,
-        b: String,
-    },
+    /// A pair of files for each node: `{node}` in the paths stands for its number. In Python it also takes a list with
+    /// `(A, b)` for each node, or a list of each.
+    PerNode { a: String, b: String },
+    /// Noisy random measurements of a few spikes. With `per_row`, A is sparse.
     SparseSignal {
         rows: usize,
         cols: usize,
@@ -53,6 +51,7 @@ pub enum Source {
         #[serde(default)]
         per_row: Option<usize>,
     },
+    /// The same, of a signal in which a few groups of entries are active.
     GroupSignal {
         rows: usize,
         groups: usize,
@@ -61,6 +60,7 @@ pub enum Source {
         #[serde(default)]
         noise: f64,
     },
+    /// A linear model with noise, a share of outliers, and a condition number.
     Regression {
         rows: usize,
         cols: usize,
@@ -71,36 +71,32 @@ pub enum Source {
         #[serde(default = "one")]
         condition: f64,
     },
-    Classes {
-        rows: usize,
-        cols: usize,
-        classes: usize,
-        separation: f64,
-    },
+    /// A cloud of points for each class.
+    Classes { rows: usize, cols: usize, classes: usize, separation: f64 },
+    /// A noisy series of constant pieces.
     Steps {
         length: usize,
         pieces: usize,
         #[serde(default)]
         noise: f64,
     },
+    /// A noisy series of straight pieces.
     Trend {
         length: usize,
         pieces: usize,
         #[serde(default)]
         noise: f64,
     },
+    /// A random vector for each node.
     Readings {
         #[serde(default = "one")]
         dimension: usize,
     },
-    Samples {
-        rows: usize,
-        variables: usize,
-    },
-    Program {
-        rows: usize,
-        cols: usize,
-    },
+    /// Draws from a Gaussian whose inverse covariance is sparse.
+    Samples { rows: usize, variables: usize },
+    /// Equations Ax = b that some x ≥ 0 meets.
+    Program { rows: usize, cols: usize },
+    /// Sensors on a grid, each of which reads the field around it.
     SensorGrid {
         rows: usize,
         cols: usize,

@@ -2,7 +2,7 @@
 
 use super::builder::Experiment;
 use crate::data::{Arrays, Source};
-use crate::method::{OwnMethod, Seat, Step};
+use crate::method::{Definition, Method, OwnMethod, Seat, Step};
 use crate::network::Topology;
 use crate::problem::{CostFactory, LocalCost, Problem};
 use crate::runtime::Node;
@@ -16,6 +16,10 @@ use petgraph::graph::{DiGraph, Graph, IndexType};
 use std::sync::Arc;
 
 const UNSOUND_DATA: &str = "the data must be finite and not empty, with one target for each row";
+
+fn is_a_name(name: &str) -> bool {
+    name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+}
 
 fn all_finite(values: &[f64]) -> bool {
     values.iter().all(|value| value.is_finite())
@@ -205,20 +209,33 @@ impl Experiment {
         steps: &[Step],
         node: impl Fn(&Seat) -> Result<N, Failure> + Send + Sync + 'static,
     ) -> Self {
-        let is_a_name = name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-        if steps.is_empty() || !is_a_name {
+        if steps.is_empty() || !is_a_name(name) {
             self.refuse("with_method", "a method needs a step, and a name of letters and digits");
         }
         if steps.iter().any(|step| step.has_collector() != steps[0].has_collector()) {
             self.refuse("with_method", "a method's steps either all go to and from a collector, or none does");
         }
-        self.given.methods.push(OwnMethod {
+        let method = OwnMethod {
             name: name.into(),
             steps: steps.to_vec(),
             host: None,
             make: Arc::new(move |seat| Ok(Box::new(node(seat)?))),
-        });
-        let place = Place::Option("with_method".into());
+        };
+        self.add_method("with_method", name, Method::Own(method))
+    }
+
+    /// As [`with_method`](Self::with_method), for a variant of D-ADMM that is made of the parts in
+    /// [`graph_admm`](crate::graph_admm). It goes by this `name`, and not by those in its `definition`.
+    pub fn with_definition(mut self, name: &str, definition: &'static Definition) -> Self {
+        if !is_a_name(name) {
+            self.refuse("with_definition", "a method needs a name of letters and digits");
+        }
+        self.add_method("with_definition", name, Method::Defined { name: name.into(), definition })
+    }
+
+    fn add_method(mut self, call: &str, name: &str, method: Method) -> Self {
+        self.given.methods.push(method);
+        let place = Place::Option(call.into());
         let mut methods =
             Vec::from_iter(self.document.get("method").filter(|listed| listed.place != Place::Default).cloned());
         methods.push(Value::word(name, &place));

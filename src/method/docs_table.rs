@@ -99,7 +99,7 @@ fn table() -> String {
     text += "\n| Method | In the literature | Its parameters |\n| --- | --- | --- |\n";
     for method in METHODS {
         let names: Vec<String> = [method.name].iter().chain(method.spellings).map(|name| format!("`{name}`")).collect();
-        let parameters: Vec<String> = method.parameters.iter().map(|key| format!("`{key}`")).collect();
+        let parameters: Vec<String> = method.parameter_names().map(|key| format!("`{key}`")).collect();
         text += &format!("| {} | {} | {} |\n", names.join(", or "), method.name_in_literature, parameters.join(", "));
     }
     text

@@ -47,18 +47,31 @@ pub enum Method {
     BuiltIn(&'static Definition),
     /// From the calling program.
     Own(OwnMethod),
+    /// From the calling program, and written as a built-in one is.
+    Defined {
+        name: String,
+        definition: &'static Definition,
+    },
 }
 
 impl Definition {
-    pub fn named(name: &str) -> Option<&'static Self> {
+    pub(crate) fn named(name: &str) -> Option<&'static Self> {
         METHODS.iter().copied().find(|method| method.name == name || method.spellings.contains(&name))
     }
 }
 
 impl Method {
+    /// The name that the calling program gave it. `None` for a built-in one.
+    pub fn own_name(&self) -> Option<&str> {
+        match self {
+            Self::BuiltIn(_) => None,
+            Self::Own(OwnMethod { name, .. }) | Self::Defined { name, .. } => Some(name),
+        }
+    }
+
     pub fn definition(&self) -> &'static Definition {
         match self {
-            Self::BuiltIn(definition) => definition,
+            Self::BuiltIn(definition) | Self::Defined { definition, .. } => definition,
             Self::Own(method) => method.definition(),
         }
     }
@@ -66,7 +79,7 @@ impl Method {
     /// The method must take the problem; see [`Definition::refusal`].
     pub fn plan<'a>(&'a self, setup: &'a Setup<'a>) -> Plan<'a> {
         match self {
-            Self::BuiltIn(definition) => (definition.plan)(setup),
+            Self::BuiltIn(definition) | Self::Defined { definition, .. } => definition.plan(setup),
             Self::Own(method) => method.plan(setup),
         }
     }

@@ -17,9 +17,10 @@ mod mixing;
 mod own;
 mod setup;
 
+pub use graph::{Penalties, Penalty, Quadratic, Scheme, Subproblem, Tuning};
 pub use list::{METHODS, Method};
 pub use own::{OwnMethod, Step};
 pub use setup::definition::{Communication, Definition, Footprint, NetworkKind, Usage};
-pub use setup::parameters::{Constants, FreeFacts, Parameters};
+pub use setup::parameters::{Constants, FreeFacts, Parameter, Parameters, Values};
 pub use setup::random::Random;
 pub use setup::seat::{Seat, Setup};

@@ -3,7 +3,7 @@
 use super::setup::definition::{Communication, Definition};
 use super::setup::outline::{Outline, star};
 use super::setup::seat::{Seat, Setup};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
 use dadmm_base::error::Failure;
 use dadmm_base::threads::Host;
 use std::sync::Arc;
@@ -114,7 +114,7 @@ impl OwnMethod {
         }
         let plan = Outline { tree, initialization: Vec::new(), phases }.plan(setup, |seat| {
             let others = if seat.is_collector() { Senders::Clients } else { Senders::Collector };
-            let node: Box<dyn BuiltInNode> = Box::new(OwnNode {
+            let node: Box<dyn CheckedNode> = Box::new(OwnNode {
                 inner: (self.make)(seat)?,
                 acts_in: self.steps.iter().map(|step| step.senders != others).collect(),
                 has_estimate: seat.is_collector() == self.has_collector(),
@@ -152,7 +152,7 @@ impl Node for OwnNode {
     }
 }
 
-impl BuiltInNode for OwnNode {
+impl CheckedNode for OwnNode {
     /// Only that the nodes agree can be checked.
     fn first_order(&self) -> FirstOrder {
         FirstOrder::at(self.estimate().to_vec(), vec![0.0; self.estimate().len()])

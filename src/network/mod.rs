@@ -1,4 +1,6 @@
-//! The network: a connected petgraph graph with a proper colouring. Its links may go one way, and may come and go.
+//! Who can talk to whom: the nodes' lists of neighbours, and a colouring. Links may go one way, and may come and go.
+//!
+//! `topology.rs` has the networks that a scenario can name, and `build.rs` makes them. Read `graph.rs` first.
 
 mod adjacency;
 mod build;

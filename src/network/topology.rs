@@ -9,78 +9,53 @@ use std::path::PathBuf;
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Topology {
-    Ring {
-        nodes: usize,
-    },
-    Path {
-        nodes: usize,
-    },
-    Star {
-        nodes: usize,
-    },
-    Complete {
-        nodes: usize,
-    },
-    Grid {
-        rows: usize,
-        cols: usize,
-    },
-    Torus {
-        rows: usize,
-        cols: usize,
-    },
-    Hypercube {
-        dimension: u32,
-    },
-    Tree {
-        nodes: usize,
-        branching: usize,
-    },
-    Barbell {
-        clique: usize,
-        bridge: usize,
-    },
-    ErdosRenyi {
-        nodes: usize,
-        p: f64,
-    },
-    WattsStrogatz {
-        nodes: usize,
-        k: usize,
-        p: f64,
-    },
-    BarabasiAlbert {
-        nodes: usize,
-        m: usize,
-    },
-    Geometric {
-        nodes: usize,
-        radius: f64,
-    },
-    RandomRegular {
-        nodes: usize,
-        degree: usize,
-    },
+    /// A cycle.
+    Ring { nodes: usize },
+    /// A line.
+    Path { nodes: usize },
+    /// One node joined to all the others.
+    Star { nodes: usize },
+    /// Every node joined to every other.
+    Complete { nodes: usize },
+    /// A rectangular lattice.
+    Grid { rows: usize, cols: usize },
+    /// A grid whose sides are joined.
+    Torus { rows: usize, cols: usize },
+    /// 2 to the power of `dimension` nodes, joined if their numbers differ in one bit.
+    Hypercube { dimension: u32 },
+    /// A tree that is filled level by level.
+    Tree { nodes: usize, branching: usize },
+    /// Two cliques, joined by a path of `bridge` nodes.
+    Barbell { clique: usize, bridge: usize },
+    /// Each pair is joined with the chance p. Like every random network, it is redrawn until it is connected.
+    ErdosRenyi { nodes: usize, p: f64 },
+    /// A ring of nodes with k neighbours each, whose edges are rewired with the chance p.
+    WattsStrogatz { nodes: usize, k: usize, p: f64 },
+    /// Each new node joins m earlier ones, and prefers those of high degree.
+    BarabasiAlbert { nodes: usize, m: usize },
+    /// Random points in the unit square, joined within the radius.
+    Geometric { nodes: usize, radius: f64 },
+    /// A random network whose nodes all have one degree.
+    RandomRegular { nodes: usize, degree: usize },
+    /// Two-way links between numbered or named nodes.
     Edges(Vec<(usize, usize)>),
+    /// One-way links between numbered or named nodes, each from its first node to its second.
     Arcs(Vec<(usize, usize)>),
-    DirectedRing {
-        nodes: usize,
-    },
-    Exponential {
-        nodes: usize,
-    },
-    OnePeerExponential {
-        nodes: usize,
-    },
+    /// Each node sends to the next.
+    DirectedRing { nodes: usize },
+    /// The network in which node i sends to i + 1, i + 2, i + 4, ….
+    Exponential { nodes: usize },
+    /// As `Exponential`, with one of a node's links on in each iteration.
+    OnePeerExponential { nodes: usize },
+    /// Each iteration uses the next network, round and round. Nodes are matched by name.
     Sequence(Vec<Topology>),
-    Sampled {
-        network: Box<Topology>,
-        p: f64,
-    },
-    Pairs {
-        network: Box<Topology>,
-    },
+    /// Each link of the network is on with the chance p in each iteration.
+    Sampled { network: Box<Topology>, p: f64 },
+    /// In each iteration, a random maximal matching of the network.
+    Pairs { network: Box<Topology> },
+    /// An adjacency matrix, in a file or an array.
     Adjacency(PathBuf),
+    /// A network's file.
     File {
         path: PathBuf,
         #[serde(default, alias = "colors")]
@@ -90,6 +65,7 @@ pub enum Topology {
         #[serde(default)]
         directed: Option<bool>,
     },
+    /// Nodes at the places in a file, joined within the radius.
     Positions {
         path: PathBuf,
         radius: f64,
@@ -97,9 +73,7 @@ pub enum Topology {
         largest_component: bool,
     },
     /// Stands for a graph that the calling program gave under this name.
-    Graph {
-        name: String,
-    },
+    Graph { name: String },
     /// A graph that the calling program gave.
     #[serde(skip)]
     Given {

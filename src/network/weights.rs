@@ -21,6 +21,7 @@ pub enum Weights {
     MaxDegree,
     /// I − 2D / (λ₂ + λ_max).
     BestConstant,
+    /// A file of `weights`.
     File(PathBuf),
 }
 

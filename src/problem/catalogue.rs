@@ -53,37 +53,25 @@ pub enum Numbers {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Regularizer {
-    /// λ‖x‖₁
+    /// The regularizer λ‖x‖₁.
     L1(Lambda),
-    /// λ‖x‖²
+    /// The regularizer λ‖x‖².
     L2(Lambda),
-    ElasticNet {
-        l1: Lambda,
-        l2: Lambda,
-    },
-    /// λ Σ‖x_g‖
-    Group {
-        lambda: Lambda,
-        groups: Vec<usize>,
-    },
-    /// λ‖Fx‖₁
-    Generalized {
-        lambda: Lambda,
-        f: Numbers,
-    },
+    /// The regularizer l1 ‖x‖₁ + l2 ‖x‖².
+    ElasticNet { l1: Lambda, l2: Lambda },
+    /// The regularizer λ Σ‖x_g‖, for consecutive groups of these sizes.
+    Group { lambda: Lambda, groups: Vec<usize> },
+    /// The regularizer λ‖Fx‖₁.
+    Generalized { lambda: Lambda, f: Numbers },
+    /// The regularizer λ‖Dx‖₁, for first differences D.
     TotalVariation(Lambda),
+    /// The regularizer λ‖Dx‖₁, for second differences D.
     Trend(Lambda),
-    /// λ‖Dx‖²
-    Smooth {
-        lambda: Lambda,
-        order: usize,
-    },
+    /// The regularizer λ‖Dx‖².
+    Smooth { lambda: Lambda, order: usize },
     /// ½xᵀPx + qᵀx
     #[serde(skip)]
-    Quadratic {
-        p: Option<Numbers>,
-        q: Numbers,
-    },
+    Quadratic { p: Option<Numbers>, q: Numbers },
 }
 
 impl Regularizer {
@@ -154,7 +142,9 @@ impl Bound {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Constraint {
+    /// The constraint x ≥ 0.
     NonNegative,
+    /// The constraint lower ≤ x ≤ upper. A list is a sweep, and `Each` gives every entry a bound of its own.
     Box { lower: Bound, upper: Bound },
 }
 
@@ -162,45 +152,37 @@ pub enum Constraint {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Problem {
+    /// The mean of the nodes' rows.
     #[serde(alias = "Consensus", alias = "AverageConsensus")]
     Average,
+    /// ½‖Ax − b‖².
     #[serde(alias = "LinearRegression")]
     LeastSquares,
+    /// ½‖Ax − b‖² + λ‖x‖₁.
     #[serde(alias = "Bpdn")]
-    Lasso {
-        lambda: Lambda,
-    },
+    Lasso { lambda: Lambda },
+    /// ½‖Ax − b‖² + λ‖x‖².
     #[serde(alias = "RidgeRegression")]
-    Ridge {
-        lambda: Lambda,
-    },
-    ElasticNet {
-        l1: Lambda,
-        l2: Lambda,
-    },
-    GroupLasso {
-        lambda: Lambda,
-        groups: Vec<usize>,
-    },
-    GeneralizedLasso {
-        lambda: Lambda,
-        f: Numbers,
-    },
-    TotalVariation {
-        lambda: Lambda,
-    },
-    TrendFilter {
-        lambda: Lambda,
-    },
-    Smooth {
-        lambda: Lambda,
-        order: usize,
-    },
+    Ridge { lambda: Lambda },
+    /// ½‖Ax − b‖² + l1 ‖x‖₁ + l2 ‖x‖².
+    ElasticNet { l1: Lambda, l2: Lambda },
+    /// ½‖Ax − b‖² + λ Σ‖x_g‖, for consecutive groups of these sizes.
+    GroupLasso { lambda: Lambda, groups: Vec<usize> },
+    /// ½‖Ax − b‖² + λ‖Fx‖₁.
+    GeneralizedLasso { lambda: Lambda, f: Numbers },
+    /// The generalized lasso on first differences.
+    TotalVariation { lambda: Lambda },
+    /// The generalized lasso on second differences.
+    TrendFilter { lambda: Lambda },
+    /// ½‖Ax − b‖² + λ‖Dx‖², for differences D of this order.
+    Smooth { lambda: Lambda, order: usize },
+    /// ‖x‖₁ subject to Ax = b.
     BasisPursuit,
+    /// ‖Ax − b‖₁.
     Lad,
-    Huber {
-        delta: f64,
-    },
+    /// Regression with Huber's loss.
+    Huber { delta: f64 },
+    /// Logistic regression with an intercept and λ‖x‖₁ + l2 ‖x‖². `l1` is another name for λ.
     #[serde(alias = "LogisticRegression")]
     Logistic {
         #[serde(default, alias = "l1")]
@@ -208,24 +190,20 @@ pub enum Problem {
         #[serde(default)]
         l2: Option<Lambda>,
     },
-    Svm {
-        c: f64,
-    },
-    LinearProgram {
-        q: Numbers,
-    },
-    QuadraticProgram {
-        p: Numbers,
-        q: Numbers,
-    },
+    /// A linear support vector machine, in which c weighs the hinge loss.
+    Svm { c: f64 },
+    /// qᵀx subject to Ax = b and x ≥ 0.
+    LinearProgram { q: Numbers },
+    /// ½xᵀPx + qᵀx subject to Ax = b and x ≥ 0.
+    QuadraticProgram { p: Numbers, q: Numbers },
+    /// A sparse inverse covariance, from samples.
     #[serde(alias = "GraphicalLasso")]
-    CovarianceSelection {
-        lambda: Lambda,
-    },
+    CovarianceSelection { lambda: Lambda },
+    /// Each node fits its own x, and they sum to zero.
     Exchange,
-    Sharing {
-        lambda: Lambda,
-    },
+    /// Each node fits its own x, and their sum has an ℓ₁ cost.
+    Sharing { lambda: Lambda },
+    /// Any loss on the rows, with a regularizer and a constraint.
     Fit {
         loss: Loss,
         #[serde(default, rename = "penalty")]

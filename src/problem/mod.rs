@@ -19,16 +19,16 @@ mod solver;
 mod terms;
 
 pub use catalogue::Problem;
-pub use cost::counted::Counted;
 pub use cost::interface::{AnyCost, LocalCost, Part, checked_value};
 pub use cost::storage::{Cost, Vector};
+pub use cost::wrapped::{Counted, Wrapped};
 pub use instance::{Instance, Shape};
 pub use model::Model;
 pub use objectives::average::Reading;
 pub use objectives::fit::Fit;
 pub use objectives::interface::{Objective, Structure};
 pub use objectives::local_variables::Holding;
-pub use objectives::sampled::{Sampled, SampledGradient};
+pub use objectives::sampled::SampledGradient;
 pub use optimum::reference::Optimum;
 pub use own_costs::CostFactory;
 pub use solver::WithZeroWeights;

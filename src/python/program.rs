@@ -83,7 +83,7 @@ impl Program {
         let shared = method.shared(seat);
         method.invocation.call(seat.node(), |py| {
             let node = Py::new(py, Node::new(py, seat, shared.link_states.clone()))?;
-            let generator = method.begin.call1(py, (&node, seat.setup.own_parameters))?;
+            let generator = method.begin.call1(py, (&node, seat.setup.python_parameters))?;
             let resume = generator.getattr(py, intern!(py, "send"))?;
             Ok(Self {
                 method: method.clone(),

@@ -143,12 +143,12 @@ impl Request {
 
     fn add_method(&mut self, name: String, begin: Py<PyAny>, steps: usize, by_colour: bool) {
         let method = Method::new(self.invocation.clone(), begin, steps, by_colour);
-        self.experiment.given.methods.push(OwnMethod {
+        self.experiment.given.methods.push(crate::method::Method::Own(OwnMethod {
             name,
             steps: vec![if by_colour { Step::by_colour() } else { Step::together() }; steps],
             make: Arc::new(move |seat| Ok(Box::new(Program::new(&method, seat)?))),
             host: Some(self.invocation.host()),
-        });
+        }));
     }
 
     fn set_costs(&mut self, py: Python, dimension: usize, costs: Vec<Py<PyAny>>) -> PyResult<()> {

@@ -1,5 +1,5 @@
-//! Every name that a scenario can have, from the types that read it. The package's methods are generated from this, and
-//! its tests hold the rest against it.
+//! Every name that a scenario can have, from the types that read it. The package's classes are generated with the help
+//! of this, and its tests hold them against it.
 
 use crate::admm::Acceleration;
 use crate::data::{Deal, Order, Source, Split};
@@ -66,6 +66,6 @@ pub fn vocabulary() -> String {
         ]),
     ];
     let keys: Vec<&str> = KEYS.iter().map(|key| key.name).collect();
-    json!({ "keys": keys, "methods": methods, "values": values, "plotted": PLOTTED.map(|plotted| plotted.name()) })
-        .to_string()
+    let plotted: BTreeMap<String, &str> = PLOTTED.iter().map(|plotted| (plotted.name(), plotted.title)).collect();
+    json!({ "keys": keys, "methods": methods, "values": values, "plotted": plotted }).to_string()
 }

@@ -26,7 +26,7 @@ pub use links::outbox::Outbox;
 pub use links::phase::{DOWN, MessageSize, Phase, Turns, UP};
 pub use links::settings::Links;
 pub use node::block::{InitializingBlock, NodeFailure};
-pub use node::interface::{BuiltInNode, FirstOrder, Initializer, Node};
+pub use node::interface::{CheckedNode, FirstOrder, Initializer, Node};
 pub use node::measurements::ReferenceSolution;
 pub use node::progress::{Progress, Residuals};
 pub use observer::iteration::{Iteration, Status};

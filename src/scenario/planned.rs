@@ -32,7 +32,7 @@ impl Scenario {
         let mut document = document.clone();
         let mut listed = Listed::new(base, given);
         let mut notes = Notes::new();
-        for key in KEYS {
+        for key in KEYS.iter() {
             if key.name == "stop" {
                 document.put("stop", default_stop::fitted(document.require("stop")?, known_optima(&listed)));
             }

@@ -1,6 +1,7 @@
 //! The table of keys. A new key is one more entry: documents, sweeps, run names, `summary.csv` and the report follow.
+//! A key that only some methods have is a [`Parameter`] in their file.
 //!
-//! A run's name ends in a hash of its settings in this order, so the entries must not be reordered.
+//! A run's name ends in a hash of its settings in the order of [`KEYS`], so the entries must not be reordered.
 
 use super::figures::plotted::Plotted;
 use super::figures::reader::read_requests;
@@ -8,20 +9,21 @@ use super::figures::request::FigureRequest;
 use super::keys::choice::{AnyChoice, Choice, Input, Spelling, downcast};
 use super::keys::key::Role::{Condition, Execution, Seed, Single, Tuned, Variant};
 use super::keys::key::{Key, Plot, Role, keys};
+use super::keys::numbers::{any, count_or_all, positive_or_auto};
 use super::keys::program_objects::Reference;
 use super::syntax::hints::hint;
 use super::syntax::typed::unknown;
 use crate::admm::Acceleration;
 use crate::data::{Deal, Source, Split};
-use crate::method::{Definition, METHODS, Method};
+use crate::method::{Definition, METHODS, Method, Parameter};
 use crate::network::{Topology, Weights};
 use crate::problem::Problem;
 use crate::runtime::{Encoding, Links, Quantity, Runtime, Stop};
-use dadmm_base::error::{Result, excerpt, non_negative, positive, require};
+use dadmm_base::error::{Result, positive, require};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 keys! {
     network: Topology = Key::new(Condition, None),
@@ -67,40 +69,42 @@ keys! {
         read: Input::read, check: any;
     weights: Weights = Key::new(Variant, Some("Metropolis")).parameter().rare().must_be_used(),
         read: Input::read, check: any;
-    /// In this and the next four, `None` is `Auto`.
-    decay: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("decay", Plot::Linear("the decay")),
-        read: number_or_auto, check: from_0_to_1;
-    threshold: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("threshold", Plot::Linear("the threshold")),
-        read: number_or_auto, check: |threshold| non_negative("threshold", threshold.unwrap_or(0.0));
-    p: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("p", Plot::Log("the chance p")),
-        read: positive_or_auto, check: from_0_to_1;
-    gamma: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("γ", Plot::Log("γ")),
-        read: positive_or_auto, check: any;
-    alpha: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().rare().must_be_used().shown("alpha", Plot::Log("alpha")),
-        read: positive_or_auto, check: any;
-    tight: bool = Key::new(Variant, Some("false")).parameter().rare().must_be_used().shown("tight", Plot::ByName),
-        read: Input::read, check: any;
     label: Option<String> = Key::new(Single, Some("None")).rare(),
         read: Input::read, check: some_text;
     record: Vec<Quantity> = Key::new(Execution, Some("[]")).rare().list(),
         read: Input::read, check: any;
-    /// In this and the next, `None` is `All`.
+    /// `None` is `All`.
     batch: Option<usize> = Key::new(Variant, Some("All")).parameter().rare().must_be_used().shown("batch", Plot::Log("the rows in a batch")),
         read: count_or_all, check: any;
-    clients: Option<usize> = Key::new(Variant, Some("All")).parameter().rare().must_be_used().shown("clients", Plot::Linear("the clients in a round")),
-        read: count_or_all, check: any;
-    local_steps: usize = Key::new(Tuned, Some("5")).parameter().rare().must_be_used().shown("local steps", Plot::Log("the local steps")),
-        read: Input::read, check: local_steps;
     figures: Vec<FigureRequest> = Key::new(Execution, Some("[]")).rare().list(),
-        read: |input| read_requests(&input.value, KEYS), check: any;
+        read: |input| read_requests(&input.value, &KEYS), check: any;
     /// Those of a method in Python, which knows them by their spelling.
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
     parameters: () = Key::new(Tuned, Some("()")).parameter().rare().must_be_used().shown("", Plot::ByName),
         read: |_| Ok(()), check: any;
 }
 
+/// The general keys, and the parameters that methods declare.
+pub static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
+    let mut keys = GENERAL_KEYS.to_vec();
+    for parameter in METHODS.iter().flat_map(|method| method.own_parameters) {
+        if keys.iter().all(|key| key.name != parameter.name) {
+            keys.push(Key::of_parameter(parameter));
+        }
+    }
+    keys.sort_by_key(|key| RELEASED_ENDING.split(' ').position(|name| name == key.name));
+    keys
+});
+
+/// The last keys, in the order that released run names depend on. A new key need not be listed.
+const RELEASED_ENDING: &str =
+    "decay threshold p gamma alpha tight label record batch clients local_steps figures parameters";
+
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 pub enum Variables {
+    /// Every node holds all the `variables`.
     Shared,
+    /// A node holds only the `variables` that its rows have.
     Local,
 }
 
@@ -112,14 +116,10 @@ pub enum Start {
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 pub enum StepSize {
     Auto,
-    /// c/L, for the largest L of a node.
+    /// A step size of c over the largest Lipschitz constant of a node's gradient.
     OverL(f64),
     #[serde(skip)]
     Number(f64),
-}
-
-fn any<T>(_: &T) -> Result<()> {
-    Ok(())
 }
 
 fn network(input: &Input) -> Result<Topology> {
@@ -148,29 +148,9 @@ fn share_of_rows(share: &f64) -> Result<()> {
     Ok(())
 }
 
-fn from_0_to_1(value: &Option<f64>) -> Result<()> {
-    let value = value.unwrap_or(0.0);
-    require!((0.0..=1.0).contains(&value), "it must lie between 0 and 1, not {value}");
-    Ok(())
-}
-
 fn some_text(label: &Option<String>) -> Result<()> {
     require!(label.as_ref().is_none_or(|label| !label.trim().is_empty()), "it must not be empty");
     Ok(())
-}
-
-fn local_steps(&steps: &usize) -> Result<()> {
-    require!((1..=1_000_000).contains(&steps), "it must be from 1 to a million, not {steps}");
-    Ok(())
-}
-
-fn count_or_all(input: &Input) -> Result<Option<usize>> {
-    let Input { value, spelling: Spelling { key, spelt, .. }, .. } = input;
-    match value.number() {
-        None if value.head() == "All" => Ok(None),
-        Some(count) if count >= 1.0 && count.fract() == 0.0 => Ok(Some(count as usize)),
-        _ => Err(value.error(format!("`{key}` is a whole number from 1, or `All`, not `{}`", excerpt(spelt)))),
-    }
 }
 
 fn step_size(input: &Input) -> Result<StepSize> {
@@ -184,30 +164,10 @@ fn step_size(input: &Input) -> Result<StepSize> {
     Ok(step_size)
 }
 
-fn positive_or_auto(input: &Input) -> Result<Option<f64>> {
-    let number = number_or_auto(input)?;
-    positive(input.spelling.key, number.unwrap_or(1.0)).map_err(|error| error.within(&input.value.place))?;
-    Ok(number)
-}
-
-fn number_or_auto(input: &Input) -> Result<Option<f64>> {
-    let Input { value, spelling: Spelling { key, spelt, .. }, .. } = input;
-    if let Some(number) = value.number() {
-        Ok(Some(number))
-    } else if value.head() == "Auto" {
-        Ok(None)
-    } else {
-        Err(value.error(format!(
-            "`{key}` is a number, `Auto`, or `LogRange(from:, to:, points:)`, not `{}`",
-            excerpt(spelt)
-        )))
-    }
-}
-
 fn method(input: &Input) -> Result<Method> {
     let name = &input.spelling.spelt;
-    if let Some(own) = input.given.methods.iter().find(|own| own.name == *name) {
-        return Ok(Method::Own(own.clone()));
+    if let Some(own) = input.given.methods.iter().find(|own| own.own_name() == Some(name)) {
+        return Ok(own.clone());
     }
     let names: Vec<&str> = METHODS.iter().map(|method| method.name).collect();
     Definition::named(name).map(Method::BuiltIn).ok_or_else(|| {
@@ -229,10 +189,7 @@ impl Settings {
 
     /// The method's `label`, or else its name in the literature.
     pub fn label(&self) -> String {
-        let name = match &self.method.value {
-            Method::BuiltIn(definition) => definition.name_in_literature,
-            Method::Own(method) => &method.name,
-        };
+        let name = self.method.value.own_name().unwrap_or(self.definition().name_in_literature);
         self.label.value.as_deref().unwrap_or(name).into()
     }
 
@@ -243,6 +200,17 @@ impl Settings {
             (_, Problem::Own(costs)) => costs.host.as_ref(),
             _ => None,
         }
+    }
+
+    pub fn choice_of(&self, parameter: &Parameter) -> Arc<Choice<Option<f64>>> {
+        let choice = self.all.iter().find(|choice| choice.spelling().key == parameter.name);
+        downcast(choice.expect("every parameter of a method is a key"))
+    }
+
+    /// Those of the method's own parameters that have a number.
+    pub fn own_parameters(&self) -> Vec<(&'static str, f64)> {
+        let parameters = self.definition().own_parameters.iter();
+        parameters.filter_map(|parameter| Some((parameter.name, self.choice_of(parameter).value?))).collect()
     }
 
     /// Whether the trace is to have it.
@@ -258,7 +226,7 @@ impl Settings {
     /// Of the keys that can change this run's result.
     pub fn spellings(&self) -> impl Iterator<Item = (&'static Key, &Spelling)> {
         KEYS.iter()
-            .zip(self.all_spellings())
+            .zip(self.all.iter().map(|choice| choice.spelling()))
             .filter(|(key, _)| key.role != Execution && key.is_used_by(self.definition()))
     }
 

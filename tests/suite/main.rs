@@ -5,6 +5,7 @@ mod browser;
 mod command;
 mod common;
 mod comparison;
+mod copied_method;
 mod directed;
 mod extension;
 mod federated;

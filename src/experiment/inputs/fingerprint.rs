@@ -1,7 +1,6 @@
 //! A run's fingerprint covers its settings, its input files and the program. While it is the same, so is the result.
 
 use super::shared::Inputs;
-use crate::method::Method;
 use crate::scenario::{GIVEN, Settings, absolute};
 use dadmm_base::digest::digest;
 use dadmm_base::error::{Error, Result};
@@ -35,7 +34,7 @@ impl Fingerprinter {
         let has_given_part = settings.spellings().any(|(_, spelling)| spelling.spelt == GIVEN)
             || matches!(settings.data.value, crate::data::Source::Given(_))
             || settings.network.spelling.spelt.contains("Graph(name:")
-            || matches!(settings.method.value, Method::Own(_));
+            || settings.method.value.own_name().is_some();
         Ok(if has_given_part { String::new() } else { digest(text) })
     }
 }

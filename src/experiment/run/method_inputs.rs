@@ -20,15 +20,8 @@ pub struct MethodInputs {
 
 fn parameters(settings: &Settings) -> Parameters {
     Parameters {
-        decay: settings.decay.value,
-        tight: settings.tight.value,
-        threshold: settings.threshold.value,
-        p: settings.p.value,
-        gamma: settings.gamma.value,
-        alpha: settings.alpha.value,
+        own: settings.own_parameters().into(),
         batch: settings.batch.value,
-        clients: settings.clients.value,
-        local_steps: settings.local_steps.value,
         step_size_is_auto: settings.step_size.value == StepSize::Auto,
         encoding: settings.encoding.value,
         seed: settings.seed.value,

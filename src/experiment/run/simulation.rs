@@ -146,9 +146,9 @@ impl PreparedRun<'_> {
             network: &self.network,
             rho: settings.rho.value,
             step_size: self.method_inputs.step_size,
-            parameters: self.method_inputs.parameters,
+            parameters: self.method_inputs.parameters.clone(),
             #[cfg(feature = "python")]
-            own_parameters: &settings.parameters.spelling.spelt,
+            python_parameters: &settings.parameters.spelling.spelt,
             constants: self.method_inputs.constants,
             mixing: &self.method_inputs.mixing,
             relaxation: settings.relaxation.value,

@@ -11,7 +11,7 @@ use crate::method::setup::outline::Outline;
 use crate::method::setup::seat::{Seat, Setup};
 use crate::network::Tree;
 use crate::problem::{Fit, Loss, Shape, Term};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{set_product, squared_norm};
 use std::sync::Arc;
@@ -30,7 +30,7 @@ pub fn plan<'a>(setup: &'a Setup<'a>, minimization: Minimization) -> Plan<'a> {
         phases: vec![Phase::new(Turns::Together, MessageSize::vector(0))],
     };
     outline.plan(setup, move |seat| {
-        let node: Box<dyn BuiltInNode> = Box::new(CentralNode::new(seat, minimization)?);
+        let node: Box<dyn CheckedNode> = Box::new(CentralNode::new(seat, minimization)?);
         Ok(node)
     })
 }
@@ -96,7 +96,7 @@ impl Node for CentralNode {
     }
 }
 
-impl BuiltInNode for CentralNode {
+impl CheckedNode for CentralNode {
     fn first_order(&self) -> FirstOrder {
         self.splitting.first_order(&self.engine)
     }

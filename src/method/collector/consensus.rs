@@ -22,7 +22,7 @@ use crate::method::setup::seat::Setup;
 use crate::method::setup::tree_links::TreeLinks;
 use crate::network::Tree;
 use crate::problem::{AnyCost, average_within_groups, checked_value, fill_zero_curvature};
-use crate::runtime::{BuiltInNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
+use crate::runtime::{CheckedNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{set_product, set_scaled, update, update2};
 use std::sync::Arc;
@@ -82,7 +82,7 @@ struct CurvatureAverage<'a> {
 }
 
 impl Initializer for CurvatureAverage<'_> {
-    type Node = Box<dyn BuiltInNode>;
+    type Node = Box<dyn CheckedNode>;
 
     fn update(&mut self, phase: usize, inbox: &Inbox) {
         let structure = self.setup.structure();

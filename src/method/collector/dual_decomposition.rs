@@ -17,7 +17,7 @@ use crate::method::setup::seat::Setup;
 use crate::method::setup::tree_links::{StepSizeAgreement, TreeLinks};
 use crate::problem::{AnyCost, Loss, Part, Problem, checked_value};
 use crate::runtime::{
-    BuiltInNode, DOWN, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Residuals, UP,
+    CheckedNode, DOWN, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Residuals, UP,
 };
 use dadmm_base::error::Failure;
 use dadmm_linalg::{add_scaled, squared_distance, squared_norm, update2};
@@ -59,7 +59,7 @@ fn plan<'a>(setup: &'a Setup<'a>) -> Plan<'a> {
         };
         let cost = (!seat.is_collector()).then(|| seat.cost_with_zero_weights(Part::Whole)).transpose()?;
         let links = TreeLinks::new(&tree, seat);
-        let make = move |step_size| -> Result<Box<dyn BuiltInNode>, Failure> {
+        let make = move |step_size| -> Result<Box<dyn CheckedNode>, Failure> {
             Ok(Box::new(DualAscent {
                 links,
                 cost,
@@ -158,7 +158,7 @@ impl Node for DualAscent {
     }
 }
 
-impl BuiltInNode for DualAscent {
+impl CheckedNode for DualAscent {
     fn first_order(&self) -> FirstOrder {
         let subgradient = if self.cost.is_some() { &self.subgradient } else { &self.zeros };
         FirstOrder::at(self.x.clone(), subgradient.clone())

@@ -1,7 +1,7 @@
 //! Gram matrices AᵀA as messages, and the collector's problem once it has their sum G.
 
 use super::z_update::CentralBlock;
-use crate::problem::{LocalCost, Loss, Model, Term, WithZeroWeights};
+use crate::problem::{AnyCost, LocalCost, Loss, Model, Term, WithZeroWeights, Wrapped};
 use dadmm_base::error::Failure;
 use dadmm_base::work;
 use dadmm_linalg::{Matrix, add_gram, square_root};
@@ -26,7 +26,7 @@ pub struct GramProblem {
     model: Arc<Model>,
     /// R, with RᵀR = G.
     root: Matrix,
-    cost: Option<WithZeroWeights>,
+    cost: Option<AnyCost>,
     /// The ρ for which `cost` was made.
     rho: f64,
     zeros: Vec<f64>,
@@ -45,11 +45,12 @@ impl GramProblem {
         Ok(Self { model, root, cost: None, rho: f64::NAN, zeros: vec![0.0; n], ones: vec![1.0; n] })
     }
 
-    fn new_cost(&self) -> WithZeroWeights {
+    fn new_cost(&self) -> AnyCost {
         let quadratic = Term::with_zero_targets(self.root.clone(), Loss::Squared, 1.0);
         let composite = self.model.composite(Some(quadratic), 1.0 / self.rho);
         let curvature = composite.curvature();
-        WithZeroWeights::new(composite.into_cost(), curvature, self.model.separable.group_starts.clone())
+        let wrapper = WithZeroWeights::new(curvature, self.model.separable.group_starts.clone());
+        Box::new(Wrapped::new(composite.into_cost(), wrapper))
     }
 }
 

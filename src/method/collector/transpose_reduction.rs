@@ -11,7 +11,7 @@ use crate::method::setup::seat::Setup;
 use crate::method::setup::tree_links::TreeLinks;
 use crate::problem::{Loss, Model, Term};
 use crate::runtime::{
-    BuiltInNode, DOWN, FirstOrder, Inbox, Initializer, MessageSize, Node, Outbox, Phase, Plan, Progress, Residuals, UP,
+    CheckedNode, DOWN, FirstOrder, Inbox, Initializer, MessageSize, Node, Outbox, Phase, Plan, Progress, Residuals, UP,
 };
 use dadmm_base::error::Failure;
 use dadmm_linalg::{squared_distance, squared_norm};
@@ -54,7 +54,7 @@ struct Reduction {
 }
 
 impl Initializer for Reduction {
-    type Node = Box<dyn BuiltInNode>;
+    type Node = Box<dyn CheckedNode>;
 
     fn update(&mut self, phase: usize, inbox: &Inbox) {
         self.links.add_children(&inbox.received(phase), &mut self.sums, &mut []);
@@ -118,7 +118,7 @@ impl Node for Broadcast {
     }
 }
 
-impl BuiltInNode for Broadcast {
+impl CheckedNode for Broadcast {
     fn first_order(&self) -> FirstOrder {
         FirstOrder::at(self.z.clone(), vec![0.0; self.z.len()])
     }

@@ -17,7 +17,7 @@ use crate::admm::control::{Changes, Control, ResidualBalancing};
 use crate::method::setup::seat::Setup;
 use crate::method::setup::tree_links::TreeLinks;
 use crate::network::Tree;
-use crate::runtime::{BuiltInNode, DOWN, Encoding, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Progress, UP};
+use crate::runtime::{CheckedNode, DOWN, Encoding, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Progress, UP};
 use dadmm_base::error::Failure;
 use std::sync::Arc;
 
@@ -207,7 +207,7 @@ impl Node for TwoBlockNode {
     }
 }
 
-impl BuiltInNode for TwoBlockNode {
+impl CheckedNode for TwoBlockNode {
     fn first_order(&self) -> FirstOrder {
         let mut subgradient = vec![0.0; self.z.len()];
         if let Some(x_update) = &self.x_update {

@@ -11,7 +11,7 @@ use crate::method::setup::outline::{Outline, star};
 use crate::method::setup::seat::Setup;
 use crate::method::setup::tree_links::TreeLinks;
 use crate::problem::{Composite, Separable, Term};
-use crate::runtime::{BuiltInNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
+use crate::runtime::{CheckedNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{Matrix, update2};
 
@@ -83,7 +83,7 @@ struct GramSum<'a> {
 }
 
 impl Initializer for GramSum<'_> {
-    type Node = Box<dyn BuiltInNode>;
+    type Node = Box<dyn CheckedNode>;
 
     fn update(&mut self, phase: usize, inbox: &Inbox) {
         let received = inbox.received(phase);

@@ -1,11 +1,24 @@
 //! A node with data, and its local steps.
 
+use crate::method::setup::parameters::{Parameter, Values};
 use crate::method::setup::seat::Seat;
 use crate::method::setup::smooth::SmoothCost;
 use crate::problem::Part;
 use crate::runtime::{FirstOrder, Progress, Residuals};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{squared_norm, update2};
+
+/// The gradient steps that a client takes in a round.
+pub static LOCAL_STEPS: Parameter = Parameter {
+    name: "local_steps",
+    values: Values::Count { default: "5" },
+    symbol: "local steps",
+    title: "the local steps",
+};
+
+pub fn local_steps(seat: &Seat) -> usize {
+    seat.setup.parameters.count(&LOCAL_STEPS).unwrap_or(1)
+}
 
 pub struct Client {
     /// K.
@@ -22,7 +35,7 @@ impl Client {
     pub fn new(seat: &Seat) -> Self {
         let unknown = vec![f64::NAN; seat.dimension()];
         Self {
-            local_steps: seat.setup.parameters.local_steps,
+            local_steps: local_steps(seat),
             cost: SmoothCost::new(seat, Part::Whole),
             x: seat.start(),
             value: f64::NAN,

@@ -1,18 +1,25 @@
 //! What the federated methods have in common: who is asked in a round, and how x becomes the mean of the replies.
 
-use super::client::Client;
+use super::client::{Client, LOCAL_STEPS, local_steps};
 use crate::method::setup::definition::{Communication, Definition, Usage};
 use crate::method::setup::outline::{Outline, star};
+use crate::method::setup::parameters::{DECAY, Parameter, Values};
 use crate::method::setup::seat::{Seat, Setup};
 use crate::method::setup::tree_links::StepSizeAgreement;
 use crate::problem::Part;
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Residuals, Turns};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Residuals, Turns};
 use dadmm_base::error::Failure;
 use dadmm_base::random::{Generator, Stream, draw_to_front, generator};
 use dadmm_linalg::{add_scaled, squared_distance, squared_norm, update};
 
 const ASK: usize = 0;
 const REPLY: usize = 1;
+
+static PARAMETERS: &[&Parameter] = &[&LOCAL_STEPS, &CLIENTS, &DECAY];
+
+/// How many are asked in each round.
+static CLIENTS: Parameter =
+    Parameter { name: "clients", values: Values::NodesOrAll, symbol: "clients", title: "the clients in a round" };
 
 /// A message starts with x on its way down, and with the client's y on its way up.
 pub trait Federated: Send + 'static {
@@ -32,7 +39,8 @@ pub trait Federated: Send + 'static {
 pub const fn federated<M: Federated>(name: &'static str, name_in_literature: &'static str) -> Definition {
     Definition {
         communication: Communication::Star,
-        parameters: &["step_size", "local_steps", "clients", "decay", "batch"],
+        parameters: &["step_size", "batch"],
+        own_parameters: PARAMETERS,
         converges_under_loss: true,
         unmet_need,
         ..Definition::new(name, name_in_literature, plan::<M>)
@@ -58,8 +66,8 @@ fn plan<'a, M: Federated>(setup: &'a Setup<'a>) -> Plan<'a> {
         let role = Role::<M>::new(seat);
         let proposal = setup.step_size.map_or_else(|| role.safe_step(), Ok)?;
         let message = [seat.start(), vec![0.0; length - seat.dimension()]].concat();
-        let decay = setup.parameters.decay.unwrap_or(0.0);
-        let make = move |step_size| -> Result<Box<dyn BuiltInNode>, Failure> {
+        let decay = setup.parameters.number(&DECAY).unwrap_or(0.0);
+        let make = move |step_size| -> Result<Box<dyn CheckedNode>, Failure> {
             Ok(Box::new(FederatedNode { role, message, step_size, decay }))
         };
         Ok(StepSizeAgreement::new(seat, agreeing_on.as_ref(), proposal, Box::new(make)))
@@ -120,13 +128,13 @@ impl<M: Federated> Role<M> {
         if !seat.is_collector() {
             return Self::Client { client: Client::new(seat), method: M::new(seat.dimension()), was_asked: false };
         }
-        let parameters = seat.setup.parameters;
+        let parameters = &seat.setup.parameters;
         Self::Collector(Collector {
             x: seat.start(),
             clients: (0..seat.degree()).collect(),
-            asked: parameters.clients.unwrap_or(seat.degree()),
+            asked: parameters.count(&CLIENTS).unwrap_or(seat.degree()),
             random: generator(parameters.seed, Stream::Clients, &[]),
-            local_steps: parameters.local_steps,
+            local_steps: local_steps(seat),
             squared_speed: f64::NAN,
         })
     }
@@ -192,7 +200,7 @@ impl<M: Federated> Node for FederatedNode<M> {
     }
 }
 
-impl<M: Federated> BuiltInNode for FederatedNode<M> {
+impl<M: Federated> CheckedNode for FederatedNode<M> {
     fn first_order(&self) -> FirstOrder {
         match &self.role {
             Role::Collector(collector) => FirstOrder::at(collector.x.clone(), vec![0.0; collector.x.len()]),

@@ -5,7 +5,7 @@ use crate::method::setup::definition::Definition;
 use crate::method::setup::outline::Outline;
 use crate::method::setup::seat::Setup;
 use crate::problem::{Part, Problem};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
 use dadmm_base::error::Failure;
 use dadmm_linalg::squared_distance;
 
@@ -47,7 +47,7 @@ fn plan<'a, M: Averaging>(setup: &'a Setup<'a>) -> Plan<'a> {
         let mut reading = zeros.clone();
         setup.objective().cost(seat.node, Part::Whole).solve(&zeros, &zeros, &mut reading)?;
         let method = M::new(setup, &reading);
-        let node: Box<dyn BuiltInNode> =
+        let node: Box<dyn CheckedNode> =
             Box::new(AveragingNode { method, mixer: Mixer { weights: seat.weights() }, reading, was_awake: false });
         Ok(node)
     })
@@ -90,7 +90,7 @@ impl<M: Averaging> Node for AveragingNode<M> {
     }
 }
 
-impl<M: Averaging> BuiltInNode for AveragingNode<M> {
+impl<M: Averaging> CheckedNode for AveragingNode<M> {
     fn first_order(&self) -> FirstOrder {
         let x = self.method.x();
         FirstOrder::at(x.to_vec(), x.iter().zip(&self.reading).map(|(x, reading)| 2.0 * (x - reading)).collect())

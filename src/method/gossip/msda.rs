@@ -16,7 +16,7 @@ use crate::method::setup::outline::Outline;
 use crate::method::setup::parameters::FreeFacts;
 use crate::method::setup::seat::{Seat, Setup};
 use crate::problem::{AnyCost, Part, checked_value};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Plan, Progress, Turns};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{squared_norm, update2};
 
@@ -35,7 +35,7 @@ fn plan<'a>(setup: &'a Setup<'a>) -> Plan<'a> {
     let outline =
         Outline { tree: None, initialization: Vec::new(), phases: vec![step; rounds(setup.constants.spectrum)] };
     outline.plan(setup, |seat| {
-        let node: Box<dyn BuiltInNode> = Box::new(Msda::new(seat)?);
+        let node: Box<dyn CheckedNode> = Box::new(Msda::new(seat)?);
         Ok(node)
     })
 }
@@ -124,7 +124,7 @@ impl Node for Msda {
     }
 }
 
-impl BuiltInNode for Msda {
+impl CheckedNode for Msda {
     fn first_order(&self) -> FirstOrder {
         FirstOrder::at(self.x.clone(), self.gradient.clone())
     }

@@ -9,23 +9,23 @@
 //!
 //! Like DGD, with a constant step it settles at a distance from the optimum. That is its default.
 
-use super::compressed::{Copies, compressed_step};
+use super::compressed::{Copies, GAMMA, compressed_step};
 use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
 use crate::method::mixing::mixer::Disagreement;
 use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::DECAY;
 use crate::method::setup::seat::Setup;
 use crate::runtime::{Inbox, Outbox, Phase};
 use dadmm_base::error::Failure;
 use dadmm_linalg::update2;
 
-pub static METHOD: Definition = Definition {
-    parameters: &["step_size", "gamma", "decay", "weights", "batch"],
-    ..gradient_method::<Choco>("Choco", "CHOCO")
-};
+pub static METHOD: Definition =
+    Definition { own_parameters: &[&GAMMA, &DECAY], ..gradient_method::<Choco>("Choco", "CHOCO") };
 
 struct Choco {
     gamma: f64,
+    decay: f64,
     /// α_k.
     step: f64,
     z: Vec<f64>,
@@ -43,13 +43,17 @@ impl GradientMethod for Choco {
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
         let encoding = iterate.parameters.encoding;
-        let gamma =
-            iterate.parameters.gamma.unwrap_or(if encoding.is_lossy() { 0.5 * encoding.fidelity() } else { 1.0 });
-        Ok(Self { gamma, step: iterate.step_size, z: iterate.x.clone(), s: Copies::new(iterate) })
+        let gamma = iterate.parameters.number(&GAMMA).unwrap_or(if encoding.is_lossy() {
+            0.5 * encoding.fidelity()
+        } else {
+            1.0
+        });
+        let decay = iterate.parameters.number(&DECAY).unwrap_or(0.0);
+        Ok(Self { gamma, decay, step: iterate.step_size, z: iterate.x.clone(), s: Copies::new(iterate) })
     }
 
     fn update(&mut self, iterate: &mut Iterate, _: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let step = iterate.step_size / (inbox.iteration() as f64).powf(iterate.parameters.decay.unwrap_or(0.0));
+        let step = iterate.step_size / (inbox.iteration() as f64).powf(self.decay);
         update2(&mut self.z, &iterate.x, &iterate.gradient, move |_, x, gradient| x - step * gradient);
         self.step = step;
         self.s.compress(&self.z, iterate, inbox);

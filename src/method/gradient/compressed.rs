@@ -5,8 +5,12 @@
 
 use super::iterate::Iterate;
 use crate::method::mixing::mixer::{Disagreement, Mixer, Pair};
+use crate::method::setup::parameters::{Parameter, Values};
 use crate::runtime::{Encoding, Inbox, Outbox, Phase, draws};
 use dadmm_linalg::{add_scaled, squared_distance, update2};
+
+/// The step toward the neighbours' copies.
+pub static GAMMA: Parameter = Parameter { name: "gamma", values: Values::Positive, symbol: "γ", title: "γ" };
 
 pub fn compressed_step(step: Phase) -> Phase {
     Phase { is_encoded_afresh: true, carries_estimates: false, may_be_silent: true, ..step }

@@ -9,15 +9,17 @@
 use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
 use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::DECAY;
 use crate::problem::Part;
 use crate::runtime::Inbox;
 use dadmm_base::error::Failure;
 use dadmm_linalg::update2;
 
-pub static METHOD: Definition =
-    Definition { parameters: &["step_size", "decay", "weights", "batch"], ..gradient_method::<Dgd>("Dgd", "DGD") };
+pub static METHOD: Definition = Definition { own_parameters: &[&DECAY], ..gradient_method::<Dgd>("Dgd", "DGD") };
 
 struct Dgd {
+    /// By default ½.
+    decay: Option<f64>,
     point: Vec<f64>,
 }
 
@@ -30,12 +32,12 @@ impl GradientMethod for Dgd {
     }
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
-        Ok(Self { point: iterate.x.clone() })
+        Ok(Self { decay: iterate.parameters.number(&DECAY), point: iterate.x.clone() })
     }
 
     fn update(&mut self, iterate: &mut Iterate, _: usize, inbox: &Inbox) -> Result<(), Failure> {
         let k = inbox.iteration() as f64;
-        let step = iterate.step_size / iterate.parameters.decay.map_or(k.sqrt(), |decay| k.powf(decay));
+        let step = iterate.step_size / self.decay.map_or(k.sqrt(), |decay| k.powf(decay));
         update2(&mut self.point, &iterate.x, &iterate.gradient, move |_, x, gradient| x - step * gradient);
         iterate.mixer.add_received(&mut self.point, 1.0, &iterate.x, &inbox.received(0));
         iterate.move_to_prox(&self.point, step)

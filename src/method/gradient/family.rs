@@ -7,7 +7,7 @@ use crate::method::setup::outline::Outline;
 use crate::method::setup::seat::Setup;
 use crate::method::setup::tree_links::StepSizeAgreement;
 use crate::problem::Part;
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
 use dadmm_base::error::Failure;
 use dadmm_linalg::squared_norm;
 
@@ -113,7 +113,7 @@ fn plan<'a, M: GradientMethod>(setup: &'a Setup<'a>) -> Plan<'a> {
     })
 }
 
-fn new_node<M: GradientMethod>(mut iterate: Iterate, step_size: f64) -> Result<Box<dyn BuiltInNode>, Failure> {
+fn new_node<M: GradientMethod>(mut iterate: Iterate, step_size: f64) -> Result<Box<dyn CheckedNode>, Failure> {
     iterate.start(step_size, M::KEEPS_TABLE)?;
     let method = M::new(&mut iterate)?;
     Ok(Box::new(GradientNode { iterate, method, was_awake: false }))
@@ -158,7 +158,7 @@ impl<M: GradientMethod> Node for GradientNode<M> {
     }
 }
 
-impl<M: GradientMethod> BuiltInNode for GradientNode<M> {
+impl<M: GradientMethod> CheckedNode for GradientNode<M> {
     fn first_order(&self) -> FirstOrder {
         self.iterate.first_order()
     }

@@ -53,7 +53,7 @@ impl Iterate {
             links_change: seat.wiring.changes(),
             node: seat.node,
             rho: seat.rho(),
-            parameters: seat.setup.parameters,
+            parameters: seat.setup.parameters.clone(),
             constants: seat.setup.constants,
             x_before: zeros.clone(),
             quadratic: zeros,

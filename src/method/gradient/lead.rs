@@ -8,20 +8,22 @@
 //! x ← x − α(∇f(x) + d)
 //! ```
 
-use super::compressed::{Copies, compressed_step};
+use super::compressed::{Copies, GAMMA, compressed_step};
 use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
 use crate::method::mixing::mixer::Disagreement;
 use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::{Parameter, Values};
 use crate::method::setup::seat::Setup;
 use crate::runtime::{Encoding, Inbox, Outbox, Phase};
 use dadmm_base::error::Failure;
 use dadmm_linalg::add_scaled;
 
-pub static METHOD: Definition = Definition {
-    parameters: &["step_size", "alpha", "gamma", "weights", "batch"],
-    ..gradient_method::<Lead>("Lead", "LEAD")
-};
+pub static METHOD: Definition =
+    Definition { own_parameters: &[&ALPHA, &GAMMA], ..gradient_method::<Lead>("Lead", "LEAD") };
+
+/// The share of each message that the public copy takes.
+static ALPHA: Parameter = Parameter { name: "alpha", values: Values::Positive, symbol: "alpha", title: "alpha" };
 
 /// An encoding that leaves entries out sends the others exactly, so the copy can take them whole.
 fn default_alpha(encoding: Encoding) -> f64 {
@@ -67,11 +69,11 @@ impl GradientMethod for Lead {
     }
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
-        let parameters = iterate.parameters;
+        let parameters = &iterate.parameters;
         let zeros = vec![0.0; iterate.x.len()];
         Ok(Self {
-            alpha: parameters.alpha.unwrap_or(default_alpha(parameters.encoding)),
-            gamma: parameters.gamma.unwrap_or(default_gamma(parameters.encoding)),
+            alpha: parameters.number(&ALPHA).unwrap_or(default_alpha(parameters.encoding)),
+            gamma: parameters.number(&GAMMA).unwrap_or(default_gamma(parameters.encoding)),
             d: zeros.clone(),
             s: Copies::new(iterate),
             spread: zeros,

@@ -13,7 +13,7 @@
 use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
 use crate::method::setup::definition::Definition;
-use crate::method::setup::parameters::FreeFacts;
+use crate::method::setup::parameters::{FreeFacts, Parameter, Values};
 use crate::problem::Part;
 use crate::runtime::Inbox;
 use dadmm_base::error::Failure;
@@ -21,10 +21,13 @@ use dadmm_linalg::{update2, update3};
 
 pub static METHOD: Definition = Definition {
     spellings: &["ExactDiffusion"],
-    parameters: &["step_size", "tight", "weights", "batch"],
-    given: |parameters| FreeFacts { spectrum: parameters.tight, ..FreeFacts::NOTHING },
+    own_parameters: &[&TIGHT],
+    given: |parameters| FreeFacts { spectrum: parameters.is_set(&TIGHT), ..FreeFacts::NOTHING },
     ..gradient_method::<Nids>("Nids", "NIDS")
 };
+
+/// Whether it mixes as strongly as the spectrum allows.
+static TIGHT: Parameter = Parameter { name: "tight", values: Values::Flag, symbol: "tight", title: "" };
 
 struct Nids {
     z: Vec<f64>,
@@ -47,7 +50,7 @@ impl GradientMethod for Nids {
         let mut z = iterate.x.clone();
         iterate.set_to_descent(&mut z);
         iterate.move_to_prox(&z, iterate.step_size)?;
-        let share = if iterate.parameters.tight { 1.0 / iterate.constants.spectrum.largest } else { 0.5 };
+        let share = if iterate.parameters.is_set(&TIGHT) { 1.0 / iterate.constants.spectrum.largest } else { 0.5 };
         Ok(Self { before: z.clone(), v: z.clone(), z, share })
     }
 

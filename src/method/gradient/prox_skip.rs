@@ -10,7 +10,7 @@
 use super::family::{GradientMethod, StepBounds, gradient_method};
 use super::iterate::Iterate;
 use crate::method::setup::definition::Definition;
-use crate::method::setup::parameters::{Constants, FreeFacts};
+use crate::method::setup::parameters::{Constants, FreeFacts, Parameter, Values};
 use crate::runtime::Inbox;
 use dadmm_base::error::Failure;
 use dadmm_base::random::{Stream, generator};
@@ -18,13 +18,18 @@ use dadmm_linalg::{add_scaled, update2};
 use rand::RngExt;
 
 pub static METHOD: Definition = Definition {
-    parameters: &["step_size", "p", "weights", "batch"],
-    given: |parameters| match parameters.p {
+    own_parameters: &[&CHANCE],
+    // Pauses last 1/p iterations on average, and 40 times that once in 10¹⁷.
+    longest_pause: |parameters| (40.0 / parameters.number(&CHANCE).unwrap_or(1.0)).min(1e6) as usize,
+    given: |parameters| match parameters.number(&CHANCE) {
         None => FreeFacts { coin: true, ..FreeFacts::CONSTANTS },
         Some(p) => FreeFacts { coin: p < 1.0, ..FreeFacts::NOTHING },
     },
     ..gradient_method::<ProxSkip>("ProxSkip", "ProxSkip")
 };
+
+/// That the nodes talk in an iteration.
+static CHANCE: Parameter = Parameter { name: "p", values: Values::Chance, symbol: "p", title: "the chance p" };
 
 /// 1/√(δκ), for the spectral gap δ of (I + W)/2. Without strong convexity no step is skipped.
 fn best_chance(constants: Constants) -> f64 {
@@ -48,7 +53,7 @@ impl GradientMethod for ProxSkip {
     }
 
     fn new(iterate: &mut Iterate) -> Result<Self, Failure> {
-        let p = iterate.parameters.p.unwrap_or_else(|| best_chance(iterate.constants));
+        let p = iterate.parameters.number(&CHANCE).unwrap_or_else(|| best_chance(iterate.constants));
         Ok(Self { p, s: vec![0.0; iterate.x.len()], z: iterate.x.clone(), point: iterate.x.clone(), talks: false })
     }
 

@@ -8,28 +8,24 @@
 //! u ← u + Σ_j ρ_j (x − x_j)
 //! ```
 
-use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalty::auto::Tuning;
+use super::family::Scheme;
+use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
-use super::subproblem::{Subproblem, Violations, start};
+use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::Definition;
 use crate::method::setup::seat::Seat;
 use crate::problem::{AnyCost, Cost, Part, Vector, checked_value};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{add_scaled, set_scaled, squared_distance, squared_norm, update2, update3};
 
-pub static METHOD: Definition =
-    admm_on_the_graph("ClosedForm", "closed-form D-ADMM", |setup| SCHEME.plan(setup, ClosedForm::new, ClosedForm::new));
+pub static METHOD: Definition = Definition::graph_admm("ClosedForm", "closed-form D-ADMM", |setup| {
+    SCHEME.plan(setup, ClosedForm::new, ClosedForm::new)
+});
 
-static SCHEME: Scheme = Scheme {
-    by_colour: true,
-    steps: 1,
-    solves: Part::Loss,
-    // x lags behind its private copy, so the gain is small.
-    auto: Tuning { start: 2.5, gain: 0.25, bias: 1.1, dual_step: 1.45 },
-    reviewer: Reviewer::BothEnds,
-};
+// x lags behind its private copy, so the gain is small.
+static SCHEME: Scheme =
+    Scheme { solves: Part::Loss, ..Scheme::by_colour(Tuning { start: 2.5, gain: 0.25, bias: 1.1, dual_step: 1.45 }) };
 
 struct ClosedForm<C: Cost> {
     local: Subproblem<C>,
@@ -50,7 +46,7 @@ impl<C: Cost> ClosedForm<C> {
             u: zeros.clone(),
             link_rho,
             regularizer: seat.cost(Part::Penalty),
-            z: start(seat),
+            z: seat.start_as(),
             theta: zeros.clone(),
             rho: zeros.clone(),
             scratch: zeros,
@@ -61,16 +57,16 @@ impl<C: Cost> ClosedForm<C> {
 impl<C: Cost> Node for ClosedForm<C> {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         let Self { local, u, link_rho, regularizer, z, theta, rho, scratch } = self;
-        link_rho.set_to_typical(rho, inbox.degree());
+        link_rho.set_to_typical(rho);
 
         let Subproblem { linear: w, quadratic: t, .. } = local;
         set_scaled(w, -1.0, u);
         for (j, x_j) in inbox.messages(step).enumerate() {
-            link_rho.add_product(j, w, x_j);
+            link_rho.of(j).add_product(w, x_j);
         }
         update3(w, rho, z, theta, move |w, rho, z, theta| w + rho * z - theta);
-        link_rho.set_to_sum(t, inbox.degree());
-        add_scaled(t, 1.0, rho);
+        t.set_to_sum(link_rho);
+        t.add_diagonal(rho);
         local.solve()?;
 
         update3(scratch, rho, &local.x, theta, move |_, rho, x, theta| rho * x + theta);
@@ -89,7 +85,7 @@ impl<C: Cost> Node for ClosedForm<C> {
 
         let mut violations = Violations::of_consensus(x, &self.link_rho, inbox);
         violations.add(squared_distance(x, &self.z));
-        let mut progress = self.local.progress(&self.u, violations, &self.link_rho)?;
+        let mut progress = self.local.progress_with(&self.u, violations, &self.link_rho)?;
         // θ is a subgradient of g at z, so the dual residual is ∂f(x) + θ + u.
         update2(&mut self.scratch, &self.u, &self.theta, move |_, u, theta| u + theta);
         progress.residuals.dual = self.local.dual_residual(&self.scratch);
@@ -100,11 +96,11 @@ impl<C: Cost> Node for ClosedForm<C> {
     }
 
     fn estimate(&self) -> &[f64] {
-        self.local.estimate(&self.z)
+        self.local.estimate_with(&self.z)
     }
 }
 
-impl<C: Cost> BuiltInNode for ClosedForm<C> {
+impl<C: Cost> CheckedNode for ClosedForm<C> {
     fn first_order(&self) -> FirstOrder {
         let mut first_order = self.local.first_order();
         add_scaled(&mut first_order.subgradient, 1.0, &self.theta);

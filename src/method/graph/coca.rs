@@ -9,33 +9,32 @@
 //!
 //! x̂ is kept for each link, since one that is off misses what is sent. Under `rho: Auto` it keeps the first penalties, since `Auto` reads the messages that this method holds back.
 
-use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalty::auto::Tuning;
+use super::family::Scheme;
+use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::{DECAY, Parameter, Values};
 use crate::method::setup::seat::Seat;
-use crate::problem::{Cost, Part, Vector};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use crate::problem::{Cost, Vector};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{set_scaled, squared_distance};
 
 pub static METHOD: Definition = Definition {
-    parameters: &["rho", "threshold", "decay"],
-    ..admm_on_the_graph("Coca", "COCA", |setup| SCHEME.plan(setup, Coca::new, Coca::new))
+    own_parameters: &[&THRESHOLD, &DECAY],
+    ..Definition::graph_admm("Coca", "COCA", |setup| SCHEME.plan(setup, Coca::new, Coca::new))
 };
 
-static SCHEME: Scheme = Scheme {
-    by_colour: false,
-    steps: 1,
-    solves: Part::Whole,
-    auto: Tuning { start: 0.5, gain: 0.0, bias: 1.0, dual_step: 1.0 },
-    reviewer: Reviewer::BothEnds,
-};
+/// How far a node must have moved to send, before any decay.
+static THRESHOLD: Parameter =
+    Parameter { name: "threshold", values: Values::NonNegative, symbol: "threshold", title: "the threshold" };
+
+static SCHEME: Scheme = Scheme::together(Tuning { start: 0.5, gain: 0.0, bias: 1.0, dual_step: 1.0 });
 
 /// The default threshold, as a share of the length of the node's first move; and the default decay.
 const SHARE_OF_FIRST_MOVE: f64 = 0.3;
-const DECAY: f64 = 0.9;
+const DEFAULT_DECAY: f64 = 0.9;
 
 struct Coca<C: Cost> {
     local: Subproblem<C>,
@@ -58,14 +57,14 @@ struct Link<V> {
 impl<C: Cost> Coca<C> {
     fn new(seat: &Seat, cost: C, rho: Penalties<C::Vector>) -> Self {
         let local = Subproblem::new(seat, cost);
-        let parameters = seat.setup.parameters;
+        let parameters = &seat.setup.parameters;
         Self {
             links: vec![Link { sent: local.x.clone(), sends: false }; seat.degree()],
             local,
             u: C::Vector::zeros(seat.dimension()),
             rho,
-            threshold: parameters.threshold,
-            decay: parameters.decay.unwrap_or(DECAY),
+            threshold: parameters.number(&THRESHOLD),
+            decay: parameters.number(&DECAY).unwrap_or(DEFAULT_DECAY),
         }
     }
 }
@@ -75,13 +74,11 @@ impl<C: Cost> Node for Coca<C> {
         let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
         set_scaled(w, -1.0, &self.u);
         for (j, sent_by_j) in inbox.messages(step).enumerate() {
-            self.rho.add_product(j, w, sent_by_j);
-            self.rho.add_product(j, w, &self.links[j].sent);
+            self.rho.of(j).add_product(w, sent_by_j);
+            self.rho.of(j).add_product(w, &self.links[j].sent);
         }
-        self.rho.set_to_sum(t, inbox.degree());
-        for t in t.iter_mut() {
-            *t *= 2.0;
-        }
+        t.set_to_sum(&self.rho);
+        t.scale(2.0);
         self.local.solve()?;
 
         let decayed = self.decay.powf(inbox.iteration() as f64);
@@ -104,20 +101,20 @@ impl<C: Cost> Node for Coca<C> {
         let received = inbox.received(0);
         for j in inbox.links_on().filter(|_| !inbox.slept(0)) {
             let sent = received.as_decoded(j, &self.links[j].sent);
-            self.rho.add_difference(j, &mut self.u, 1.0, sent, received.vector(j));
+            self.rho.of(j).add_difference(&mut self.u, 1.0, sent, received.vector(j));
         }
         let mut violations = Violations::of_consensus(&self.local.x, &self.rho, inbox);
         let held_back = self.links.iter().map(|link| squared_distance(&self.local.x, &link.sent));
         violations.add(held_back.fold(0.0, f64::max));
-        self.local.progress(&self.u, violations, &self.rho)
+        self.local.progress_with(&self.u, violations, &self.rho)
     }
 
     fn estimate(&self) -> &[f64] {
-        self.local.estimate(&self.local.x)
+        self.local.estimate()
     }
 }
 
-impl<C: Cost> BuiltInNode for Coca<C> {
+impl<C: Cost> CheckedNode for Coca<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
     }

@@ -11,28 +11,16 @@
 //!
 //! With a numeric `rho`, every ρ_j is that number, and this is the published method. `rho: Auto` gives each link and
 //! coordinate a ρ_j of its own, and takes a longer step on u.
+//!
+//! This file uses only what is public, so you can copy it into a crate of your own: see `examples/copied_method.rs`.
 
-use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalty::auto::Tuning;
-use super::penalty::penalties::Penalties;
-use super::subproblem::{Subproblem, Violations};
-use crate::method::setup::definition::Definition;
-use crate::method::setup::seat::Seat;
-use crate::problem::{Cost, Part, Vector};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
-use dadmm_base::error::Failure;
-use dadmm_linalg::set_scaled;
+use dadmm::graph_admm::{CheckedNode, Cost, Definition, FirstOrder, Penalties, Scheme, Subproblem, Tuning, Vector};
+use dadmm::{Failure, Inbox, Node, Outbox, Progress, Seat};
 
 pub static METHOD: Definition =
-    admm_on_the_graph("DAdmm", "D-ADMM", |setup| SCHEME.plan(setup, DAdmm::new, DAdmm::new));
+    Definition::graph_admm("DAdmm", "D-ADMM", |setup| SCHEME.plan(setup, DAdmm::new, DAdmm::new));
 
-static SCHEME: Scheme = Scheme {
-    by_colour: true,
-    steps: 1,
-    solves: Part::Whole,
-    auto: Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 },
-    reviewer: Reviewer::BothEnds,
-};
+static SCHEME: Scheme = Scheme::by_colour(Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 });
 
 struct DAdmm<C: Cost> {
     /// f and x, with the `linear` term w and the `quadratic` term t.
@@ -52,11 +40,11 @@ impl<C: Cost> Node for DAdmm<C> {
     #[inline(always)]
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
-        set_scaled(w, -1.0, &self.u); // w = −u
+        w.set_scaled(-1.0, &self.u); // w = −u
         for (j, x_j) in inbox.messages(step).enumerate() {
-            self.rho.add_product(j, w, x_j); // w += ρ_j x_j
+            self.rho.of(j).add_product(w, x_j); // w += ρ_j x_j
         }
-        self.rho.set_to_sum(t, inbox.degree()); // t = Σ_j ρ_j
+        t.set_to_sum(&self.rho); // t = Σ_j ρ_j
         self.local.solve() // x = argmin f(x) − wᵀx + (t/2)‖x‖²
     }
 
@@ -73,23 +61,22 @@ impl<C: Cost> Node for DAdmm<C> {
             let x = received.as_decoded(j, &self.local.x); // x itself, unless the encoding is lossy
             let x_j = received.vector(j);
             let step = self.rho.dual_step(j); // 1, unless ρ is `Auto`
-            self.rho.add_difference(j, &mut self.u, step, x, x_j); // u += step · ρ_j (x − x_j)
+            self.rho.of(j).add_difference(&mut self.u, step, x, x_j); // u += step · ρ_j (x − x_j)
         }
 
         // The rest is not in the paper: the residuals for the observer, and `Auto`'s next penalties.
-        let violations = Violations::of_consensus(&self.local.x, &self.rho, inbox);
-        let progress = self.local.progress(&self.u, violations, &self.rho);
+        let progress = self.local.progress(&self.u, &self.rho, inbox);
         self.rho.adapt(inbox, 0, &self.local.x);
         progress
     }
 
     #[inline]
     fn estimate(&self) -> &[f64] {
-        self.local.estimate(&self.local.x)
+        self.local.estimate()
     }
 }
 
-impl<C: Cost> BuiltInNode for DAdmm<C> {
+impl<C: Cost> CheckedNode for DAdmm<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
     }

@@ -1,41 +1,42 @@
 //! What the ADMM methods on the graph have in common: what they take, and how their nodes are made.
 
-use super::penalty::auto::{Link, Rules, Tuning};
-use super::penalty::initialization;
-use super::penalty::initialization::{CurvatureExchange, RowRegime, first_penalties};
-use super::penalty::penalties::{Penalties, carried};
-use super::subproblem::start;
+use super::penalty::diagonal::{self, CurvatureExchange, Rules, Tuning};
+use super::penalty::penalties::Penalties;
 use crate::method::setup::definition::{Definition, Footprint};
 use crate::method::setup::outline::Outline;
 use crate::method::setup::seat::{Seat, Setup};
-use crate::problem::{AnyCost, Cost, Counted, Part, Reading, Shape, Vector, fill_zero_curvature};
-use crate::runtime::{BuiltInNode, Encoding, Inbox, Initializer, Outbox, Phase, Plan, Turns};
+use crate::problem::{AnyCost, Cost, Counted, Part, Reading, Shape, Vector, Wrapped};
+use crate::runtime::{CheckedNode, Encoding, Inbox, Initializer, Outbox, Phase, Plan, Turns};
 use dadmm_base::error::Failure;
 use std::sync::Arc;
 
-pub const fn admm_on_the_graph(
-    name: &'static str,
-    name_in_literature: &'static str,
-    plan: for<'a> fn(&'a Setup<'a>) -> Plan<'a>,
-) -> Definition {
-    Definition {
-        parameters: &["rho"],
-        works_on_the_dual: true,
-        takes_local_variables: true,
-        footprint: Footprint::InlineVectors,
-        ..Definition::new(name, name_in_literature, plan)
+impl Definition {
+    /// Of an ADMM method on the graph, with its name in scenarios and in legends. `plan` calls [`Scheme::plan`].
+    pub const fn graph_admm(
+        name: &'static str,
+        name_in_literature: &'static str,
+        plan: for<'a> fn(&'a Setup<'a>) -> Plan<'a>,
+    ) -> Self {
+        Self {
+            parameters: &["rho"],
+            works_on_the_dual: true,
+            takes_local_variables: true,
+            footprint: Footprint::InlineVectors,
+            ..Self::new(name, name_in_literature, plan)
+        }
     }
 }
 
+/// When a method's nodes take their turns, and how their penalties adapt.
 pub struct Scheme {
     /// Whether colours take turns, or all nodes update at once.
-    pub by_colour: bool,
+    pub(super) by_colour: bool,
     /// In an iteration.
-    pub steps: usize,
+    pub(super) steps: usize,
     /// The part of a node's cost that its solve has.
-    pub solves: Part,
-    pub auto: Tuning,
-    pub reviewer: Reviewer,
+    pub(super) solves: Part,
+    pub(super) auto: Tuning,
+    pub(super) reviewer: Reviewer,
 }
 
 /// Who reviews a link's penalties under `Auto`, and from what.
@@ -72,11 +73,23 @@ impl Reviewer {
 type New<C, N> = fn(&Seat, C, Penalties<<C as Cost>::Vector>) -> N;
 
 impl Scheme {
-    /// The two are the same constructor. Nodes that average single numbers are made by the first, and lie flat in memory.
-    pub fn plan<'a, S: BuiltInNode, N: BuiltInNode>(
+    /// One step in an iteration, in which the colours take turns to send their estimates.
+    pub const fn by_colour(auto: Tuning) -> Self {
+        Self { by_colour: true, ..Self::together(auto) }
+    }
+
+    /// One step in an iteration, in which all nodes send their estimates at once.
+    pub const fn together(auto: Tuning) -> Self {
+        Self { by_colour: false, steps: 1, solves: Part::Whole, auto, reviewer: Reviewer::BothEnds }
+    }
+
+    /// Plans a run.
+    ///
+    /// The last two are the same constructor. Nodes that average single numbers are made by the first, and lie flat in memory.
+    pub fn plan<'a, S: CheckedNode, N: CheckedNode>(
         &'static self,
         setup: &'a Setup<'a>,
-        new_scalar: New<Counted<Reading>, S>,
+        new_scalar: New<Wrapped<Reading, Counted>, S>,
         new: New<AnyCost, N>,
     ) -> Plan<'a> {
         let alone = setup.network.nodes() == 1;
@@ -84,7 +97,7 @@ impl Scheme {
             && !alone
         {
             return self.plan_with(setup, move |seat, penalties| {
-                Ok(new_scalar(seat, Counted(average.reading(seat.node)), penalties))
+                Ok(new_scalar(seat, Wrapped::new(average.reading(seat.node), Counted), penalties))
             });
         }
         // Without a link that carries it, a coordinate has no penalty.
@@ -92,12 +105,12 @@ impl Scheme {
         self.plan_with(setup, move |seat, penalties| {
             let cost =
                 if has_zero_weights { seat.cost_with_zero_weights(self.solves)? } else { seat.cost(self.solves) };
-            let node: Box<dyn BuiltInNode> = Box::new(new(seat, cost, penalties));
+            let node: Box<dyn CheckedNode> = Box::new(new(seat, cost, penalties));
             Ok(node)
         })
     }
 
-    fn plan_with<'a, V: Vector, N: BuiltInNode>(
+    fn plan_with<'a, V: Vector, N: CheckedNode>(
         &'static self,
         setup: &'a Setup<'a>,
         make: impl Fn(&Seat, Penalties<V>) -> Result<N, Failure> + Copy + Sync + 'a,
@@ -109,14 +122,13 @@ impl Scheme {
             has_attachments: self.reviewer == Reviewer::Owner || (setup.rho.is_none() && rules.may_miss),
             ..Phase::of_estimates(turns, vectors * setup.structure().longest_vector())
         };
-        let outline =
-            Outline { tree: None, initialization: initialization::phases(setup), phases: vec![phase; self.steps] };
+        let outline = Outline { tree: None, initialization: diagonal::phases(setup), phases: vec![phase; self.steps] };
         outline.plan(setup, move |seat| {
             let opening = match setup.rho {
                 Some(rho) => Opening::Fixed(rho),
                 None => Opening::Auto(rules.clone(), CurvatureExchange::new(seat)?),
             };
-            Ok(Initializing { setup, node: seat.node, scheme: self, opening, make })
+            Ok(Initializing { setup, node: seat.node, opening, make })
         })
     }
 
@@ -134,7 +146,9 @@ impl Scheme {
         }
         let mut rules = Rules::new(tuning, setup.structure());
         rules.counts_exchanges = has_owners || links_change;
-        rules.may_miss = !has_owners && !setup.reliable && self.reviewer.can_adapt(setup);
+        rules.can_adapt = self.reviewer.can_adapt(setup);
+        rules.may_miss = !has_owners && !setup.reliable && rules.can_adapt;
+        rules.solve_is_a_factorization = self.solves == Part::Loss || setup.smooth_regularizer;
         rules
     }
 }
@@ -147,7 +161,6 @@ enum Opening<V> {
 struct Initializing<'a, V, F> {
     setup: &'a Setup<'a>,
     node: usize,
-    scheme: &'static Scheme,
     opening: Opening<V>,
     make: F,
 }
@@ -158,7 +171,7 @@ impl<'a, V, F> Initializing<'a, V, F> {
     }
 }
 
-impl<V: Vector, N: BuiltInNode, F: Fn(&Seat, Penalties<V>) -> Result<N, Failure>> Initializer
+impl<V: Vector, N: CheckedNode, F: Fn(&Seat, Penalties<V>) -> Result<N, Failure>> Initializer
     for Initializing<'_, V, F>
 {
     type Node = N;
@@ -180,52 +193,8 @@ impl<V: Vector, N: BuiltInNode, F: Fn(&Seat, Penalties<V>) -> Result<N, Failure>
         let seat = self.seat();
         let penalties = match self.opening {
             Opening::Fixed(rho) => Penalties::fixed(&seat, rho),
-            Opening::Auto(rules, exchange) => self.scheme.start_auto(&seat, rules, exchange.curvature, inbox),
+            Opening::Auto(rules, exchange) => Penalties::diagonal(exchange.finish(&seat, rules, inbox)),
         };
         (self.make)(&seat, penalties)
-    }
-}
-
-impl Scheme {
-    /// From the node's `curvature`, and what its neighbours have sent.
-    fn start_auto<V: Vector>(&self, seat: &Seat, rules: Arc<Rules>, mut curvature: V, inbox: &Inbox) -> Penalties<V> {
-        let setup = seat.setup;
-        let solve_is_a_factorization = self.solves == Part::Loss || setup.smooth_regularizer;
-        let can_adapt = self.reviewer.can_adapt(setup);
-        let start: V = start(seat);
-        let mut links = Vec::with_capacity(seat.degree());
-        for (j, neighbour) in seat.neighbours().enumerate() {
-            let received = inbox.received(0);
-            let theirs = received.vector(j);
-            let mut rows = RowRegime::of(seat, received.scalars(j).first().copied());
-            rows.are_costly_to_factor &= solve_is_a_factorization;
-            let mut rho = curvature.clone();
-            match carried(seat, neighbour) {
-                None => first_penalties(&mut rho, theirs, rules.start(rows)),
-                Some(carried) => first_penalties_on(&carried, &mut rho, theirs, rules.start(rows)),
-            }
-            rules.tie_groups(rows, &mut rho);
-            links.push(Link::new(rho, rows, &start));
-            if !can_adapt {
-                links[j].give_up(&rules);
-            }
-        }
-        let may_lack_links = links.is_empty() || setup.structure().layout.held().is_some();
-        if may_lack_links {
-            fill_zero_curvature(&mut curvature);
-            rules.tie_groups(RowRegime::of(seat, None), &mut curvature);
-        }
-        Penalties::adaptive(rules, links.into(), may_lack_links.then_some(curvature))
-    }
-}
-
-/// As [`first_penalties`] on the `carried` coordinates, with zero on the others.
-fn first_penalties_on(carried: &[usize], own: &mut [f64], theirs: &[f64], multiple: f64) {
-    let select = |values: &[f64]| carried.iter().map(|&j| values[j]).collect::<Vec<_>>();
-    let mut first = select(own);
-    first_penalties(&mut first, &select(theirs), multiple);
-    own.fill(0.0);
-    for (&j, first) in carried.iter().zip(first) {
-        own[j] = first;
     }
 }

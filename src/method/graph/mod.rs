@@ -14,3 +14,9 @@ pub mod robust;
 mod subproblem;
 pub mod synchronous;
 pub mod two_phase;
+
+pub use family::Scheme;
+pub use penalty::diagonal::Tuning;
+pub use penalty::operator::Penalty;
+pub use penalty::penalties::Penalties;
+pub use subproblem::{Quadratic, Subproblem};

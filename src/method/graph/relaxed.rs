@@ -7,30 +7,27 @@
 //!
 //! A lost message only leaves z_j as it is, so the method converges under loss and sleep.
 
-use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalty::auto::Tuning;
+use super::family::{Reviewer, Scheme};
+use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::Definition;
 use crate::method::setup::seat::Seat;
-use crate::problem::{Cost, Part};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress, Received};
+use crate::problem::Cost;
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress, Received};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{add_scaled, squared_norm, update, update2, update3};
+use dadmm_linalg::{add_scaled, squared_norm, update, update2};
 use std::ops::Range;
 
 pub static METHOD: Definition = Definition {
     parameters: &["rho", "relaxation"],
     converges_under_loss: true,
-    ..admm_on_the_graph("Relaxed", "relaxed ADMM", |setup| SCHEME.plan(setup, Relaxed::new, Relaxed::new))
+    ..Definition::graph_admm("Relaxed", "relaxed ADMM", |setup| SCHEME.plan(setup, Relaxed::new, Relaxed::new))
 };
 
 static SCHEME: Scheme = Scheme {
-    by_colour: false,
-    steps: 1,
-    solves: Part::Whole,
-    auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 },
     reviewer: Reviewer::BothEndsFromProducts,
+    ..Scheme::together(Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 })
 };
 
 struct Relaxed<C: Cost> {
@@ -63,15 +60,15 @@ fn relax(z: &mut [f64], message: &[f64], alpha: f64) {
 }
 
 impl<C: Cost> Relaxed<C> {
-    fn new(seat: &Seat, cost: C, rho: Penalties<C::Vector>) -> Self {
+    fn new(seat: &Seat, cost: C, mut rho: Penalties<C::Vector>) -> Self {
         let local = Subproblem::new(seat, cost);
         let zeros = vec![0.0; seat.dimension()];
         let outgoing = zeros.repeat(seat.degree());
         let mut z = outgoing.clone();
         for (j, z_j) in z.chunks_mut(zeros.len().max(1)).enumerate() {
-            rho.apply(j, z_j, &local.x, &local.x, |_, rho, x, _| rho * x);
+            rho.of(j).add_product(z_j, &local.x);
         }
-        let adaptation = rho.adapts().then(|| Adaptation {
+        let adaptation = rho.balancing().is_some_and(|rule| !rule.has_given_up_any()).then(|| Adaptation {
             their_z: z.clone(),
             own_x: zeros.clone(),
             their_x: zeros.clone(),
@@ -105,8 +102,7 @@ impl<C: Cost> Relaxed<C> {
             if inbox.is_on(j) {
                 update2(residual, received.vector(j), &self.z[of_link], |_, message, z| message - z);
             }
-            let distance = |_, rho: f64, residual: f64, _| if rho > 0.0 { residual / (2.0 * rho) } else { 0.0 };
-            self.rho.apply(j, &mut self.scratch, residual, residual, distance);
+            self.rho.of(j).set_to_half_quotient(&mut self.scratch, residual);
             violations.add(squared_norm(&self.scratch));
         }
         self.scratch.fill(0.0);
@@ -115,10 +111,9 @@ impl<C: Cost> Relaxed<C> {
         }
         let dual_residual = squared_norm(&self.scratch);
 
-        let Subproblem { linear, quadratic, x, .. } = &self.local;
-        let multiplier = &mut self.scratch;
-        update3(multiplier, linear, quadratic, x, move |_, w, t, x| t * x - w);
-        let mut progress = self.local.progress(multiplier, violations, &self.rho)?;
+        // Only the length of the multiplier, which is minus the subgradient, is of use here.
+        self.local.set_to_subgradient(&mut self.scratch);
+        let mut progress = self.local.progress_with(&self.scratch, violations, &self.rho)?;
         progress.residuals.dual = dual_residual;
         Ok(progress)
     }
@@ -128,9 +123,11 @@ impl<C: Cost> Relaxed<C> {
         let Some(Adaptation { their_z, own_x, their_x, .. }) = &mut self.adaptation else { return };
         let message = received.vector(j);
         let own_message = received.as_decoded(j, &self.outgoing[of_link.clone()]);
-        let recover = |_, rho: f64, message: f64, z: f64| if rho > 0.0 { (message + z) / (2.0 * rho) } else { 0.0 };
-        self.rho.apply(j, own_x, own_message, &self.z[of_link.clone()], recover);
-        self.rho.apply(j, their_x, message, &their_z[of_link.clone()], recover);
+        let sum = &mut self.scratch;
+        update2(sum, own_message, &self.z[of_link.clone()], |_, message, z| message + z);
+        self.rho.of(j).set_to_half_quotient(own_x, sum);
+        update2(sum, message, &their_z[of_link.clone()], |_, message, z| message + z);
+        self.rho.of(j).set_to_half_quotient(their_x, sum);
         relax(&mut their_z[of_link], own_message, self.alpha);
     }
 
@@ -139,11 +136,13 @@ impl<C: Cost> Relaxed<C> {
         let Some(Adaptation { their_z, own_x, their_x, rho_before }) = &mut self.adaptation else { return };
         let z = &mut self.z[of_link.clone()];
         let their_z = &mut their_z[of_link];
-        self.rho.apply(j, rho_before, z, z, |_, rho, _, _| rho);
-        self.rho.observe_link(inbox, 0, j, own_x, their_x);
+        self.rho.of(j).entrywise(rho_before, z, z, |_, rho, _, _| rho);
+        if let Some(rule) = self.rho.balancing() {
+            rule.observe_link(inbox, 0, j, own_x, their_x);
+        }
         let shift = &mut self.scratch;
         let half_growth = |_, rho: f64, before: f64, _| if before > 0.0 { 0.5 * (rho / before - 1.0) } else { 0.0 };
-        self.rho.apply(j, shift, rho_before, rho_before, half_growth);
+        self.rho.of(j).entrywise(shift, rho_before, rho_before, half_growth);
         update2(shift, z, their_z, move |half_growth, own, theirs| half_growth * (own + theirs));
         add_scaled(z, 1.0, shift);
         add_scaled(their_z, 1.0, shift);
@@ -159,11 +158,11 @@ impl<C: Cost> Node for Relaxed<C> {
             }
             add_scaled(&mut self.local.linear, 1.0, &self.z[of_link]);
         }
-        self.rho.set_to_sum(&mut self.local.quadratic, inbox.degree());
+        self.local.quadratic.set_to_sum(&self.rho);
         self.local.solve()?;
         for (j, of_link) in self.links() {
             let message = &mut self.outgoing[of_link.clone()];
-            self.rho.apply(j, message, &self.local.x, &self.z[of_link], |_, rho, x, z| 2.0 * rho * x - z);
+            self.rho.of(j).set_to_product_less(message, 2.0, &self.local.x, &self.z[of_link]);
         }
         Ok(())
     }
@@ -186,16 +185,18 @@ impl<C: Cost> Node for Relaxed<C> {
             }
             self.adapt_link(j, of_link, inbox);
         }
-        self.rho.end_iteration();
+        if let Some(rule) = self.rho.balancing() {
+            rule.end_iteration();
+        }
         progress
     }
 
     fn estimate(&self) -> &[f64] {
-        self.local.estimate(&self.local.x)
+        self.local.estimate()
     }
 }
 
-impl<C: Cost> BuiltInNode for Relaxed<C> {
+impl<C: Cost> CheckedNode for Relaxed<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
     }

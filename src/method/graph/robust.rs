@@ -16,15 +16,15 @@
 //! The last message on a link that has failed for good would pull at the node for ever. So after a long [`Silence`] the
 //! link's term in the solve is w += ρx, with the node's own last x, which pulls nowhere once x has settled.
 
-use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalty::auto::Tuning;
+use super::family::{Reviewer, Scheme};
+use super::penalty::diagonal::{Balancing, Tuning};
 use super::penalty::penalties::Penalties;
 use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::{Definition, Footprint};
 use crate::method::setup::seat::Seat;
-use crate::problem::{Cost, Part, Vector};
+use crate::problem::{Cost, Vector};
 use crate::runtime::{
-    BuiltInNode, FirstOrder, Inbox, LogScale, Node, Outbox, Progress, Received, append_integers, read_integers,
+    CheckedNode, FirstOrder, Inbox, LogScale, Node, Outbox, Progress, Received, append_integers, read_integers,
 };
 use dadmm_base::error::Failure;
 use dadmm_linalg::add_scaled;
@@ -32,15 +32,12 @@ use dadmm_linalg::add_scaled;
 pub static METHOD: Definition = Definition {
     converges_under_loss: true,
     footprint: Footprint::Vectors,
-    ..admm_on_the_graph("RobustDAdmm", "robust D-ADMM", |setup| SCHEME.plan(setup, Robust::new, Robust::new))
+    ..Definition::graph_admm("RobustDAdmm", "robust D-ADMM", |setup| SCHEME.plan(setup, Robust::new, Robust::new))
 };
 
 static SCHEME: Scheme = Scheme {
-    by_colour: true,
-    steps: 1,
-    solves: Part::Whole,
-    auto: Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 },
     reviewer: Reviewer::Owner,
+    ..Scheme::by_colour(Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 })
 };
 
 /// Under `Auto` every ρ lies on this scale, so that a change is a small whole number.
@@ -114,12 +111,12 @@ impl Owned {
     fn move_multiplier(&mut self, rho: &mut Penalties<impl Vector>, x: &[f64], x_i: &[f64], iteration: usize) {
         // `Auto`'s longer step overshoots when the neighbour has been late.
         let step = if iteration == self.last_move + 1 { rho.dual_step(self.link) } else { 1.0 };
-        rho.add_difference(self.link, &mut self.lambda, step, x_i, x);
+        rho.of(self.link).add_difference(&mut self.lambda, step, x_i, x);
         self.last_move = iteration;
         self.attachment = vec![1 - self.attachment[0]];
     }
 
-    fn review(&mut self, rho: &mut Penalties<impl Vector>, x: &[f64], x_i: &[f64], iteration: usize) {
+    fn review(&mut self, rho: &mut Balancing<impl Vector>, x: &[f64], x_i: &[f64], iteration: usize) {
         let mut changes: Vec<i64> = rho.carried_mut(self.link).map(|rho| RHO_SCALE.level(*rho)).collect();
         if !rho.review(iteration, self.link, x, x_i) {
             return;
@@ -138,7 +135,7 @@ impl Owned {
         if as_two_vectors {
             self.message = [x, &self.lambda].concat();
         } else {
-            rho.apply(self.link, &mut self.message, x, &self.lambda, |_, rho, x, lambda| rho * x - lambda);
+            rho.of(self.link).set_to_product_less(&mut self.message, 1.0, x, &self.lambda);
         }
     }
 }
@@ -147,7 +144,10 @@ impl Followed {
     fn hear(&mut self, rho: &mut Penalties<impl Vector>, received: &Received, as_two_vectors: bool) {
         let Some((&parity, coded)) = received.attachment(self.link).split_first() else { return };
         let n = self.linear_term.len();
-        if parity != self.parity && !coded.is_empty() {
+        if parity != self.parity
+            && !coded.is_empty()
+            && let Some(rho) = rho.balancing()
+        {
             let changes = read_integers(coded, rho.carried_mut(self.link).count());
             for (rho, change) in rho.carried_mut(self.link).zip(changes) {
                 *rho = RHO_SCALE.value(RHO_SCALE.level(*rho) + change);
@@ -156,7 +156,7 @@ impl Followed {
         self.parity = parity;
         let (first, second) = received.vector(self.link).split_at(n);
         if as_two_vectors {
-            rho.apply(self.link, &mut self.linear_term, first, second, |_, rho, x_j, lambda| rho * x_j - lambda);
+            rho.of(self.link).set_to_product_less(&mut self.linear_term, 1.0, first, second);
         } else {
             self.linear_term.copy_from_slice(first);
         }
@@ -171,7 +171,7 @@ impl<C: Cost> Robust<C> {
         let mut owned = Vec::new();
         let mut followed = Vec::new();
         for (link, neighbour) in seat.neighbours().enumerate() {
-            if rho.adapts() {
+            if let Some(rho) = rho.balancing().filter(|rule| !rule.has_given_up_any()) {
                 for rho in rho.carried_mut(link) {
                     RHO_SCALE.round(std::slice::from_mut(rho));
                 }
@@ -186,7 +186,7 @@ impl<C: Cost> Robust<C> {
                 });
             } else {
                 let mut linear_term = zeros.clone();
-                rho.add_product(link, &mut linear_term, &local.x);
+                rho.of(link).add_product(&mut linear_term, &local.x);
                 followed.push(Followed { link, linear_term, parity: 0 });
             }
         }
@@ -203,17 +203,16 @@ impl<C: Cost> Node for Robust<C> {
         let is_alive = |link: usize| self.silences[link].is_within_timeout();
         w.fill(0.0);
         for link in (0..inbox.degree()).filter(|&link| !is_alive(link)) {
-            self.rho.add_product(link, w, x);
+            self.rho.of(link).add_product(w, x);
         }
         for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
             add_scaled(w, 1.0, &followed.linear_term);
         }
         for owned in self.owned.iter().filter(|owned| is_alive(owned.link)) {
-            self.rho.apply(owned.link, w, received.vector(owned.link), &owned.lambda, |w, rho, x_i, lambda| {
-                w + rho * x_i + lambda
-            });
+            self.rho.of(owned.link).add_product(w, received.vector(owned.link));
+            add_scaled(w, 1.0, &owned.lambda);
         }
-        self.rho.set_to_sum(t, inbox.degree());
+        t.set_to_sum(&self.rho);
         self.local.solve()?;
 
         let x = &self.local.x;
@@ -221,8 +220,8 @@ impl<C: Cost> Node for Robust<C> {
             if is_alive(owned.link) && owned.is_echoed(&received) {
                 let x_i = received.vector(owned.link);
                 owned.move_multiplier(&mut self.rho, x, x_i, inbox.iteration());
-                if self.rho.adapts() {
-                    owned.review(&mut self.rho, x, x_i, inbox.iteration());
+                if let Some(rho) = self.rho.balancing().filter(|rule| !rule.has_given_up_any()) {
+                    owned.review(rho, x, x_i, inbox.iteration());
                 }
             }
             owned.write_message(&self.rho, x, self.sends_two_vectors);
@@ -245,7 +244,9 @@ impl<C: Cost> Node for Robust<C> {
         for followed in &mut self.followed {
             followed.hear(&mut self.rho, &received, self.sends_two_vectors);
         }
-        self.rho.end_iteration();
+        if let Some(rule) = self.rho.balancing() {
+            rule.end_iteration();
+        }
         for link in inbox.links_on() {
             self.silences[link].count(received.arrived(link));
         }
@@ -256,23 +257,22 @@ impl<C: Cost> Node for Robust<C> {
         let is_alive = |link: usize| self.silences[link].is_within_timeout();
         self.u.fill(0.0);
         for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
-            self.rho.apply(followed.link, &mut self.u, x, &followed.linear_term, |u, rho, x, linear_term| {
-                u + rho * x - linear_term
-            });
+            self.rho.of(followed.link).add_product(&mut self.u, x);
+            add_scaled(&mut self.u, -1.0, &followed.linear_term);
         }
         for owned in self.owned.iter().filter(|owned| is_alive(owned.link)) {
             add_scaled(&mut self.u, -1.0, &owned.lambda);
-            violations.add(self.rho.squared_distance(owned.link, x, received.vector(owned.link)));
+            violations.add(self.rho.of(owned.link).squared_distance(x, received.vector(owned.link)));
         }
-        self.local.progress(&self.u, violations, &self.rho)
+        self.local.progress_with(&self.u, violations, &self.rho)
     }
 
     fn estimate(&self) -> &[f64] {
-        self.local.estimate(&self.local.x)
+        self.local.estimate()
     }
 }
 
-impl<C: Cost> BuiltInNode for Robust<C> {
+impl<C: Cost> CheckedNode for Robust<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
     }

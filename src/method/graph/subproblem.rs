@@ -5,28 +5,52 @@ use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Vector, checked_value};
 use crate::runtime::{FirstOrder, Inbox, Progress, Residuals};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{squared_norm, sum4, update3};
+use dadmm_linalg::{add_scaled, squared_norm, sum4, update2, update3};
 
 /// How inexact a solve may be under `Auto`. With a numeric ρ it is exact, as the published counts need.
 const SLACK: f64 = 0.03;
 
+/// A node's local problem, x ← argmin f(x) − wᵀx + ½ xᵀtx.
 pub struct Subproblem<C: Cost> {
     /// f.
     cost: C,
     /// w.
     pub linear: C::Vector,
     /// t.
-    pub quadratic: C::Vector,
+    pub quadratic: Quadratic<C::Vector>,
+    /// The latest answer, and at first the run's starting point.
     pub x: C::Vector,
 }
 
-/// The run's starting point.
-pub fn start<V: Vector>(seat: &Seat) -> V {
-    let mut x = V::zeros(seat.dimension());
-    if let Some(start) = seat.setup.start {
-        x.copy_from_slice(start);
+/// The t of a local problem.
+pub struct Quadratic<V>(V);
+
+impl<V: Vector> Quadratic<V> {
+    /// t ← Σ_j ρ_j.
+    #[inline(always)]
+    pub fn set_to_sum(&mut self, rho: &Penalties<V>) {
+        rho.set_to_sum(&mut self.0);
     }
-    x
+
+    /// t ← factor · t.
+    #[inline(always)]
+    pub fn scale(&mut self, factor: f64) {
+        for t in self.0.iter_mut() {
+            *t *= factor;
+        }
+    }
+
+    /// t ← t + diag(`diagonal`).
+    #[inline(always)]
+    pub fn add_diagonal(&mut self, diagonal: &[f64]) {
+        add_scaled(&mut self.0, 1.0, diagonal);
+    }
+
+    /// out ← out + tv.
+    #[inline(always)]
+    pub fn add_product(&self, out: &mut [f64], v: &[f64]) {
+        update2(out, &self.0, v, move |out, t, v| out + t * v);
+    }
 }
 
 /// How far the constraints that a node can see are from holding, in squares.
@@ -44,7 +68,7 @@ impl Violations {
         let received = inbox.received(0);
         let mut violations = Self::default();
         for j in 0..inbox.degree() {
-            violations.add_share(penalties.squared_distance(j, received.as_decoded(j, x), received.vector(j)), 0.5);
+            violations.add_share(penalties.of(j).squared_distance(received.as_decoded(j, x), received.vector(j)), 0.5);
         }
         violations
     }
@@ -63,35 +87,49 @@ impl Violations {
 }
 
 impl<C: Cost> Subproblem<C> {
+    /// For the node's `cost` f.
     pub fn new(seat: &Seat, mut cost: C) -> Self {
         if seat.rho().is_none() {
             cost.allow_slack(SLACK);
         }
         // There is no subgradient before the first solve, and so no residual that could pass for small.
         let linear = C::Vector::filled(seat.dimension(), f64::NAN);
-        Self { cost, linear, quadratic: C::Vector::zeros(seat.dimension()), x: start(seat) }
+        Self { cost, linear, quadratic: Quadratic(C::Vector::zeros(seat.dimension())), x: seat.start_as() }
     }
 
+    /// Sets x to the minimizer.
     #[inline(always)]
     pub fn solve(&mut self) -> Result<(), Failure> {
-        self.cost.solve(&self.linear, &self.quadratic, &mut self.x)
+        self.cost.solve(&self.linear, &self.quadratic.0, &mut self.x)
     }
 
-    /// On the dual, the node's own part of the solution. Otherwise the `shared` variable.
+    /// The node's estimate of the solution: x, unless the nodes agree on a price.
     #[inline]
-    pub fn estimate<'a>(&'a self, shared: &'a [f64]) -> &'a [f64] {
+    pub fn estimate(&self) -> &[f64] {
+        self.estimate_with(&self.x)
+    }
+
+    /// The same with another variable in place of x.
+    #[inline]
+    pub(crate) fn estimate_with<'a>(&'a self, shared: &'a [f64]) -> &'a [f64] {
         self.cost.primal().unwrap_or(shared)
     }
 
     /// ‖∂f(x) + u‖², where w − tx is the subgradient that the last solve found.
     #[inline(always)]
-    pub fn dual_residual(&self, u: &[f64]) -> f64 {
-        sum4(&self.linear, &self.quadratic, &self.x, u, move |w, t, x, u| (w - t * x + u) * (w - t * x + u))
+    pub(crate) fn dual_residual(&self, u: &[f64]) -> f64 {
+        sum4(&self.linear, &self.quadratic.0, &self.x, u, move |w, t, x, u| (w - t * x + u) * (w - t * x + u))
     }
 
-    /// For a node with the multiplier `u`.
+    /// The residuals and the objective, for a node with the multiplier `u` whose neighbours sent their x in step 0.
     #[inline(always)]
-    pub fn progress(
+    pub fn progress(&self, u: &[f64], rho: &Penalties<C::Vector>, inbox: &Inbox) -> Result<Progress, Failure> {
+        self.progress_with(u, Violations::of_consensus(&self.x, rho, inbox), rho)
+    }
+
+    /// The same with other constraints.
+    #[inline(always)]
+    pub(crate) fn progress_with(
         &self,
         u: &[f64],
         violations: Violations,
@@ -110,9 +148,15 @@ impl<C: Cost> Subproblem<C> {
         Ok(Progress { rho: Some(penalties.mean()), ..Progress::new(residuals, objective, violations.largest) })
     }
 
+    /// out ← w − tx, the subgradient of f at x that the last solve found.
+    pub(crate) fn set_to_subgradient(&self, out: &mut [f64]) {
+        update3(out, &self.linear, &self.quadratic.0, &self.x, move |_, w, t, x| w - t * x);
+    }
+
+    /// What [`CheckedNode::first_order`](crate::runtime::CheckedNode::first_order) gives.
     pub fn first_order(&self) -> FirstOrder {
         let mut subgradient = vec![0.0; self.x.len()];
-        update3(&mut subgradient, &self.linear, &self.quadratic, &self.x, move |_, w, t, x| w - t * x);
+        self.set_to_subgradient(&mut subgradient);
         FirstOrder::at(self.x.to_vec(), subgradient)
     }
 }

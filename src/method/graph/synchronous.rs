@@ -5,28 +5,22 @@
 //! u ← u + Σ_j ρ_j (x − x_j)
 //! ```
 
-use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalty::auto::Tuning;
+use super::family::Scheme;
+use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
-use super::subproblem::{Subproblem, Violations};
+use super::subproblem::Subproblem;
 use crate::method::setup::definition::Definition;
 use crate::method::setup::seat::Seat;
-use crate::problem::{Cost, Part, Vector};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use crate::problem::{Cost, Vector};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{set_scaled, update2};
+use dadmm_linalg::set_scaled;
 
-pub static METHOD: Definition = admm_on_the_graph("Synchronous", "synchronous ADMM", |setup| {
+pub static METHOD: Definition = Definition::graph_admm("Synchronous", "synchronous ADMM", |setup| {
     SCHEME.plan(setup, Synchronous::new, Synchronous::new)
 });
 
-static SCHEME: Scheme = Scheme {
-    by_colour: false,
-    steps: 1,
-    solves: Part::Whole,
-    auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.55 },
-    reviewer: Reviewer::BothEnds,
-};
+static SCHEME: Scheme = Scheme::together(Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.55 });
 
 struct Synchronous<C: Cost> {
     local: Subproblem<C>,
@@ -46,13 +40,11 @@ impl<C: Cost> Node for Synchronous<C> {
         let Subproblem { linear: w, quadratic: t, x, .. } = &mut self.local;
         set_scaled(w, -1.0, &self.u);
         for (j, x_j) in inbox.messages(step).enumerate() {
-            self.rho.add_product(j, w, x_j);
+            self.rho.of(j).add_product(w, x_j);
         }
-        self.rho.set_to_sum(t, inbox.degree());
-        update2(w, t, x, move |w, rho_sum, x| w + rho_sum * x);
-        for t in t.iter_mut() {
-            *t *= 2.0;
-        }
+        t.set_to_sum(&self.rho);
+        t.add_product(w, x);
+        t.scale(2.0);
         self.local.solve()
     }
 
@@ -65,17 +57,17 @@ impl<C: Cost> Node for Synchronous<C> {
     fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
         let x = &self.local.x;
         self.rho.ascend(&mut self.u, x, inbox);
-        let progress = self.local.progress(&self.u, Violations::of_consensus(x, &self.rho, inbox), &self.rho);
+        let progress = self.local.progress(&self.u, &self.rho, inbox);
         self.rho.adapt(inbox, 0, x);
         progress
     }
 
     fn estimate(&self) -> &[f64] {
-        self.local.estimate(&self.local.x)
+        self.local.estimate()
     }
 }
 
-impl<C: Cost> BuiltInNode for Synchronous<C> {
+impl<C: Cost> CheckedNode for Synchronous<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
     }

@@ -9,27 +9,22 @@
 //! u ← u + Σ_j ρ_j (x − z_j)
 //! ```
 
-use super::family::{Reviewer, Scheme, admm_on_the_graph};
-use super::penalty::auto::Tuning;
+use super::family::Scheme;
+use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
-use super::subproblem::{Subproblem, Violations, start};
+use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::Definition;
 use crate::method::setup::seat::Seat;
-use crate::problem::{Cost, Part, Vector};
-use crate::runtime::{BuiltInNode, FirstOrder, Inbox, Node, Outbox, Progress};
+use crate::problem::{Cost, Vector};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{add_scaled, set_scaled, squared_distance, squared_norm, update2, update3};
+use dadmm_linalg::{set_scaled, squared_distance, squared_norm, update2, update3};
 
 pub static METHOD: Definition =
-    admm_on_the_graph("TwoPhase", "two-phase ADMM", |setup| SCHEME.plan(setup, TwoPhase::new, TwoPhase::new));
+    Definition::graph_admm("TwoPhase", "two-phase ADMM", |setup| SCHEME.plan(setup, TwoPhase::new, TwoPhase::new));
 
-static SCHEME: Scheme = Scheme {
-    by_colour: false,
-    steps: 2,
-    solves: Part::Whole,
-    auto: Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 },
-    reviewer: Reviewer::BothEnds,
-};
+static SCHEME: Scheme =
+    Scheme { steps: 2, ..Scheme::together(Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 }) };
 
 const Z_STEP: usize = 0;
 const X_STEP: usize = 1;
@@ -51,7 +46,7 @@ impl<C: Cost> TwoPhase<C> {
         Self {
             local: Subproblem::new(seat, cost),
             u: zeros.clone(),
-            z: start(seat),
+            z: seat.start_as(),
             eta: zeros.clone(),
             link_rho,
             own_rho: zeros.clone(),
@@ -63,9 +58,9 @@ impl<C: Cost> TwoPhase<C> {
         let z = &mut self.z;
         update3(z, &self.eta, &self.own_rho, &self.local.x, move |_, eta, rho, x| eta + rho * x);
         for (j, x_j) in inbox.messages(X_STEP).enumerate() {
-            self.link_rho.add_product(j, z, x_j);
+            self.link_rho.of(j).add_product(z, x_j);
         }
-        self.link_rho.set_to_sum(&mut self.link_rho_sum, inbox.degree());
+        self.link_rho.set_to_sum(&mut self.link_rho_sum);
         update2(z, &self.link_rho_sum, &self.own_rho, move |sum, of_links, own| sum / (of_links + own));
     }
 
@@ -73,18 +68,18 @@ impl<C: Cost> TwoPhase<C> {
         let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
         set_scaled(w, -1.0, &self.u);
         for (j, z_j) in inbox.messages(Z_STEP).enumerate() {
-            self.link_rho.add_product(j, w, z_j);
+            self.link_rho.of(j).add_product(w, z_j);
         }
         update2(w, &self.own_rho, &self.z, move |w, rho, z| w + rho * z);
-        self.link_rho.set_to_sum(t, inbox.degree());
-        add_scaled(t, 1.0, &self.own_rho);
+        t.set_to_sum(&self.link_rho);
+        t.add_diagonal(&self.own_rho);
         self.local.solve()
     }
 }
 
 impl<C: Cost> Node for TwoPhase<C> {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
-        self.link_rho.set_to_typical(&mut self.own_rho, inbox.degree());
+        self.link_rho.set_to_typical(&mut self.own_rho);
         if step == Z_STEP {
             self.update_z(inbox);
             return Ok(());
@@ -112,15 +107,15 @@ impl<C: Cost> Node for TwoPhase<C> {
                 update3(multiplier, own_rho, x, z, move |multiplier, rho, x, z| multiplier + rho * (x - z));
             }
             for j in inbox.links_on() {
-                link_rho.add_difference(j, eta, 1.0, xs.vector(j), zs.as_decoded(j, z));
-                link_rho.add_difference(j, u, 1.0, xs.as_decoded(j, x), zs.vector(j));
+                link_rho.of(j).add_difference(eta, 1.0, xs.vector(j), zs.as_decoded(j, z));
+                link_rho.of(j).add_difference(u, 1.0, xs.as_decoded(j, x), zs.vector(j));
             }
         }
         violations.add(squared_distance(x, z));
         for j in 0..inbox.degree() {
-            violations.add(link_rho.squared_distance(j, xs.as_decoded(j, x), zs.vector(j)));
+            violations.add(link_rho.of(j).squared_distance(xs.as_decoded(j, x), zs.vector(j)));
         }
-        let mut progress = local.progress(u, violations, link_rho)?;
+        let mut progress = local.progress_with(u, violations, link_rho)?;
         // Σ u = Σ η over the network, and that is zero only in the limit.
         progress.residuals.dual += squared_norm(eta);
         link_rho.adapt(inbox, X_STEP, x);
@@ -128,11 +123,11 @@ impl<C: Cost> Node for TwoPhase<C> {
     }
 
     fn estimate(&self) -> &[f64] {
-        self.local.estimate(&self.local.x)
+        self.local.estimate()
     }
 }
 
-impl<C: Cost> BuiltInNode for TwoPhase<C> {
+impl<C: Cost> CheckedNode for TwoPhase<C> {
     fn first_order(&self) -> FirstOrder {
         self.local.first_order()
     }

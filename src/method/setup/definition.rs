@@ -1,6 +1,6 @@
 //! What a method says of itself, and which runs it therefore refuses. The table in `docs/methods.md` is made from this.
 
-use super::parameters::{Constants, FreeFacts, Parameters};
+use super::parameters::{Constants, FreeFacts, Parameter, Parameters};
 use super::seat::Setup;
 use crate::data::Split;
 use crate::problem::{Loss, Part, Problem};
@@ -30,33 +30,37 @@ pub enum Footprint {
     GramMatrices,
 }
 
+/// What a method says of itself: its names, what it takes, and how a run of it is planned.
 pub struct Definition {
     /// As a scenario spells it.
-    pub name: &'static str,
-    pub name_in_literature: &'static str,
+    pub(crate) name: &'static str,
+    pub(crate) name_in_literature: &'static str,
     /// Other names that a scenario may use.
-    pub spellings: &'static [&'static str],
-    pub plan: for<'a> fn(&'a Setup<'a>) -> Plan<'a>,
-    pub communication: Communication,
-    /// The scenario's keys that are parameters of it.
-    pub parameters: &'static [&'static str],
+    pub(crate) spellings: &'static [&'static str],
+    pub(crate) plan: for<'a> fn(&'a Setup<'a>) -> Plan<'a>,
+    pub(crate) communication: Communication,
+    /// Those of the scenario's general keys that are parameters of it.
+    pub(crate) parameters: &'static [&'static str],
+    pub(crate) own_parameters: &'static [&'static Parameter],
     /// What its nodes are told for free, with these settings.
-    pub given: fn(&Parameters) -> FreeFacts,
+    pub(crate) given: fn(&Parameters) -> FreeFacts,
     /// The communication steps of an iteration, where they depend on the network.
-    pub steps: fn(&Constants) -> usize,
+    pub(crate) steps: fn(&Constants) -> usize,
+    /// For so many iterations in a row, all its nodes may send nothing and yet mean to go on.
+    pub(crate) longest_pause: fn(&Parameters) -> usize,
     /// `split: Columns`, `Exchange` and `Sharing` need this.
-    pub works_on_the_dual: bool,
-    pub takes_local_variables: bool,
-    pub takes_start: bool,
+    pub(crate) works_on_the_dual: bool,
+    pub(crate) takes_local_variables: bool,
+    pub(crate) takes_start: bool,
     /// On the graph. A collector has links of its own.
-    pub takes_one_way_links: bool,
-    pub has_h_norm: bool,
-    pub converges_under_loss: bool,
+    pub(crate) takes_one_way_links: bool,
+    pub(crate) has_h_norm: bool,
+    pub(crate) converges_under_loss: bool,
     /// Checked once the data is known.
-    pub needs_strong_convexity: bool,
+    pub(crate) needs_strong_convexity: bool,
     /// Why else it cannot run a problem, if it cannot.
-    pub unmet_need: fn(&Usage) -> Option<&'static str>,
-    pub footprint: Footprint,
+    pub(crate) unmet_need: fn(&Usage) -> Option<&'static str>,
+    pub(crate) footprint: Footprint,
 }
 
 /// What a network's links are like. The default is two-way and fixed.
@@ -130,7 +134,7 @@ impl Usage<'_> {
 
 impl Definition {
     /// Of a method on the graph that has no parameter and takes the plain form of every problem.
-    pub const fn new(
+    pub(crate) const fn new(
         name: &'static str,
         name_in_literature: &'static str,
         plan: for<'a> fn(&'a Setup<'a>) -> Plan<'a>,
@@ -144,6 +148,8 @@ impl Definition {
             steps: |_| 1,
             communication: Communication::Graph,
             parameters: &[],
+            own_parameters: &[],
+            longest_pause: |_| 0,
             works_on_the_dual: false,
             takes_local_variables: false,
             takes_start: true,
@@ -157,20 +163,30 @@ impl Definition {
     }
 
     /// By any of its names. A method of one's own has none here.
-    pub fn is_called(&self, name: &str) -> bool {
+    pub(crate) fn is_called(&self, name: &str) -> bool {
         !name.is_empty() && (self.name == name || self.name_in_literature == name || self.spellings.contains(&name))
     }
 
-    pub fn is_central(&self) -> bool {
+    pub(crate) fn plan<'a>(&self, setup: &'a Setup<'a>) -> Plan<'a> {
+        let plan = (self.plan)(setup);
+        Plan { longest_pause: plan.longest_pause.max((self.longest_pause)(&setup.parameters)), ..plan }
+    }
+
+    /// The general ones, and then its own.
+    pub(crate) fn parameter_names(&self) -> impl Iterator<Item = &'static str> {
+        self.parameters.iter().copied().chain(self.own_parameters.iter().map(|parameter| parameter.name))
+    }
+
+    pub(crate) fn is_central(&self) -> bool {
         self.communication == Communication::None
     }
 
-    pub fn has_collector(&self) -> bool {
+    pub(crate) fn has_collector(&self) -> bool {
         self.communication == Communication::Star
     }
 
     /// Why this method cannot do that, if it cannot.
-    pub fn refusal(&self, usage: &Usage) -> Option<&'static str> {
+    pub(crate) fn refusal(&self, usage: &Usage) -> Option<&'static str> {
         let on_the_dual = usage.split == Split::Columns || usage.problem.is_market();
         let NetworkKind { directed, changing } = usage.network;
         let uses_network = matches!(self.communication, Communication::Graph | Communication::SpanningTree);

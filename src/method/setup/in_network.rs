@@ -6,7 +6,7 @@ use super::seat::Seat;
 use super::tree_links::TreeLinks;
 use crate::network::Tree;
 use crate::runtime::{
-    BuiltInNode, DOWN, FirstOrder, Inbox, Initializer, MessageSize, Node, Outbox, Phase, Progress, Received, Residuals,
+    CheckedNode, DOWN, FirstOrder, Inbox, Initializer, MessageSize, Node, Outbox, Phase, Progress, Received, Residuals,
     Tolerances, UP,
 };
 use dadmm_base::error::Failure;
@@ -105,7 +105,7 @@ pub struct WithTest<M> {
 }
 
 impl<I: Initializer> Initializer for WithTest<I> {
-    type Node = Box<dyn BuiltInNode>;
+    type Node = Box<dyn CheckedNode>;
 
     fn update(&mut self, phase: usize, inbox: &Inbox) {
         self.method.update(phase, inbox);
@@ -116,12 +116,12 @@ impl<I: Initializer> Initializer for WithTest<I> {
     }
 
     fn finish(self, inbox: &Inbox) -> Result<Self::Node, Failure> {
-        let method: Box<dyn BuiltInNode> = Box::new(self.method.finish(inbox)?);
+        let method: Box<dyn CheckedNode> = Box::new(self.method.finish(inbox)?);
         Ok(Box::new(WithTest { method, test: self.test }))
     }
 }
 
-impl Node for WithTest<Box<dyn BuiltInNode>> {
+impl Node for WithTest<Box<dyn CheckedNode>> {
     fn update(&mut self, phase: usize, inbox: &Inbox) -> Result<(), Failure> {
         let method = self.method.as_mut();
         match phase.checked_sub(self.test.first_phase) {
@@ -153,7 +153,7 @@ impl Node for WithTest<Box<dyn BuiltInNode>> {
     }
 }
 
-impl BuiltInNode for WithTest<Box<dyn BuiltInNode>> {
+impl CheckedNode for WithTest<Box<dyn CheckedNode>> {
     fn first_order(&self) -> FirstOrder {
         self.method.first_order()
     }

@@ -51,11 +51,6 @@ impl<F: Fn(&Seat) -> Result<I, Failure> + Sync, I: Initializer> BlockMaker for B
     }
 }
 
-/// Nodes that talk on a coin of chance p pause for 1/p steps on average, and for 40 times that once in 10¹⁷ pauses.
-fn longest_pause(setup: &Setup) -> usize {
-    (40.0 / setup.parameters.p.unwrap_or(1.0)).clamp(1e4, 1e6) as usize
-}
-
 impl Outline {
     pub fn plan<'a, I: Initializer + 'a>(
         mut self,
@@ -75,7 +70,7 @@ impl Outline {
             mixing: setup.has_edges_of(&wiring).then(|| setup.mixing.clone()),
             collector_has_the_estimate: false,
             residuals_can_mislead: wiring.changes() || setup.parameters.batch.is_some(),
-            longest_pause: longest_pause(setup),
+            longest_pause: 10_000,
             initialization: self.initialization,
             phases: self.phases,
             start: setup.start,

@@ -1,24 +1,68 @@
-//! The settings that only a few methods have, and what a method may be told for free.
+//! A method's own parameters, and what it may be told for free.
 
 use crate::network::Spectrum;
 use crate::runtime::Encoding;
+use std::sync::Arc;
 
-/// `None` is `Auto`, for which each method has its own default.
+/// A key of scenarios that a method declares in its own file. It can then be swept, names runs, has a column in the
+/// summary, and is an argument in Python.
+pub struct Parameter {
+    pub name: &'static str,
+    pub values: Values,
+    /// What a legend calls it.
+    pub symbol: &'static str,
+    /// The title of an axis along which it is swept.
+    pub title: &'static str,
+}
+
+/// What a parameter may be. Unless another default is given, it is `Auto`, which each method fills in for itself.
 #[derive(Clone, Copy)]
+pub enum Values {
+    Positive,
+    NonNegative,
+    /// From 0 to 1.
+    Share,
+    /// Above 0, and up to 1.
+    Chance,
+    /// By default `false`.
+    Flag,
+    /// A number of nodes, and by default `All`.
+    NodesOrAll,
+    /// From 1 to a million.
+    Count {
+        default: &'static str,
+    },
+}
+
+/// How fast something dies away with the iterations. Methods of several families have it.
+pub static DECAY: Parameter = Parameter { name: "decay", values: Values::Share, symbol: "decay", title: "the decay" };
+
+/// The values of one run.
+#[derive(Clone)]
 pub struct Parameters {
-    pub decay: Option<f64>,
-    pub tight: bool,
-    pub threshold: Option<f64>,
-    pub p: Option<f64>,
-    pub gamma: Option<f64>,
-    pub alpha: Option<f64>,
-    /// In this and `clients`, `None` is all.
+    /// Those of the method's own that have a number. A flag that is set has the number 1.
+    pub own: Arc<[(&'static str, f64)]>,
+    /// `None` is all the rows.
     pub batch: Option<usize>,
-    pub clients: Option<usize>,
-    pub local_steps: usize,
     pub step_size_is_auto: bool,
     pub encoding: Encoding,
     pub seed: u64,
+}
+
+impl Parameters {
+    /// `None` is `Auto`.
+    pub fn number(&self, parameter: &Parameter) -> Option<f64> {
+        self.own.iter().find(|(name, _)| *name == parameter.name).map(|&(_, value)| value)
+    }
+
+    /// `None` is `All`.
+    pub fn count(&self, parameter: &Parameter) -> Option<usize> {
+        self.number(parameter).map(|count| count as usize)
+    }
+
+    pub fn is_set(&self, flag: &Parameter) -> bool {
+        self.number(flag).is_some()
+    }
 }
 
 /// Facts about the whole network that nodes are told, and do not pay for.

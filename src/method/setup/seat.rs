@@ -3,10 +3,11 @@
 use super::parameters::{Constants, Parameters};
 use super::random::Random;
 use crate::admm::Acceleration;
+use crate::layout::Share;
 use crate::network::{Mixing, Network, Wiring};
 use crate::problem::{
-    AnyCost, Counted, Fit, LocalCost, Objective, Part, Sampled, SampledGradient, Shape, Structure, WithZeroWeights,
-    zero_cost,
+    AnyCost, Counted, Fit, LocalCost, Objective, Part, SampledGradient, Shape, Structure, Vector, WithZeroWeights,
+    Wrapped, zero_cost,
 };
 use crate::runtime::Tolerances;
 use dadmm_base::error::Failure;
@@ -22,7 +23,7 @@ pub struct Setup<'a> {
     pub parameters: Parameters,
     /// The value of the key `parameters`, as it is spelt.
     #[cfg(feature = "python")]
-    pub own_parameters: &'a str,
+    pub python_parameters: &'a str,
     pub constants: Constants,
     pub mixing: &'a Arc<Mixing>,
     pub relaxation: f64,
@@ -121,6 +122,11 @@ impl Seat<'_> {
         self.wiring.incoming.neighbours(self.node)
     }
 
+    /// Which entries of its vectors go to that neighbour.
+    pub(crate) fn share(&self, neighbour: usize) -> Share {
+        self.setup.structure().layout.share(self.node, neighbour)
+    }
+
     /// The number of entries in its estimate.
     pub fn dimension(&self) -> usize {
         self.setup.dimension(self.node)
@@ -141,6 +147,15 @@ impl Seat<'_> {
         self.setup.start.map_or_else(|| vec![0.0; self.dimension()], <[f64]>::to_vec)
     }
 
+    /// The same in a node's own storage.
+    pub(crate) fn start_as<V: Vector>(&self) -> V {
+        let mut x = V::zeros(self.dimension());
+        if let Some(start) = self.setup.start {
+            x.copy_from_slice(start);
+        }
+        x
+    }
+
     /// Its cost, or a part of that. Gradients and solves of all but the regularizer's are counted as the method's work.
     ///
     /// With `batch`, each gradient and the value that comes with it are estimated from a new sample of the rows.
@@ -155,7 +170,7 @@ impl Seat<'_> {
         }
         let cost = self.cost_on_all_rows(part);
         match self.sampled_gradient(part) {
-            Some(gradient) => Box::new(Sampled { cost, gradient }),
+            Some(gradient) => Box::new(Wrapped::new(cost, gradient)),
             None => cost,
         }
     }
@@ -198,10 +213,10 @@ impl Seat<'_> {
         let cost = self.setup.objective().cost(self.node, part);
         let is_alone = self.setup.network.nodes() == 1;
         let groups = if is_alone { self.setup.groups_of_all_rows() } else { self.setup.structure().groups(false) };
-        Ok(counted(Box::new(WithZeroWeights::new(cost, curvature, groups)), part))
+        Ok(counted(Box::new(Wrapped::new(cost, WithZeroWeights::new(curvature, groups))), part))
     }
 }
 
 fn counted(cost: AnyCost, part: Part) -> AnyCost {
-    if part == Part::Penalty { cost } else { Box::new(Counted(cost)) }
+    if part == Part::Penalty { cost } else { Box::new(Wrapped::new(cost, Counted)) }
 }

@@ -2,7 +2,7 @@
 
 use super::seat::Seat;
 use crate::network::Tree;
-use crate::runtime::{BuiltInNode, Inbox, Initializer, MessageSize, Outbox, Phase, Received, UP};
+use crate::runtime::{CheckedNode, Inbox, Initializer, MessageSize, Outbox, Phase, Received, UP};
 use dadmm_base::error::Failure;
 use dadmm_linalg::add_scaled;
 use std::sync::Arc;
@@ -50,7 +50,7 @@ impl TreeLinks {
 }
 
 /// Makes a node, given its step size.
-type WithStepSize = dyn FnOnce(f64) -> Result<Box<dyn BuiltInNode>, Failure>;
+type WithStepSize = dyn FnOnce(f64) -> Result<Box<dyn CheckedNode>, Failure>;
 
 /// An initialization that settles the step size: the scenario's, or the least that any node proposes.
 pub struct StepSizeAgreement {
@@ -75,7 +75,7 @@ impl StepSizeAgreement {
 }
 
 impl Initializer for StepSizeAgreement {
-    type Node = Box<dyn BuiltInNode>;
+    type Node = Box<dyn CheckedNode>;
 
     fn update(&mut self, phase: usize, inbox: &Inbox) {
         let Some(links) = &self.links else { return };

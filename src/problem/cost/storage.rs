@@ -4,8 +4,9 @@
 use super::interface::{AnyCost, LocalCost};
 use std::ops::{Deref, DerefMut};
 
-/// A cost with the storage that suits it.
+/// A cost with the storage that suits it. The simulator has all the types that implement this.
 pub trait Cost: LocalCost + 'static {
+    /// For the node's vectors.
     type Vector: Vector;
 }
 
@@ -13,9 +14,18 @@ impl Cost for AnyCost {
     type Vector = Vec<f64>;
 }
 
+/// A node's vector, which is used as a slice. The simulator has all the types that implement this.
 pub trait Vector: Deref<Target = [f64]> + DerefMut + Clone + Send + 'static {
+    /// With `len` entries of this `value`.
     fn filled(len: usize, value: f64) -> Self;
 
+    /// self ← scale · v.
+    #[inline(always)]
+    fn set_scaled(&mut self, scale: f64, v: &[f64]) {
+        dadmm_linalg::set_scaled(self, scale, v);
+    }
+
+    /// With `len` entries.
     fn zeros(len: usize) -> Self {
         Self::filled(len, 0.0)
     }

@@ -11,7 +11,8 @@
 //! ```
 
 use super::interface::Objective;
-use crate::problem::cost::interface::{AnyCost, LocalCost, Part};
+use crate::problem::cost::interface::{LocalCost, Part};
+use crate::problem::cost::wrapped::Wrapper;
 use crate::problem::terms::composite::Composite;
 use crate::problem::terms::loss::Term;
 use dadmm_base::error::Failure;
@@ -149,30 +150,12 @@ impl SampledGradient {
     }
 }
 
-/// A cost whose gradients are sampled.
-pub struct Sampled {
-    pub cost: AnyCost,
-    pub gradient: SampledGradient,
-}
-
-impl LocalCost for Sampled {
-    fn value(&self, x: &[f64]) -> f64 {
-        self.cost.value(x)
+impl Wrapper for SampledGradient {
+    fn gradient(&mut self, _: &mut impl LocalCost, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
+        self.draw(x, out)
     }
 
-    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        self.cost.solve(linear, quadratic, x)
-    }
-
-    fn curvature(&self, out: &mut [f64]) {
-        self.cost.curvature(out);
-    }
-
-    fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
-        self.gradient.draw(x, out)
-    }
-
-    fn lipschitz(&self) -> Option<f64> {
-        self.gradient.expected_smoothness(self.cost.lipschitz()?)
+    fn lipschitz(&self, cost: &impl LocalCost) -> Option<f64> {
+        self.expected_smoothness(cost.lipschitz()?)
     }
 }

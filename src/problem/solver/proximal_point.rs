@@ -3,7 +3,8 @@
 //! Such a coordinate is tied weakly to its last value, and the solve repeats until it stays there. Where nearly parallel
 //! columns make that slow, the ties are loosened, as far as the solver can bear.
 
-use crate::problem::cost::interface::{AnyCost, LocalCost};
+use crate::problem::cost::interface::LocalCost;
+use crate::problem::cost::wrapped::Wrapper;
 use crate::problem::terms::curvature::{average_within_groups, fill_zero_curvature};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{add_scaled, same, update2, update3, weighted_squared_distance, weighted_squared_norm};
@@ -103,9 +104,8 @@ impl ProximalPoint {
     }
 }
 
-/// A cost whose solve takes a t_j of zero.
+/// Lets a cost's solve take a t_j of zero.
 pub struct WithZeroWeights {
-    cost: AnyCost,
     curvature: Vec<f64>,
     group_starts: Arc<[usize]>,
     /// Made at the first solve.
@@ -113,34 +113,27 @@ pub struct WithZeroWeights {
 }
 
 impl WithZeroWeights {
-    pub fn new(cost: AnyCost, curvature: Vec<f64>, group_starts: Arc<[usize]>) -> Self {
-        Self { cost, curvature, group_starts, proximal_point: None }
+    pub fn new(curvature: Vec<f64>, group_starts: Arc<[usize]>) -> Self {
+        Self { curvature, group_starts, proximal_point: None }
     }
 }
 
-impl LocalCost for WithZeroWeights {
-    fn value(&self, x: &[f64]) -> f64 {
-        self.cost.value(x)
-    }
-
-    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+impl Wrapper for WithZeroWeights {
+    fn solve(
+        &mut self,
+        cost: &mut impl LocalCost,
+        linear: &[f64],
+        quadratic: &[f64],
+        x: &mut [f64],
+    ) -> Result<(), Failure> {
         let proximal_point = self.proximal_point.get_or_insert_with(|| {
             // A cost that is only constraints has no scale but that of its other weights.
             let is_flat = self.curvature.iter().all(|&curvature| curvature == 0.0);
             ProximalPoint::new(if is_flat { quadratic.to_vec() } else { self.curvature.clone() }, &self.group_starts)
         });
-        proximal_point.solve(linear, quadratic, x, &mut |w, t, x| self.cost.solve(w, t, x))
+        proximal_point.solve(linear, quadratic, x, &mut |w, t, x| cost.solve(w, t, x))
     }
 
-    fn value_at_answer(&self, x: &[f64]) -> f64 {
-        self.cost.value_at_answer(x)
-    }
-
-    fn primal(&self) -> Option<&[f64]> {
-        self.cost.primal()
-    }
-
-    fn check(&self) -> Result<(), Failure> {
-        self.cost.check()
-    }
+    /// The rounds would not settle on inexact solves.
+    fn allow_slack(&self, _: &mut impl LocalCost, _: f64) {}
 }

@@ -7,20 +7,19 @@ use serde::Deserialize;
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Loss {
-    /// ½(z − b)²
+    /// The loss ½(z − b)².
     Squared,
-    /// |z − b|
+    /// The loss |z − b|.
     Absolute,
-    Huber {
-        delta: f64,
-    },
-    /// log(1 + exp(−yz))
+    /// The loss that is ½(z − b)² up to a distance of `delta`, and straight from there.
+    Huber { delta: f64 },
+    /// The loss log(1 + exp(−yz)).
     Logistic,
-    /// max(0, 1 − yz)
+    /// The loss max(0, 1 − yz).
     Hinge,
-    /// exp(−yz)
+    /// The loss exp(−yz).
     Exponential,
-    /// 1 if yz < 1. Not convex.
+    /// The loss that is 1 if yz < 1. It is not convex.
     ZeroOne,
     /// The constraint z = b.
     #[serde(skip)]

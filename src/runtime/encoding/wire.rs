@@ -13,6 +13,7 @@ use serde::Deserialize;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Encoding {
+    /// The encoding that sends eight bytes for each entry.
     #[default]
     Dense,
     /// Lossless: the smallest of dense, a bitmap with values, and indices with values. The length tells which.

@@ -53,9 +53,9 @@ impl<'a> Inbox<'a> {
         self.neighbourhood.on.is_some()
     }
 
-    /// Those that are on, by their numbers.
+    /// The links that are on, by their numbers.
     #[inline]
-    pub(crate) fn links_on(&self) -> impl Iterator<Item = usize> + use<'a> {
+    pub fn links_on(&self) -> impl Iterator<Item = usize> + use<'a> {
         numbers_on(self.degree(), self.neighbourhood.incoming_on(self.node))
     }
 
@@ -89,9 +89,10 @@ impl<'a> Inbox<'a> {
         self.phases[step].slept.get(self.node) == Some(&true)
     }
 
+    /// The latest messages of one step, by link.
     #[inline]
-    pub(crate) fn received(&self, phase: usize) -> Received<'a> {
-        let mailboxes = &self.phases[phase];
+    pub fn received(&self, step: usize) -> Received<'a> {
+        let mailboxes = &self.phases[step];
         let length = mailboxes.size.total();
         let values = &mailboxes.values[self.links.start * length..self.links.end * length];
         let Self { neighbourhood, node, iteration, .. } = *self;
@@ -105,7 +106,7 @@ fn numbers_on(links: usize, on: &[bool]) -> impl Iterator<Item = usize> {
     (0..links).filter(move |&link| on.is_empty() || on[link])
 }
 
-/// One phase of an inbox.
+/// One step of an [`Inbox`].
 pub struct Received<'a> {
     mailboxes: &'a Mailboxes,
     values: &'a [f64],
@@ -116,23 +117,24 @@ pub struct Received<'a> {
 }
 
 impl<'a> Received<'a> {
+    /// The latest message on the link.
     #[inline]
     pub fn vector(&self, link: usize) -> &'a [f64] {
         let size = self.mailboxes.size;
         &self.values[link * size.total()..][..size.vector]
     }
 
-    pub fn scalars(&self, link: usize) -> &'a [f64] {
+    pub(crate) fn scalars(&self, link: usize) -> &'a [f64] {
         let size = self.mailboxes.size;
         &self.values[link * size.total()..][size.vector..size.total()]
     }
 
     /// That of the latest message. It is empty until one has arrived.
-    pub fn attachment(&self, link: usize) -> &'a [u8] {
+    pub(crate) fn attachment(&self, link: usize) -> &'a [u8] {
         self.mailboxes.attachments.get(self.links.start + link).map_or(&[], Vec::as_slice)
     }
 
-    pub fn arrived(&self, link: usize) -> bool {
+    pub(crate) fn arrived(&self, link: usize) -> bool {
         let receipts = &self.mailboxes.receipts;
         receipts.is_empty() || receipts[self.links.clone()][link].last_iteration == self.iteration as u64
     }

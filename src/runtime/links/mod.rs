@@ -6,6 +6,7 @@
 
 pub mod block_links;
 pub mod counters;
+pub mod fate;
 pub mod faults;
 pub mod inbox;
 pub mod link_states;

@@ -15,12 +15,14 @@ pub enum Name {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Outage {
+    /// A link that fails at a step, for good or until another. Its ends go by their names.
     Link {
         between: (Name, Name),
         at: usize,
         #[serde(default)]
         until: Option<usize>,
     },
+    /// A node that fails at a step, for good or until another.
     Node {
         node: Name,
         at: usize,
@@ -37,7 +39,7 @@ pub struct Energy {
     pub receive: f64,
 }
 
-/// `docs/links.md` describes each field.
+/// What links lose and cost; see `docs/links.md`. `energy` has `send` and `receive`, in joules a byte.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Links {

@@ -1,7 +1,7 @@
 //! The loops over a block's nodes. They are generic, so a node's code is inlined into them; all else in the runtime
 //! reaches the nodes through one virtual call a slot.
 
-use super::interface::{BuiltInNode, FirstOrder, Initializer, Node};
+use super::interface::{CheckedNode, FirstOrder, Initializer, Node};
 use super::measurements::{Measurements, ReferenceSolution, chunk_size};
 use super::progress::Progress;
 use crate::layout::Layout;
@@ -94,7 +94,7 @@ fn send(node: &impl Node, k: usize, links: &mut BlockLinks, traffic: &mut Traffi
     links.count(k, sent, traffic);
 }
 
-impl<N: BuiltInNode> NodeBlock for Vec<N> {
+impl<N: CheckedNode> NodeBlock for Vec<N> {
     fn act(&mut self, nodes: &[u32], may_be_neighbours: bool, links: &mut BlockLinks) -> Result<Traffic, NodeFailure> {
         let phase = links.moment.phase;
         let mut traffic = Traffic::default();

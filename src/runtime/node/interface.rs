@@ -33,26 +33,26 @@ pub trait Node: Send {
 /// A point, and a subgradient of the node's cost there. At the optimum the points agree and the subgradients sum to zero.
 #[derive(Default, Serialize, Deserialize)]
 pub struct FirstOrder {
-    pub point: Vec<f64>,
-    pub subgradient: Vec<f64>,
+    pub(crate) point: Vec<f64>,
+    pub(crate) subgradient: Vec<f64>,
     /// Where the node's loss has that subgradient, if that is a copy of the point which may differ. Otherwise empty.
-    pub copy: Vec<f64>,
+    pub(crate) copy: Vec<f64>,
     /// Or, where the node has a copy of each row's aᵀx: how far those are from the point's.
-    pub row_gaps: Vec<f64>,
+    pub(crate) row_gaps: Vec<f64>,
 }
 
 impl FirstOrder {
-    pub fn at(point: Vec<f64>, subgradient: Vec<f64>) -> Self {
+    pub(crate) fn at(point: Vec<f64>, subgradient: Vec<f64>) -> Self {
         Self { point, subgradient, ..Self::default() }
     }
 }
 
 /// A node whose optimality the observer can check.
-pub trait BuiltInNode: Node + 'static {
-    /// Empty if the node has nothing to add.
+pub trait CheckedNode: Node + 'static {
+    /// Its point and a subgradient there. Empty if the node has nothing to add.
     fn first_order(&self) -> FirstOrder;
 
-    /// The number that it uses, if its method has one.
+    /// The step size that it uses, if its method has one.
     fn step_size(&self) -> Option<f64> {
         None
     }
@@ -65,7 +65,7 @@ pub trait BuiltInNode: Node + 'static {
 
 /// A node before its first iteration. It may exchange messages, as to agree on a step size, and then becomes the node.
 pub trait Initializer {
-    type Node: BuiltInNode;
+    type Node: CheckedNode;
 
     fn update(&mut self, _phase: usize, _inbox: &Inbox) {}
 
@@ -75,7 +75,7 @@ pub trait Initializer {
     fn finish(self, inbox: &Inbox) -> Result<Self::Node, Failure>;
 }
 
-impl Node for Box<dyn BuiltInNode> {
+impl Node for Box<dyn CheckedNode> {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         (**self).update(step, inbox)
     }
@@ -93,7 +93,7 @@ impl Node for Box<dyn BuiltInNode> {
     }
 }
 
-impl BuiltInNode for Box<dyn BuiltInNode> {
+impl CheckedNode for Box<dyn CheckedNode> {
     fn first_order(&self) -> FirstOrder {
         (**self).first_order()
     }
@@ -108,7 +108,7 @@ impl BuiltInNode for Box<dyn BuiltInNode> {
 }
 
 /// A node that needs no initialization.
-impl Initializer for Box<dyn BuiltInNode> {
+impl Initializer for Box<dyn CheckedNode> {
     type Node = Self;
 
     fn finish(self, _: &Inbox) -> Result<Self, Failure> {

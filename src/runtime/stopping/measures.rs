@@ -7,8 +7,11 @@ use serde::Deserialize;
 /// A further column of the trace.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 pub enum Quantity {
+    /// The objective at the nodes' mean, less that at x*.
     Gap,
+    /// The distance of the estimates from their mean. As a problem it is `Average`.
     Consensus,
+    /// A classifier's share of training rows right.
     Accuracy,
 }
 

@@ -7,10 +7,12 @@ use serde::Deserialize;
 /// Whose distance to x* is the error.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 pub enum Measure {
+    /// The error is that of the node furthest from x*.
     #[default]
     WorstNode,
+    /// The error is that of node 0.
     FirstNode,
-    /// √Σ_p ‖x_p − x*‖²
+    /// The error is that of all the nodes' estimates, end to end.
     Stacked,
 }
 
@@ -43,11 +45,13 @@ impl Tolerances {
     }
 }
 
-/// A run converges when any test that is given holds.
+/// A run converges when any test that is given holds. `residuals` has `abs` and `rel`.
+/// With only `max_steps`, a run has a fixed length.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Stop {
     pub error: Option<f64>,
+    pub max_steps: usize,
     pub measure: Measure,
     pub gap: Option<f64>,
     pub residuals: Option<Tolerances>,
@@ -55,7 +59,6 @@ pub struct Stop {
     pub in_network: bool,
     /// Whether every part of the solution must be right too, as under the default stop.
     pub every_part: bool,
-    pub max_steps: usize,
 }
 
 impl Default for Stop {

@@ -2,10 +2,9 @@
 //! never came.
 
 use super::channel::{self, Channels};
-use super::leader::Leader;
+use super::leader::{Leader, Watch};
 use super::placement::Placement;
 use super::worker::Worker;
-use crate::runtime::observer::iteration::Iteration;
 use crate::runtime::observer::outcome::Outcome;
 use crate::runtime::observer::verifier;
 use crate::runtime::plan::{Conditions, Plan};
@@ -54,11 +53,7 @@ impl Launch<'_> {
 }
 
 /// Runs the plan to its end, telling `watch` of each iteration. Only the leading process gets the outcome.
-pub fn run(
-    plan: &Plan,
-    conditions: &Conditions,
-    watch: &mut dyn FnMut(&Iteration) -> Result<()>,
-) -> Result<Option<Outcome>> {
+pub fn run(plan: &Plan, conditions: &Conditions, watch: &mut Watch) -> Result<Option<Outcome>> {
     let cluster = conditions.cluster;
     let placement =
         Placement::new(&plan.wiring.outgoing, conditions.order.clone(), plan.data_nodes, cluster, conditions.threads);

@@ -25,6 +25,9 @@ impl From<Closed> for Error {
     }
 }
 
+/// Is told of each iteration, and can end the run with an error.
+pub type Watch<'a> = dyn FnMut(&Iteration) -> Result<()> + 'a;
+
 pub struct Leader<'a> {
     worker: Worker<'a>,
     observer: Observer<'a>,
@@ -53,30 +56,44 @@ impl<'a> Leader<'a> {
         }
     }
 
-    pub fn run(mut self, watch: &mut dyn FnMut(&Iteration) -> Result<()>) -> Result<Outcome> {
+    pub fn run(mut self, watch: &mut Watch) -> Result<Outcome> {
         let outcome = self.iterate_to_the_end(watch).and_then(|ending| self.outcome(ending));
         self.tell(Command::Quit);
         verifier::dismiss(self.conditions);
         outcome
     }
 
-    fn iterate_to_the_end(&mut self, watch: &mut dyn FnMut(&Iteration) -> Result<()>) -> Result<Ending> {
+    fn iterate_to_the_end(&mut self, watch: &mut Watch) -> Result<Ending> {
+        // The workers begin the first iteration without being told.
         self.finish_iteration()?;
+        let mut ending = self.conclude_iteration()?;
         loop {
-            let ending = self.judge()?;
-            if let Some(recorder) = &mut self.recorder {
-                recorder.record(&self.observer.latest, &mut self.report, self.observer.scale, ending.is_some());
-            }
             if let Some(ending) = ending {
                 watch(&self.observer.latest)?;
                 return Ok(ending);
             }
-            // The others go on while the trace is written. They then need this worker, whatever `watch` says.
-            self.tell(Command::Iterate);
-            let watched = watch(&self.observer.latest);
-            self.finish_iteration()?;
-            watched?;
+            ending = self.advance(watch)?;
         }
+    }
+
+    /// Takes the run through one more iteration, and tells `watch` of the one before. Between two calls the run is
+    /// paused: every worker waits for a command, and no message is under way.
+    fn advance(&mut self, watch: &mut Watch) -> Result<Option<Ending>> {
+        // The others go on while the trace is written. They then need this worker, whatever `watch` says.
+        self.tell(Command::Iterate);
+        let watched = watch(&self.observer.latest);
+        self.finish_iteration()?;
+        watched?;
+        Ok(self.conclude_iteration()?)
+    }
+
+    /// `None` if the run goes on.
+    fn conclude_iteration(&mut self) -> Result<Option<Ending>, Closed> {
+        let ending = self.judge()?;
+        if let Some(recorder) = &mut self.recorder {
+            recorder.record(&self.observer.latest, &mut self.report, self.observer.scale, ending.is_some());
+        }
+        Ok(ending)
     }
 
     /// Does this worker's part of the iteration that the others have begun, and gathers their reports.

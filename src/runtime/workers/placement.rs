@@ -13,14 +13,17 @@ use std::sync::Arc;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Runtime {
+    /// Left to dadmm.
     #[default]
     Auto,
+    /// The runtime with a thread for each node.
     ThreadPerNode,
+    /// The runtime that shares the nodes out among a few threads.
     Pool {
         #[serde(default)]
         threads: Option<usize>,
     },
-    /// With `threads` in each rank.
+    /// The runtime for a cluster. Only a command that was built with it has it, and the wheel does not.
     Mpi {
         #[serde(default)]
         threads: Option<usize>,

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Spacing {
+    /// The scale of an axis.
     Linear,
+    /// The logarithmic scale of an axis.
     Log,
 }
 

@@ -62,7 +62,7 @@ impl Document {
     }
 
     fn with_defaults(mut self) -> Self {
-        for key in KEYS {
+        for key in KEYS.iter() {
             if let Some(default) = key.default
                 && self.get(key.name).is_none()
             {

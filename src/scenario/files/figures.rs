@@ -31,5 +31,5 @@ pub fn read_figures(text: &str, base: &Path, place: &dyn Fn(usize) -> Place) -> 
         _ => Value::list(values, &place(1)),
     };
     list.visit_paths(KEY, &mut |path| *path = base.join(&path).to_string_lossy().into());
-    read_requests(&list, KEYS)
+    read_requests(&list, &KEYS)
 }

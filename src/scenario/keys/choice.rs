@@ -42,10 +42,21 @@ impl<T> Choice<T> {
 }
 
 /// A [`Choice`] of whichever type its key has.
-pub type AnyChoice = Arc<dyn Any + Send + Sync>;
+pub type AnyChoice = Arc<dyn Spelt>;
+
+pub trait Spelt: Any + Send + Sync {
+    fn spelling(&self) -> &Spelling;
+}
+
+impl<T: Send + Sync + 'static> Spelt for Choice<T> {
+    fn spelling(&self) -> &Spelling {
+        &self.spelling
+    }
+}
 
 pub fn downcast<T: Send + Sync + 'static>(choice: &AnyChoice) -> Arc<Choice<T>> {
-    choice.clone().downcast().expect("a key's choices have the type that the table of keys gives it")
+    let choice: Arc<dyn Any + Send + Sync> = choice.clone();
+    choice.downcast().expect("a key's choices have the type that the table of keys gives it")
 }
 
 /// A value that is about to be read.

@@ -113,7 +113,7 @@ impl Key {
         match self.users {
             Users::All => true,
             Users::OnNetworks => !method.is_central(),
-            Users::AsParameter => method.parameters.contains(&self.name),
+            Users::AsParameter => method.parameter_names().any(|name| name == self.name),
         }
     }
 
@@ -128,28 +128,25 @@ impl Key {
     }
 }
 
-/// Makes `Settings`, with a field for each entry, and `KEYS`, with a [`Key`] for each.
+/// Makes `Settings`, with a field for each entry, and `GENERAL_KEYS`, with a [`Key`] for each.
 macro_rules! keys {
     ($($(#[$doc:meta])* $name:ident: $type:ty = $key:expr, read: $read:expr, check: $check:expr;)+) => {
         /// One run's value of every key.
         pub struct Settings {
             $($(#[$doc])* pub $name: Arc<Choice<$type>>,)+
+            /// Those and the methods' own parameters, in the order of [`KEYS`].
+            all: Vec<AnyChoice>,
         }
 
-        pub static KEYS: &[Key] = &[
+        static GENERAL_KEYS: &[Key] = &[
             $(Key { name: stringify!($name), read: |input, index| input.into_choice::<$type>(index, $read, $check), ..$key },)+
         ];
 
         impl Settings {
             /// From a choice for each of [`KEYS`], in order.
-            pub fn new(choices: &[&AnyChoice]) -> Self {
-                let [$($name),+] = choices else { unreachable!("every key has a choice") };
-                Self { $($name: downcast($name)),+ }
-            }
-
-            /// In the order of [`KEYS`].
-            fn all_spellings(&self) -> impl Iterator<Item = &Spelling> {
-                [$(&self.$name.spelling),+].into_iter()
+            pub fn new(all: Vec<AnyChoice>) -> Self {
+                let of = |key| all.iter().find(|choice| choice.spelling().key == key).expect("every key has a choice");
+                Self { $($name: downcast(of(stringify!($name))),)+ all }
             }
         }
     };

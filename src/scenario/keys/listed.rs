@@ -31,7 +31,7 @@ impl<'a> Listed<'a> {
 
     /// The name under which a method's runs go, which has other spellings.
     pub fn name_of_method<'n>(&self, spelt: &'n str) -> &'n str {
-        let is_own = self.given.methods.iter().any(|own| own.name == spelt);
+        let is_own = self.given.methods.iter().any(|own| own.own_name() == Some(spelt));
         Definition::named(spelt).filter(|_| !is_own).map_or(spelt, |method| method.name)
     }
 

@@ -3,4 +3,5 @@
 pub mod choice;
 pub mod key;
 pub mod listed;
+pub mod numbers;
 pub mod program_objects;

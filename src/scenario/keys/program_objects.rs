@@ -1,7 +1,7 @@
 //! The parts of a scenario that a program can give as values.
 
 use crate::data::Source;
-use crate::method::OwnMethod;
+use crate::method::Method;
 use crate::network::Topology;
 use crate::problem::Problem;
 use serde::Deserialize;
@@ -14,8 +14,11 @@ pub const GIVEN: &str = "Given";
 /// Where x* comes from.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 pub enum Reference {
+    /// The `reference` x* is found by a central solve.
     Solve,
+    /// A file with the `reference` x*.
     File(PathBuf),
+    /// No `reference` x* is found, so errors are not known.
     Skip,
     #[serde(skip)]
     Given(Vec<f64>),
@@ -37,7 +40,7 @@ pub struct ProgramObjects {
     pub data: Option<Source>,
     pub problem: Option<Problem>,
     pub reference: Option<Reference>,
-    pub methods: Vec<OwnMethod>,
+    pub methods: Vec<Method>,
     /// What `Graph(name: …)` and `Arrays(name: …)` stand for. Several can be swept.
     pub graphs: HashMap<String, Topology>,
     pub arrays: HashMap<String, Source>,

@@ -27,11 +27,11 @@ struct Pick {
 struct Grid(Vec<Vec<Pick>>);
 
 impl Grid {
-    /// `position` is the method_entry's among those that the scenario lists.
+    /// `position` is the entry's among those that the scenario lists.
     fn new(position: usize, method_entry: &MethodEntry, listed: &Listed) -> Result<Self> {
         let definition = method_entry.definition();
         let mut picks = Vec::new();
-        for key in KEYS {
+        for key in KEYS.iter() {
             picks.push(if key.role == Role::Method {
                 vec![Pick { position, choice: method_entry.method.clone() }]
             } else if let Some(own) = method_entry.own.get(key.name) {
@@ -85,7 +85,7 @@ pub fn list(listed: &Listed, document: &Document, notes: &mut Notes) -> Result<V
     let mut runs = Vec::new();
     let mut times_used = HashMap::<String, usize>::new();
     for picks in combinations {
-        let settings = Settings::new(&picks.iter().map(|pick| &pick.choice).collect::<Vec<_>>());
+        let settings = Settings::new(picks.iter().map(|pick| pick.choice.clone()).collect());
         settings.check()?;
         // Files of one name in different folders can make two names alike, and so can methods' own settings.
         let name = settings.run_name();

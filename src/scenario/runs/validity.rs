@@ -1,7 +1,7 @@
 //! Combinations of settings that cannot work.
 
 use crate::data::{Order, Source, Split};
-use crate::method::{Communication, METHODS, NetworkKind, Usage};
+use crate::method::{Communication, METHODS, NetworkKind, Usage, Values};
 use crate::network::Network;
 use crate::problem::{Loss, Problem};
 use crate::runtime::Quantity;
@@ -24,12 +24,22 @@ impl Settings {
     pub fn check_with(&self, network: &Network, many_classes: bool) -> Result<()> {
         let kind = NetworkKind { directed: network.wiring.is_directed, changing: network.wiring.changes() };
         self.check_method(many_classes, kind)?;
-        if let Some(clients) = self.clients.value.filter(|&clients| clients > network.nodes()) {
-            let cause = format!("it is {clients}, but the network has only {} nodes", network.nodes());
-            return Err(self.clients.blame(Error::input(cause)));
-        }
+        self.check_counts_of_nodes(network.nodes())?;
         if kind.directed && self.definition().communication == Communication::Graph {
             self.check_needs_no_acknowledgement().map_err(|error| self.links.blame(error))?;
+        }
+        Ok(())
+    }
+
+    fn check_counts_of_nodes(&self, nodes: usize) -> Result<()> {
+        let parameters = self.definition().own_parameters.iter();
+        for parameter in parameters.filter(|parameter| matches!(parameter.values, Values::NodesOrAll)) {
+            let choice = self.choice_of(parameter);
+            if let Some(count) = choice.value.filter(|&count| count > nodes as f64) {
+                return Err(
+                    choice.blame(Error::input(format!("it is {count}, but the network has only {nodes} nodes")))
+                );
+            }
         }
         Ok(())
     }

@@ -12,8 +12,10 @@ use std::path::Path;
 /// What to do with a row that lacks a value.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 pub enum Missing {
+    /// A table with a missing value is an error.
     #[default]
     Refuse,
+    /// A table's rows with a missing value are left out.
     Drop,
 }
 

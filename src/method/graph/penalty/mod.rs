@@ -1,6 +1,8 @@
-//! The penalties ρ_j of a node's links, and the rule by which `Auto` changes them. Read `penalties.rs` first.
+//! The penalties of a node's links.
+//!
+//! `operator.rs` has what one penalty does to a vector, and is the file to read first. `penalties.rs` has a node's, which
+//! stay as they are or follow a rule. Each rule is a folder.
 
-pub mod auto;
-pub mod initialization;
+pub mod diagonal;
+pub mod operator;
 pub mod penalties;
-pub mod review;

@@ -1,0 +1,111 @@
+//! A cost with something changed about it. All else is passed on here, once for every kind of change.
+
+use super::interface::LocalCost;
+use super::storage::Cost;
+use dadmm_base::error::Failure;
+use dadmm_base::work;
+
+/// It replaces those functions of the cost that it changes.
+pub trait Wrapper: Send + 'static {
+    #[inline(always)]
+    fn solve(
+        &mut self,
+        cost: &mut impl LocalCost,
+        linear: &[f64],
+        quadratic: &[f64],
+        x: &mut [f64],
+    ) -> Result<(), Failure> {
+        cost.solve(linear, quadratic, x)
+    }
+
+    fn allow_slack(&self, cost: &mut impl LocalCost, share: f64) {
+        cost.allow_slack(share);
+    }
+
+    fn gradient(&mut self, cost: &mut impl LocalCost, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
+        cost.gradient(x, out)
+    }
+
+    fn lipschitz(&self, cost: &impl LocalCost) -> Option<f64> {
+        cost.lipschitz()
+    }
+}
+
+pub struct Wrapped<C, W> {
+    cost: C,
+    wrapper: W,
+}
+
+impl<C, W> Wrapped<C, W> {
+    pub fn new(cost: C, wrapper: W) -> Self {
+        Self { cost, wrapper }
+    }
+}
+
+impl<C: Cost, W: Wrapper> Cost for Wrapped<C, W> {
+    type Vector = C::Vector;
+}
+
+impl<C: LocalCost, W: Wrapper> LocalCost for Wrapped<C, W> {
+    #[inline(always)]
+    fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
+        self.wrapper.solve(&mut self.cost, linear, quadratic, x)
+    }
+
+    fn allow_slack(&mut self, share: f64) {
+        self.wrapper.allow_slack(&mut self.cost, share);
+    }
+
+    fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
+        self.wrapper.gradient(&mut self.cost, x, out)
+    }
+
+    fn lipschitz(&self) -> Option<f64> {
+        self.wrapper.lipschitz(&self.cost)
+    }
+
+    fn value(&self, x: &[f64]) -> f64 {
+        self.cost.value(x)
+    }
+
+    #[inline(always)]
+    fn value_at_answer(&self, x: &[f64]) -> f64 {
+        self.cost.value_at_answer(x)
+    }
+
+    fn curvature(&self, out: &mut [f64]) {
+        self.cost.curvature(out);
+    }
+
+    fn primal(&self) -> Option<&[f64]> {
+        self.cost.primal()
+    }
+
+    fn check(&self) -> Result<(), Failure> {
+        self.cost.check()
+    }
+}
+
+/// Counts gradients and solves as the method's work.
+pub struct Counted;
+
+impl Wrapper for Counted {
+    #[inline(always)]
+    fn solve(
+        &mut self,
+        cost: &mut impl LocalCost,
+        linear: &[f64],
+        quadratic: &[f64],
+        x: &mut [f64],
+    ) -> Result<(), Failure> {
+        work::count_solve(
+            #[inline(always)]
+            || cost.solve(linear, quadratic, x),
+        )
+    }
+
+    fn gradient(&mut self, cost: &mut impl LocalCost, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
+        work::count_gradient();
+        cost.gradient(x, out)
+    }
+}
