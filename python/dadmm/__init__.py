@@ -4,17 +4,13 @@
 """
 
 from . import _native
-from ._data import *
-from ._methods import *
+from ._names import *
 from ._native import TURN as TURN
 from ._native import Node as Node
-from ._networks import *
-from ._problems import *
 from ._programs import *
 from ._results import *
 from ._run import *
 from ._settings import *
 from ._value import LogRange as LogRange
-from ._words import *
 
 __version__ = _native.VERSION

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _data, _graphs, _methods, _networks, _problems, _settings, _tables
+from . import _graphs, _names, _settings, _tables
 from ._arrays import is_array, is_from_pandas, numbers
 from ._native import Request
 from ._objects import Objects
@@ -118,11 +118,11 @@ class Speller:
             return self._of_graph(_graphs.of_graph(graph))
         if is_array(value):
             return self._of_graph(_graphs.of_table(value, self.notes))
-        if isinstance(value, _networks.Adjacency) and _is_numbers(value.path):
+        if isinstance(value, _names.Adjacency) and _is_numbers(value.path):
             return self._of_graph(_graphs.of_adjacency(value.path if is_array(value.path) else np.asarray(value.path)))
-        if isinstance(value, _networks.Edges | _networks.Arcs):
+        if isinstance(value, _names.Edges | _names.Arcs):
             pairs = np.asarray(value.pairs).tolist() if is_array(value.pairs) else [tuple(pair) for pair in value.pairs]
-            return self._of_edges(pairs, isinstance(value, _networks.Arcs))
+            return self._of_edges(pairs, isinstance(value, _names.Arcs))
         if not isinstance(value, Iterable) or isinstance(value, str | bytes | Mapping):
             return None
         # A set has no order that is the same in the next run.
@@ -166,19 +166,19 @@ class Speller:
 
     def _of_value(self, key: str, value: Value) -> str:
         name, fields = type(value).__name__, value._given()
-        if isinstance(value, _data.Matrix) and _is_numbers(value.a):
+        if isinstance(value, _names.Matrix) and _is_numbers(value.a):
             return self.spell("data", (value.a, value.b))
-        if isinstance(value, _data.Values) and _is_numbers(value.path):
+        if isinstance(value, _names.Values) and _is_numbers(value.path):
             return self.spell(key, value.path if is_array(value.path) else np.asarray(value.path))
-        if isinstance(value, _data.PerNode) and not isinstance(value.a, str | os.PathLike):
+        if isinstance(value, _names.PerNode) and not isinstance(value.a, str | os.PathLike):
             parts = list(value.a if value.b is None else zip(value.a, value.b, strict=True))
             return f"Arrays(name: {quoted(self._objects.add_data(*_tables.stacked(parts)))})"
-        if isinstance(value, _data.Table) and is_from_pandas(value.path):
+        if isinstance(value, _names.Table) and is_from_pandas(value.path):
             fields = _tables.of_frame(value)._given() | {"path": Spelt(quoted(self._objects.add_frame(value.path)))}
         if isinstance(value, _settings.Figure) and value.legend is False:
             fields["legend"] = "Off"
-        is_plain_file = isinstance(value, _networks.File) and key not in ("network", "networks")
-        is_plain_penalty = isinstance(value, _problems.TotalVariation | _data.Trend) and key == "penalty"
+        is_plain_file = isinstance(value, _names.File) and key not in ("network", "networks")
+        is_plain_penalty = isinstance(value, _names.TotalVariation | _names.Trend) and key == "penalty"
         if value._is_positional or is_plain_file or is_plain_penalty:
             return f"{name}({', '.join(self.spell(field, each) for field, each in fields.items())})"
         return self._of_name(key, name, fields)
@@ -187,7 +187,7 @@ class Speller:
         method = entry.method
         if method not in self._methods:
             name = re.sub(r"\W", "", method.name).lstrip("_0123456789") or "method"
-            is_taken = name in _methods.__all__ or name in ("LogRange", "Given")
+            is_taken = name in _names.METHOD_NAMES or name in ("LogRange", "Given")
             name = self._objects.new_name(f"{name}_own" if is_taken else name, "_")
             self._methods[method] = name, Parameters(method)
             self._request.add_method(name, self._methods[method][1].begin, method.steps, method.by_colour)

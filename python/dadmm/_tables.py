@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import is_from_pandas, is_sparse, numbers
-from ._data import Table
+from ._names import Table
 
 
 @dataclass

@@ -2,8 +2,10 @@
 
 import inspect
 import json
+import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,10 +25,15 @@ def test_every_key_is_an_argument():
     assert set(VOCABULARY["keys"]) - {"label", "parameters"} <= fields("run")
 
 
+def test_the_generated_classes_are_up_to_date():
+    writer = runpy.run_path(str(Path(__file__).parents[1] / "write_names.py"))
+    assert writer["OUTPUT"].read_text(encoding="utf-8") == writer["module"](), "run python/write_names.py"
+
+
 def test_every_method_has_its_settings():
     for method in VOCABULARY["methods"]:
         for name in (method["name"], *method["spellings"]):
-            assert fields(name) == set(method["keys"]), "run python/write_methods.py"
+            assert fields(name) == set(method["keys"])
 
 
 def test_every_value_has_a_class_with_its_fields():
