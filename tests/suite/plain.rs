@@ -46,6 +46,12 @@ pub fn lasso(h: &Matrix, c: &Vector, lambda: f64) -> Vector {
     x
 }
 
+/// Of the squares of how far a link's ends are apart, and how far they moved.
+fn imbalance(apart: f64, moved: f64) -> f64 {
+    let (r, s) = (1.2 * apart.sqrt(), moved.sqrt());
+    if r + s == 0.0 { 0.3 } else { (r - s) / (r + s) }
+}
+
 /// A lasso whose rows are dealt evenly to the P nodes.
 pub struct Plain {
     pub a: Matrix,
@@ -89,6 +95,52 @@ impl Plain {
             u = self.ascend(&u, &x);
         }
         x
+    }
+
+    /// D-ADMM with a penalty for each link and coordinate, as `docs/auto.md` gives the rule.
+    pub fn d_admm_with_diagonal_penalties(&self, order: &[usize]) -> Vec<Vector> {
+        let links_of = |p| EDGES.iter().enumerate().filter(move |(_, ends)| ends.0 == p || ends.1 == p);
+        let mut rho = EDGES.map(|(i, j)| self.first_penalties(i, j));
+        let (mut x, mut u) = (self.zeros(), self.zeros());
+        let mut last_review = 0;
+        for k in 1..=self.iterations {
+            let before = x.clone();
+            for &p in order {
+                let (a, b) = self.rows(p);
+                let w: Vector = links_of(p).map(|(e, &(i, j))| rho[e].component_mul(&x[i + j - p])).sum();
+                let t: Vector = links_of(p).map(|(e, _)| &rho[e]).sum();
+                let h = a.tr_mul(&a) + Matrix::from_diagonal(&t);
+                x[p] = lasso(&h, &(a.tr_mul(&b) + w - &u[p]), self.lambda / P as f64);
+            }
+            let dual_step = 1.0 + 0.5 / (1.0 + (last_review as f64 / 750.0).powi(2));
+            for (e, (i, j)) in EDGES.into_iter().enumerate() {
+                let ascent = dual_step * rho[e].component_mul(&(&x[i] - &x[j]));
+                u[i] += &ascent;
+                u[j] -= ascent;
+            }
+            if k - last_review <= last_review / 30 {
+                continue;
+            }
+            let gain = (1.2 * (k - last_review) as f64 / (1.0 + k as f64 / 90.0).powi(2)).min(1.2);
+            for (e, (i, j)) in EDGES.into_iter().enumerate() {
+                let squares = |v: Vector| v.component_mul(&v);
+                let apart = squares(&x[i] - &x[j]);
+                let moved = (squares(&x[i] - &before[i]) + squares(&x[j] - &before[j])) / 2.0;
+                let of_link = imbalance(rho[e].dot(&apart), rho[e].dot(&moved));
+                let a = apart.zip_map(&moved, |apart, moved| gain * (0.65 * of_link + 0.35 * imbalance(apart, moved)));
+                rho[e].component_mul_assign(&a.map(|a| (2.0 + a) / (2.0 - a)));
+            }
+            last_review = k;
+        }
+        x
+    }
+
+    fn first_penalties(&self, i: usize, j: usize) -> Vector {
+        let [own, theirs] = [i, j].map(|p| self.rows(p).0.tr_mul(&self.rows(p).0).diagonal());
+        let noise = own.zip_map(&theirs, |a, b| ((a - b) / (a + b)).powi(2)).mean();
+        let logs = ((own + theirs) / 2.0).map(f64::ln);
+        let signal = (1.0 - noise / logs.variance()).max(0.0);
+        logs.map(|log| 5.0 * (logs.mean() + signal * (log - logs.mean()) - 1.4 * noise).exp())
     }
 
     pub fn closed_form(&self, order: &[usize]) -> Vec<Vector> {

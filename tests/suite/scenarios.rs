@@ -3,31 +3,28 @@
 use crate::common::{Desk, in_repository};
 use std::collections::HashMap;
 
-/// The runs that a scenario has on purpose to show a setting that does not converge, and how each ends.
-fn expected_status(scenario: &str, run: &HashMap<String, String>) -> &'static [&'static str] {
-    let method = run["method"].as_str();
-    let rho = run["rho"].parse().unwrap_or(f64::NAN);
-    let step_size = run["step_size"].parse().unwrap_or(f64::NAN);
-    match (scenario, method) {
-        // The ends of the range of ρ are too slow on some of the networks.
-        ("topologies", "DAdmm") if rho == 0.01 || rho == 1.0 => &["converged", "max_steps"],
-        ("topologies", "Synchronous") if rho == 0.01 || rho > 0.3 => &["converged", "max_steps"],
-        ("rho-sweep", "Synchronous") if rho > 1.5 => &["max_steps"],
-        ("rho-sweep", _) if rho > 5.0 => &["max_steps"],
-        ("all-methods", "Synchronous" | "TwoPhase") if rho == 3.0 => &["max_steps"],
-        ("all-methods", "Dgd") => &["max_steps"],
-        ("all-methods", "PgExtra") if step_size > 3.0 => &["diverged"],
-        ("all-methods", "Nids") if step_size > 6.0 => &["diverged"],
-        ("drops", "DAdmm") if run["dropped"] != "0" && run["links"].contains("resend: false") => &["max_steps"],
-        ("acceleration", _) if run["relaxation"] == "1.6" && run["acceleration"] == "Fast" => &["diverged"],
-        // The step sizes are searched, and FedAvg may settle too far off with any.
-        ("links-on", "Nids" | "GradientTracking") | ("paper", "Nids") | ("federated", "FedAvg" | "Scaffold") => {
-            &["converged", "max_steps", "diverged"]
-        }
-        // Cut short here; `the_table_of_rivals_is_what_the_scenario_gives` runs it whole.
-        ("rivals", _) => &["max_steps"],
-        _ => &["converged"],
-    }
+/// A number of the stored scenario's `stop`.
+fn stop_field(scenario: &str, field: &str) -> Option<f64> {
+    let stop = scenario.lines().find(|line| line.trim_start().starts_with("stop:"))?;
+    stop.split_once(&format!("{field}: "))?.1.split([',', ')']).next()?.parse().ok()
+}
+
+/// A status must be what the run's own numbers say, and what is proven of its method.
+fn check_status(run: &HashMap<String, String>, scenario: &str) {
+    let number = |column: &str| run[column].parse().unwrap_or(f64::NAN);
+    let limit = stop_field(scenario, "max_steps").unwrap_or(10_000.0);
+    let hears_every_message = run["dropped"] == "0" || run["links"].contains("resend: true");
+    let is_admm = !run["rho"].is_empty() && run["method"] != "Dlm";
+    let is_convex = !run["problem"].contains("ZeroOne");
+    let is_proven = is_admm && is_convex && hears_every_message && run["acceleration"] != "Fast";
+    let holds = match run["status"].as_str() {
+        "converged" => stop_field(scenario, "error").is_none_or(|tolerance| number("error") <= tolerance),
+        // With no tuning, a proven method needs no more than the default limit.
+        "max_steps" => number("steps") > 0.7 * limit && !(is_proven && run["rho"] == "Auto" && limit >= 1000.0),
+        "diverged" => !is_proven && (number("error") > 1.0 || number("error").is_nan()),
+        _ => false,
+    };
+    assert!(holds, "{run:?} of {scenario}");
 }
 
 #[test]
@@ -53,8 +50,9 @@ fn every_shipped_scenario_runs_and_draws_its_plots() {
         let runs = desk.rows(&format!("results/{name}/summary.csv"));
         assert!(!runs.is_empty(), "{name}");
         for run in &runs {
-            assert!(expected_status(name, run).contains(&run["status"].as_str()), "{name}: {run:?}");
+            check_status(run, &desk.read(&format!("results/{name}/scenario.ron")));
         }
+        assert!(name == "rivals" || runs.iter().any(|run| run["status"] == "converged"), "{name}");
         assert!(desk.path(&format!("results/{name}/plots/error-steps.png")).exists(), "{name}");
         assert!(documented.contains(&format!("`{name}`")), "docs/scenarios.md does not list {name}");
     }

@@ -22,9 +22,9 @@ pub fn run(plain: &Plain, keys: &str, steps: u64) -> RunSummary {
     let network = format!("File(path: {:?}, colours: {:?})", desk.path("edges"), desk.path("colours"));
     let problem =
         if keys.contains("problem:") { String::new() } else { format!("problem: Lasso(lambda: {}),", plain.lambda) };
-    let base =
-        experiment(&format!("network: {network}, {problem} rho: {}, {keys}, stop: (max_steps: {steps})", plain.rho))
-            .with_matrix(&plain.a, &plain.b);
+    let rho = if keys.contains("rho:") { String::new() } else { format!("rho: {},", plain.rho) };
+    let base = experiment(&format!("network: {network}, {problem} {rho} {keys}, stop: (max_steps: {steps})"))
+        .with_matrix(&plain.a, &plain.b);
     let [threads, one, four] = ["ThreadPerNode", "Pool(threads: 1)", "Pool(threads: 4)"]
         .map(|runtime| base.clone().set("runtime", runtime).unwrap().run().unwrap().remove(0));
     assert_eq!([fingerprint(&one), fingerprint(&four)], [fingerprint(&threads), fingerprint(&threads)], "{keys}");
@@ -56,6 +56,18 @@ fn the_graph_methods() {
             close(&found.solution, mean(&expected).as_slice(), 1e-9, keys);
             assert_eq!(counters(&found), [steps, slots * steps, links * steps, bytes * links * steps], "{keys}");
         }
+    }
+}
+
+/// Each count ends well before the optimum is reached, where any rule would give the same.
+#[test]
+fn the_diagonal_rule() {
+    for (rows, cols, iterations) in [(60, 5, 3), (60, 5, 12), (18, 9, 25), (12, 20, 45)] {
+        let plain = Plain { iterations, ..case(rows, cols) };
+        let expected = plain.d_admm_with_diagonal_penalties(&ORDER);
+        assert!((&expected[0] - &expected[4]).norm() > 1e-7 * expected[0].norm());
+        let found = run(&plain, "rho: Auto", iterations as u64 + 1);
+        close(&found.solution, mean(&expected).as_slice(), 1e-9, &format!("{rows} × {cols}"));
     }
 }
 
