@@ -1,8 +1,8 @@
 //! Eigenvalues, square roots and QR.
 
-use crate::kernels::{add_scaled, dot, squared_norm};
 use crate::matrix::Matrix;
 use crate::products::add_gram;
+use crate::triangle::{Triangle, rows_in_batch};
 use nalgebra::DMatrix;
 
 /// For each row of a matrix. Two or three are usual, and the limit only keeps a failure from going on for ever.
@@ -93,9 +93,8 @@ pub fn square_root(upper: &[f64], size: usize) -> Option<Matrix> {
 pub fn compress_rows(a: &Matrix, b: &[f64]) -> (Matrix, Vec<f64>) {
     let n = a.cols();
     let side = n + 1;
-    let mut triangle = vec![0.0; side * side];
-    // As many rows at a time as stay in the cache, so that a very tall matrix is never copied whole.
-    let batch = (40_000 / side).clamp(128, 1024);
+    let mut triangle = Triangle::zeros(side);
+    let batch = rows_in_batch(side);
     let mut columns = Vec::new();
     for first in (0..a.rows()).step_by(batch) {
         let count = batch.min(a.rows() - first);
@@ -107,32 +106,10 @@ pub fn compress_rows(a: &Matrix, b: &[f64]) -> (Matrix, Vec<f64>) {
             }
             columns[n * count + i] = b[first + i];
         }
-        absorb_rows(&mut triangle, &mut columns, count);
+        triangle.absorb(&mut columns, count, |_| count);
     }
-    let r = triangle.chunks(side).flat_map(|row| &row[..n]).copied().collect();
-    (Matrix::dense(side, n, r), triangle.chunks(side).map(|row| row[n]).collect())
-}
-
-/// Makes the upper `triangle` that of itself and `count` more rows, which are given by `columns`. Each Householder
-/// reflection touches one row of the triangle, which nalgebra's QR could not make use of.
-fn absorb_rows(triangle: &mut [f64], columns: &mut [f64], count: usize) {
-    let side = columns.len() / count;
-    for (j, row) in triangle.chunks_mut(side).enumerate() {
-        let (column, later) = columns[j * count..].split_at_mut(count);
-        let below = squared_norm(column);
-        if below < f64::MIN_POSITIVE {
-            continue;
-        }
-        // The reflection is along (head, column).
-        let length = (row[j] * row[j] + below).sqrt().copysign(row[j]);
-        let head = row[j] + length;
-        row[j] = -length;
-        for (entry, other) in row[j + 1..].iter_mut().zip(later.chunks_mut(count)) {
-            let along = (head * *entry + dot(column, other)) / (head * length);
-            *entry -= along * head;
-            add_scaled(other, -along, column);
-        }
-    }
+    let r = (0..side).flat_map(|i| &triangle.row(i)[..n]).copied().collect();
+    (Matrix::dense(side, n, r), (0..side).map(|i| triangle.row(i)[n]).collect())
 }
 
 /// Of the span of independent vectors.

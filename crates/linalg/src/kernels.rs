@@ -128,6 +128,13 @@ pub fn sum4(a: &[f64], b: &[f64], c: &[f64], d: &[f64], term: impl Fn(f64, f64, 
     total
 }
 
+/// a − b.
+pub fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
+    let mut difference = a.to_vec();
+    update(&mut difference, b, |a, b| a - b);
+    difference
+}
+
 /// Σ term(a_i, b_i, c_i) over the length of `a`.
 #[inline(always)]
 pub fn sum3(a: &[f64], b: &[f64], c: &[f64], term: impl Fn(f64, f64, f64) -> f64) -> f64 {

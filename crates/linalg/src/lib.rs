@@ -16,6 +16,7 @@ mod symmetric;
 mod system;
 #[cfg(test)]
 mod testing;
+mod triangle;
 
 pub use cholesky::Cholesky;
 pub use decompose::{
@@ -30,3 +31,4 @@ pub use products::{add_gram, add_outer_gram, mirror_upper_triangle};
 pub use svd::{ColumnDirections, pseudo_inverse, singular_value_decomposition};
 pub use symmetric::Symmetric;
 pub use system::System;
+pub use triangle::Triangle;
