@@ -60,6 +60,14 @@ impl Share {
         }
     }
 
+    /// Where the carried entries lie in a sender's vector of this length. They rise.
+    pub fn positions(&self, length: usize) -> Vec<usize> {
+        match self {
+            Self::All => (0..length).collect(),
+            Self::Common(entries) => entries.iter().map(|entry| entry.at_sender as usize).collect(),
+        }
+    }
+
     /// The carried entries of a sender's vector.
     pub fn of(&self, vector: &[f64]) -> Vec<f64> {
         let mut values = Vec::new();

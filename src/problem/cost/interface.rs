@@ -1,6 +1,8 @@
 //! The one thing that a method knows of a problem: a node's cost.
 
 use dadmm_base::error::Failure;
+use dadmm_linalg::{Triangle, add_scaled, difference};
+use nalgebra::DMatrix;
 
 /// Which of a node's terms a method wants in one cost.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,6 +52,20 @@ pub trait LocalCost: Send {
     /// Every t_i is positive. On entry `x` holds the previous answer.
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure>;
 
+    /// The solve of `rho: FullMatrix`. It adds to `x` the step d that minimizes f(x + d) − wᵀd + ½‖Lᵀd‖², where w is
+    /// `linear` and L is `factor`, which is lower triangular and invertible.
+    ///
+    /// A cost that gives `None` leaves `x` alone, and is then given many calls of [`solve`](Self::solve) in its place.
+    fn solve_with_matrix(
+        &mut self,
+        linear: &[f64],
+        factor: &DMatrix<f64>,
+        x: &mut [f64],
+    ) -> Option<Result<(), Failure>> {
+        let _ = (linear, factor, x);
+        None
+    }
+
     /// Is called before the first solve if the solves need not be exact, as under `rho: Auto`. Each may then stop once
     /// its gradient is this `share` of what the change in w and t made it. A cost is free to ignore this.
     fn allow_slack(&mut self, share: f64) {
@@ -64,6 +80,12 @@ pub trait LocalCost: Send {
     /// Roughly the second derivative along each coordinate. `rho: Auto` starts from it.
     fn curvature(&self, out: &mut [f64]) {
         out.fill(1.0);
+    }
+
+    /// A matrix B, of any number of rows, for which BᵀB is roughly the Hessian. `rho: FullMatrix` starts from it, or
+    /// else from [`curvature`](Self::curvature).
+    fn curvature_rows(&self) -> Option<DMatrix<f64>> {
+        None
     }
 
     /// Sets `out` to ∇f(x) and returns f(x). Only the gradient methods ask.
@@ -96,6 +118,23 @@ pub fn checked_value(cost: &impl LocalCost, x: &[f64]) -> Result<f64, Failure> {
     cost.check().map(|()| value)
 }
 
+/// [`LocalCost::solve_with_matrix`], for a cost that is sure to take it. It leaves in `linear` the subgradient of f that it
+/// has found at the new x.
+pub fn solve_with_matrix(
+    cost: &mut dyn LocalCost,
+    linear: &mut [f64],
+    factor: &Triangle,
+    x: &mut [f64],
+) -> Result<(), Failure> {
+    let before = x.to_vec();
+    let solved = cost.solve_with_matrix(linear, &factor.to_lower(), x);
+    solved.unwrap_or_else(|| Err(Failure::new("this cost has no solve with a matrix")))?;
+    let mut step = difference(x, &before);
+    factor.apply_square(&mut step);
+    add_scaled(linear, -1.0, &step);
+    Ok(())
+}
+
 pub type AnyCost = Box<dyn LocalCost>;
 
 impl LocalCost for AnyCost {
@@ -105,6 +144,19 @@ impl LocalCost for AnyCost {
 
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
         (**self).solve(linear, quadratic, x)
+    }
+
+    fn solve_with_matrix(
+        &mut self,
+        linear: &[f64],
+        factor: &DMatrix<f64>,
+        x: &mut [f64],
+    ) -> Option<Result<(), Failure>> {
+        (**self).solve_with_matrix(linear, factor, x)
+    }
+
+    fn curvature_rows(&self) -> Option<DMatrix<f64>> {
+        (**self).curvature_rows()
     }
 
     fn allow_slack(&mut self, share: f64) {

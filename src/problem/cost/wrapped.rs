@@ -4,6 +4,7 @@ use super::interface::LocalCost;
 use super::storage::Cost;
 use dadmm_base::error::Failure;
 use dadmm_base::work;
+use nalgebra::DMatrix;
 
 /// It replaces those functions of the cost that it changes.
 pub trait Wrapper: Send + 'static {
@@ -18,7 +19,17 @@ pub trait Wrapper: Send + 'static {
         cost.solve(linear, quadratic, x)
     }
 
-    fn allow_slack(&self, cost: &mut impl LocalCost, share: f64) {
+    fn solve_with_matrix(
+        &mut self,
+        cost: &mut impl LocalCost,
+        linear: &[f64],
+        factor: &DMatrix<f64>,
+        x: &mut [f64],
+    ) -> Option<Result<(), Failure>> {
+        cost.solve_with_matrix(linear, factor, x)
+    }
+
+    fn allow_slack(&mut self, cost: &mut impl LocalCost, share: f64) {
         cost.allow_slack(share);
     }
 
@@ -52,6 +63,15 @@ impl<C: LocalCost, W: Wrapper> LocalCost for Wrapped<C, W> {
         self.wrapper.solve(&mut self.cost, linear, quadratic, x)
     }
 
+    fn solve_with_matrix(
+        &mut self,
+        linear: &[f64],
+        factor: &DMatrix<f64>,
+        x: &mut [f64],
+    ) -> Option<Result<(), Failure>> {
+        self.wrapper.solve_with_matrix(&mut self.cost, linear, factor, x)
+    }
+
     fn allow_slack(&mut self, share: f64) {
         self.wrapper.allow_slack(&mut self.cost, share);
     }
@@ -75,6 +95,10 @@ impl<C: LocalCost, W: Wrapper> LocalCost for Wrapped<C, W> {
 
     fn curvature(&self, out: &mut [f64]) {
         self.cost.curvature(out);
+    }
+
+    fn curvature_rows(&self) -> Option<DMatrix<f64>> {
+        self.cost.curvature_rows()
     }
 
     fn primal(&self) -> Option<&[f64]> {
@@ -102,6 +126,16 @@ impl Wrapper for Counted {
             #[inline(always)]
             || cost.solve(linear, quadratic, x),
         )
+    }
+
+    fn solve_with_matrix(
+        &mut self,
+        cost: &mut impl LocalCost,
+        linear: &[f64],
+        factor: &DMatrix<f64>,
+        x: &mut [f64],
+    ) -> Option<Result<(), Failure>> {
+        work::count_solve(|| cost.solve_with_matrix(linear, factor, x))
     }
 
     fn gradient(&mut self, cost: &mut impl LocalCost, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {

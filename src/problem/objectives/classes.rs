@@ -12,6 +12,7 @@ use crate::problem::terms::loss::Term;
 use dadmm_base::error::Failure;
 use dadmm_base::threads::map_on_threads;
 use dadmm_linalg::Matrix;
+use nalgebra::DMatrix;
 use std::sync::Arc;
 
 /// Costs of separate, equally long parts of one variable.
@@ -32,6 +33,29 @@ impl LocalCost for Stacked {
             cost.solve(&linear[part.clone()], &quadratic[part.clone()], &mut x[part])?;
         }
         Ok(())
+    }
+
+    /// A penalty never joins one class to another.
+    fn solve_with_matrix(
+        &mut self,
+        linear: &[f64],
+        factor: &DMatrix<f64>,
+        x: &mut [f64],
+    ) -> Option<Result<(), Failure>> {
+        for (k, cost) in self.costs.iter_mut().enumerate() {
+            let part = k * self.length..(k + 1) * self.length;
+            let block = factor.view_range(part.clone(), part.clone()).into_owned();
+            if let Err(failure) = cost.solve_with_matrix(&linear[part.clone()], &block, &mut x[part])? {
+                return Some(Err(failure));
+            }
+        }
+        Some(Ok(()))
+    }
+
+    fn curvature_rows(&self) -> Option<DMatrix<f64>> {
+        // The classes differ only in their labels.
+        let of_one = self.costs[0].curvature_rows()?;
+        Some(DMatrix::identity(self.costs.len(), self.costs.len()).kronecker(&of_one))
     }
 
     fn allow_slack(&mut self, share: f64) {
@@ -79,7 +103,12 @@ impl Classes {
         let mut tied_groups: Vec<usize> =
             (0..fits.len()).flat_map(|class| one.tied_groups.iter().map(move |start| class * n + start)).collect();
         tied_groups.dedup();
-        let structure = Structure { dimension: fits.len() * n, tied_groups: tied_groups.into(), ..one.clone() };
+        let structure = Structure {
+            dimension: fits.len() * n,
+            classifiers: fits.len(),
+            tied_groups: tied_groups.into(),
+            ..one.clone()
+        };
         let label = |class: &f64| data.class_names.get(*class as usize).cloned().unwrap_or_else(|| class.to_string());
         Self { labels: model.classes.iter().map(label).collect(), fits, structure }
     }

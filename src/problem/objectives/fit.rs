@@ -35,6 +35,7 @@ impl Fit {
         let structure = Structure {
             dimension,
             layout: local.as_ref().map_or(Layout::Shared, |local| Layout::Local { held: local.held.clone() }),
+            classifiers: 1,
             tied_groups: model.separable.group_starts.clone(),
             columns: dimension,
             is_tied_if_wide: model.coupled.is_none() && local.is_none() && model.separable.is_smooth(),

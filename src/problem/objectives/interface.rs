@@ -14,6 +14,8 @@ pub struct Structure {
     /// The length of the variable that nodes agree on.
     pub dimension: usize,
     pub layout: Layout,
+    /// The variable is so many equally long parts, which are problems apart: one for each class, or just one.
+    pub classifiers: usize,
     /// Where each group of coordinates that must share one ρ starts, and the last ends. Empty if none must.
     pub tied_groups: Arc<[usize]>,
     /// Of a node's matrix, whose other side is its [`Objective::rows`]. 0 if the problem has no such matrix.
@@ -27,7 +29,14 @@ pub struct Structure {
 impl Structure {
     /// Every node holds every coordinate, and each may have a ρ of its own at no cost.
     pub fn plain(dimension: usize) -> Self {
-        Self { dimension, layout: Layout::Shared, tied_groups: Arc::new([]), columns: 0, is_tied_if_wide: false }
+        Self {
+            dimension,
+            layout: Layout::Shared,
+            classifiers: 1,
+            tied_groups: Arc::new([]),
+            columns: 0,
+            is_tied_if_wide: false,
+        }
     }
 
     /// Whether `Auto` needs to know how many rows other nodes have.

@@ -1,16 +1,20 @@
 //! A composite as a node's cost.
 
 use super::Solver;
+use super::with_matrix::MatrixSolver;
 use crate::problem::cost::interface::{AnyCost, LocalCost};
 use crate::problem::solver;
 use crate::problem::terms::composite::Composite;
 use crate::problem::terms::gradient::TermGradient;
 use dadmm_base::error::Failure;
+use dadmm_linalg::Triangle;
+use nalgebra::DMatrix;
 
 /// The solver is made on first use, so on the node's own thread, and never for a gradient method.
 struct CompositeCost {
     composite: Composite,
     solver: Option<Box<dyn Solver>>,
+    matrix_solver: Option<Box<MatrixSolver>>,
     slack: f64,
     /// For each term. They too are made on first use.
     gradients: Vec<TermGradient>,
@@ -18,7 +22,13 @@ struct CompositeCost {
 
 impl Composite {
     pub fn into_cost(self) -> AnyCost {
-        Box::new(CompositeCost { composite: self, solver: None, slack: 0.0, gradients: Vec::new() })
+        Box::new(CompositeCost {
+            composite: self,
+            solver: None,
+            matrix_solver: None,
+            slack: 0.0,
+            gradients: Vec::new(),
+        })
     }
 }
 
@@ -41,11 +51,24 @@ impl LocalCost for CompositeCost {
         self.solver.get_or_insert_with(|| solver::choose(&self.composite, self.slack)).solve(linear, quadratic, x)
     }
 
+    fn solve_with_matrix(
+        &mut self,
+        linear: &[f64],
+        factor: &DMatrix<f64>,
+        x: &mut [f64],
+    ) -> Option<Result<(), Failure>> {
+        let solver = self.matrix_solver.get_or_insert_with(|| Box::new(MatrixSolver::new(&self.composite, self.slack)));
+        Some(solver.solve(linear, &Triangle::from_lower(factor), x))
+    }
+
     fn allow_slack(&mut self, share: f64) {
         self.slack = share;
     }
 
     fn value_at_answer(&self, x: &[f64]) -> f64 {
+        if let Some(solver) = &self.matrix_solver {
+            return solver.value(x);
+        }
         match self.solver.as_ref().and_then(|solver| solver.terms_value()) {
             Some(terms) => terms + self.composite.separable.value(x),
             None => self.value(x),
@@ -54,6 +77,10 @@ impl LocalCost for CompositeCost {
 
     fn curvature(&self, out: &mut [f64]) {
         out.copy_from_slice(&self.composite.curvature());
+    }
+
+    fn curvature_rows(&self) -> Option<DMatrix<f64>> {
+        Some(self.composite.curvature_factor().to_lower().transpose())
     }
 
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {

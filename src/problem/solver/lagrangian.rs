@@ -120,6 +120,16 @@ impl Lagrangian {
         self.push = other.push;
     }
 
+    /// Goes on from the point and the multipliers of a solver whose smooth terms were others.
+    pub fn resume(&mut self, other: Self) {
+        self.x = other.x;
+        self.stiffness = other.stiffness;
+        self.regularizer.multipliers = other.regularizer.multipliers;
+        for (smoothed, before) in self.terms.iter_mut().zip(other.terms) {
+            smoothed.multipliers = before.multipliers;
+        }
+    }
+
     /// With the w and t that were last set.
     pub fn solve_again(&mut self, x: &mut [f64]) -> Result<(), Failure> {
         let usable = self.method_of_multipliers();

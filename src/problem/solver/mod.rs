@@ -11,6 +11,7 @@ pub mod log_det;
 mod proximal_point;
 mod quadratic;
 mod smoothed;
+mod with_matrix;
 mod working_columns;
 mod working_rows;
 mod zero_one;
@@ -20,6 +21,7 @@ pub use filter::FilterSolver;
 pub use interface::Solver;
 pub use lagrangian::Lagrangian;
 pub use proximal_point::{ProximalPoint, WithZeroWeights};
+pub use with_matrix::ByDiagonalSolves;
 
 use super::terms::composite::Composite;
 use super::terms::loss::{Loss, Term};

@@ -135,5 +135,5 @@ impl Wrapper for WithZeroWeights {
     }
 
     /// The rounds would not settle on inexact solves.
-    fn allow_slack(&self, _: &mut impl LocalCost, _: f64) {}
+    fn allow_slack(&mut self, _: &mut impl LocalCost, _: f64) {}
 }

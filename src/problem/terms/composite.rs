@@ -3,7 +3,7 @@
 use super::loss::{Loss, Term};
 use super::separable::Separable;
 use dadmm_base::random::{Stream, generator, normal};
-use dadmm_linalg::{norm, squared_norm};
+use dadmm_linalg::{Triangle, norm, squared_norm};
 
 #[derive(Clone)]
 pub struct Composite {
@@ -54,6 +54,16 @@ impl Composite {
             term.matrix.add_column_squares(term.weight * self.curvature_of_loss(term), &mut out);
         }
         out
+    }
+
+    /// The same as a whole matrix.
+    pub fn curvature_factor(&self) -> Triangle {
+        let mut factor = self.separable.curvature_factor(self.dimension);
+        for term in &self.terms {
+            let weight = term.weight * term.loss.curvature_for_matrix(self.curvature_of_loss(term));
+            factor.add_rows(&term.matrix, |_| weight);
+        }
+        factor
     }
 
     /// A constraint counts as the parabola that has the objective's slope at a typical x.

@@ -85,6 +85,18 @@ impl Loss {
         }
     }
 
+    /// What a matrix penalty starts from in place of the `typical` curvature. The figures are from a search over real tables.
+    pub fn curvature_for_matrix(self, typical: f64) -> f64 {
+        match self {
+            Self::Logistic => 0.5 * typical,
+            Self::Hinge => 0.2 * typical,
+            // A fit misses by much less than the size of the targets.
+            Self::Absolute => 5.0 * typical,
+            Self::Huber { .. } => typical.sqrt(),
+            _ => typical,
+        }
+    }
+
     /// A bound on the second derivative.
     pub fn most_curvature(self) -> Option<f64> {
         match self {

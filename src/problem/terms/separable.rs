@@ -3,7 +3,7 @@
 use super::bounds::{Bounds, Interval};
 use super::curvature::ranges;
 use crate::prox::{block_threshold, shrink};
-use dadmm_linalg::{add_scaled, dot, norm, sum, sum2, update, update2};
+use dadmm_linalg::{Triangle, add_scaled, dot, norm, sum, sum2, update, update2};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -100,6 +100,13 @@ impl Separable {
         } else if curvature > 0.0 {
             add_scaled(&mut out[..self.covered], curvature, &self.shares);
         }
+    }
+
+    /// The same as a factor, among so many variables.
+    pub fn curvature_factor(&self, dimension: usize) -> Triangle {
+        let mut diagonal = vec![0.0; dimension];
+        self.add_curvature(&mut diagonal);
+        Triangle::of_diagonal(&diagonal)
     }
 
     /// out ← out + the gradient of the linear and quadratic parts.
