@@ -16,7 +16,7 @@ from dadmm import _native
 ROOT = Path(__file__).parents[1]
 OUTPUT = ROOT / "python/dadmm/_names.py"
 # Where a name is in several of them, its arguments come in this order.
-READERS = """Topology Source Missing Problem Loss Regularizer Constraint Encoding Weights Runtime Reference StepSize
+READERS = """Topology Source Missing Problem Loss Regularizer Constraint Encoding Weights Runtime Reference Rho StepSize
 Variables Split Order Acceleration Quantity Measure Outage Spacing Stop Links Deal""".split()
 # These take one value, where a list would be a sweep elsewhere.
 NOT_SWEPT = {"Stop", "Outage", "Runtime"}

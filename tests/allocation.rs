@@ -1,4 +1,4 @@
-//! A step allocates nothing. This has a binary of its own, for its allocator.
+//! A step allocates nothing, unless its penalties are matrices. This has a binary of its own, for its allocator.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -55,11 +55,11 @@ fn tally(method: &str, rho: &str, data: &str) -> Tally {
 #[test]
 fn steps_allocate_nothing() {
     for method in ["DAdmm", "ClosedForm", "Synchronous", "TwoPhase", "Collector", "TreeCollector"] {
-        for rho in ["0.2", "Auto"] {
+        for rho in ["0.2", "Diagonal"] {
             for data in ["rows: 24, cols: 60", "rows: 300, cols: 20"] {
                 let tally = tally(method, rho, data);
-                // A collector's `Auto` keeps each ρ so long that its nodes make an inverse for it, once.
-                let makes_inverses = rho == "Auto" && method.ends_with("Collector");
+                // A collector's rule keeps each ρ so long that its nodes make an inverse for it, once.
+                let makes_inverses = rho == "Diagonal" && method.ends_with("Collector");
                 let allowed = if makes_inverses { tally.changes_of_rho.min(8) } else { 0 };
                 assert!(tally.allocating_iterations <= allowed, "{method}, ρ = {rho}, {data}");
             }

@@ -1,9 +1,9 @@
-//! The tables of `docs/auto.md`: `cargo bench --bench auto_study -- [CASES] [METHOD]...`
-
+//! The tables of `docs/auto.md`: `cargo bench --bench auto_study -- [CASES] [METHOD]...`, and `-- CASES rules [METHOD]...`
 //!
 //! Those of `docs/links.md`: `cargo bench --bench auto_study -- CASES links [PART OF A ROW'S NAME]`
 
 mod cases;
+mod rules;
 mod variant;
 
 use cases::{Case, KINDS, MAX_STEPS};
@@ -71,6 +71,9 @@ fn main() {
     let count = arguments.first().and_then(|count| count.parse().ok()).unwrap_or(600);
     if arguments.get(1).is_some_and(|word| word == "links") {
         return variant::print(count, arguments.get(2).map_or("", String::as_str));
+    }
+    if arguments.get(1).is_some_and(|word| word == "rules") {
+        return rules::print(count, &arguments[2..]);
     }
     println!("Steps of Auto over those of the best fixed ρ, where both converge within {MAX_STEPS}.\n");
     println!(

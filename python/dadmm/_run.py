@@ -27,6 +27,9 @@ class Cost(Protocol):
 
     `solve` gives the minimizer of f(x) − wᵀx + ½ Σ t_j x_j². From the other two, dadmm finds that itself. `prox` gives
     the minimizer of g(x) + ‖x − v‖² / (2 step) for a part g of f, and `gradient` is then that of the rest.
+
+    `rho=FullMatrix` starts from `hessian(x)` at zero, and calls `solve_with_matrix(w, T)` for the minimizer of
+    f(x) − wᵀx + ½ xᵀTx. It does without either where the cost has none.
     """
 
     @property

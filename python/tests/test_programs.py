@@ -270,3 +270,35 @@ def test_other_threads_go_on_during_a_run(tmp_path):
             stop={"max_steps": 10**12},
             out=tmp_path,
         )
+
+
+class PlainSquares:
+    def __init__(self, a, b):
+        self.a, self.b, self.dimension = a, b, a.shape[1]
+
+    def value(self, x):
+        return 0.5 * np.sum((self.a @ x - self.b) ** 2)
+
+    def solve(self, w, t):
+        return np.linalg.solve(self.a.T @ self.a + np.diag(t), self.a.T @ self.b + w)
+
+
+class MatrixSquares(PlainSquares):
+    def hessian(self, x):
+        return self.a.T @ self.a
+
+    def solve_with_matrix(self, w, matrix):
+        return np.linalg.solve(self.a.T @ self.a + matrix, self.a.T @ self.b + w)
+
+
+def test_costs_take_a_matrix_penalty_with_or_without_a_solve_for_it():
+    random = np.random.default_rng(0)
+    a, b = random.normal(size=(50, 4)) + 3, random.normal(size=50)
+    optimum = np.linalg.lstsq(a, b, rcond=None)[0]
+    runs = []
+    for kind in (PlainSquares, MatrixSquares):
+        costs = [kind(*block) for block in zip(np.split(a, 5), np.split(b, 5), strict=True)]
+        [run] = dadmm.run(network=nx.cycle_graph(5), costs=costs, optimum=optimum, rho=dadmm.FullMatrix())
+        assert (run.status, run.rho_rule) == ("converged", "FullMatrix")
+        runs.append(run)
+    assert runs[1].inner_steps < runs[0].inner_steps / 5

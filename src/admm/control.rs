@@ -1,4 +1,7 @@
 //! What two-block ADMM decides after each iteration: how far to extrapolate, and whether to change ρ.
+//!
+//! A rule balances r, the nodes' distance from z, against d, how far z moved: at a review, ρ is multiplied by a power of
+//! the geometric mean of r/d since the last one. Small changes are not made, since each makes every node factor again.
 
 use serde::Deserialize;
 

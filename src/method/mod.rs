@@ -2,12 +2,14 @@
 //!
 //! A method is one file, which starts with its update and its [`Definition`], and one line of [`METHODS`] in `list.rs`.
 //! The families are `graph`, `collector`, `central`, `federated`, `gradient` and `gossip`. `setup` has what any method
-//! declares and is given, and `mixing` the ways to average with neighbours. Read `graph/d_admm.rs` first.
+//! declares and is given, `mixing` the ways to average with neighbours, and `factors` the curvatures that a matrix
+//! penalty starts from. Read `graph/d_admm.rs` first.
 
 mod central;
 mod collector;
 #[cfg(test)]
 mod docs_table;
+mod factors;
 mod federated;
 mod gossip;
 mod gradient;
@@ -21,6 +23,6 @@ pub use graph::{Penalties, Penalty, Quadratic, Scheme, Subproblem, Tuning};
 pub use list::{METHODS, Method};
 pub use own::{OwnMethod, Step};
 pub use setup::definition::{Communication, Definition, Footprint, NetworkKind, Usage};
-pub use setup::parameters::{Constants, FreeFacts, Parameter, Parameters, Values};
+pub use setup::parameters::{Constants, FreeFacts, Parameter, Parameters, RhoRule, Values};
 pub use setup::random::Random;
 pub use setup::seat::{Seat, Setup};

@@ -5,8 +5,9 @@ use super::by_prox::{self, SplitCost};
 use super::invocation::Invocation;
 use crate::problem::{LocalCost, Part, by_gradients};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{norm, squared_distance};
-use numpy::PyArray1;
+use dadmm_linalg::{norm, square_root, squared_distance};
+use nalgebra::{DMatrix, DVector};
+use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -20,13 +21,22 @@ pub struct PythonCost {
     invocation: Arc<Invocation>,
     has_gradient: bool,
     has_solve: bool,
+    has_matrix_solve: bool,
+    has_hessian: bool,
+    dimension: usize,
     pub has_prox: bool,
     /// Of a call that could not return it.
     failure: OnceCell<Failure>,
 }
 
 impl PythonCost {
-    pub fn new(object: &Bound<PyAny>, node: usize, part: Part, invocation: Arc<Invocation>) -> PyResult<Self> {
+    pub fn new(
+        object: &Bound<PyAny>,
+        node: usize,
+        dimension: usize,
+        part: Part,
+        invocation: Arc<Invocation>,
+    ) -> PyResult<Self> {
         let has = |name: &str| Ok::<_, PyErr>(object.getattr_opt(name)?.is_some_and(|found| found.is_callable()));
         let cost = Self {
             object: object.clone().unbind(),
@@ -35,6 +45,9 @@ impl PythonCost {
             invocation,
             has_gradient: has("gradient")?,
             has_solve: has("solve")?,
+            has_matrix_solve: has("solve_with_matrix")?,
+            has_hessian: has("hessian")?,
+            dimension,
             has_prox: has("prox")?,
             failure: OnceCell::new(),
         };
@@ -60,6 +73,41 @@ impl PythonCost {
             let arguments = (PyArray1::from_slice(py, linear), PyArray1::from_slice(py, quadratic));
             vector(&cost.call_method1(intern!(py, "solve"), arguments)?, linear.len(), "the answer of a cost's solve")
         })
+    }
+
+    /// Whether the part that is wanted is all of the object's cost.
+    fn is_whole(&self) -> bool {
+        self.part == Part::Whole || (self.part == Part::Loss && !self.has_prox)
+    }
+
+    /// The object's solve takes w and T themselves, as its plain solve does.
+    fn own_matrix_solve(&self, linear: &[f64], factor: &DMatrix<f64>, x: &mut [f64]) -> Result<(), Failure> {
+        let matrix = factor * factor.transpose();
+        let linear = DVector::from_column_slice(linear) + &matrix * DVector::from_column_slice(x);
+        let answer = self.call(|cost| {
+            let py = cost.py();
+            let matrix = PyArray1::from_slice(py, matrix.as_slice()).reshape([x.len(), x.len()])?;
+            let answer = cost.call_method1(
+                intern!(py, "solve_with_matrix"),
+                (PyArray1::from_slice(py, linear.as_slice()), matrix),
+            )?;
+            vector(&answer, x.len(), "the answer of a cost's solve_with_matrix")
+        })?;
+        x.copy_from_slice(&answer);
+        Ok(())
+    }
+
+    /// A root of the object's Hessian at zero.
+    fn hessian_rows(&self) -> Result<DMatrix<f64>, Failure> {
+        let n = self.dimension;
+        let hessian = self.call(|cost| {
+            let py = cost.py();
+            let hessian = cost.call_method1(intern!(py, "hessian"), (PyArray1::from_vec(py, vec![0.0; n]),))?;
+            vector(&py.import("numpy")?.call_method1("ravel", (hessian,))?, n * n, "a cost's hessian")
+        })?;
+        let root =
+            square_root(&hessian, n).ok_or_else(|| Failure::new("its `hessian` is not positive semidefinite"))?;
+        Ok(DMatrix::from_row_slice(n, n, &root.to_values()))
     }
 
     /// The change in the gradient over a small step from zero.
@@ -112,7 +160,7 @@ impl LocalCost for PythonCost {
     }
 
     fn solve(&mut self, linear: &[f64], quadratic: &[f64], x: &mut [f64]) -> Result<(), Failure> {
-        let is_whole = self.part == Part::Whole || (self.part == Part::Loss && !self.has_prox);
+        let is_whole = self.is_whole();
         if is_whole && self.has_solve {
             x.copy_from_slice(&self.own_solve(linear, quadratic)?);
             Ok(())
@@ -121,6 +169,19 @@ impl LocalCost for PythonCost {
         } else {
             by_gradients(&mut |x| self.smooth_gradient(x), linear, quadratic, x)
         }
+    }
+
+    fn solve_with_matrix(
+        &mut self,
+        linear: &[f64],
+        factor: &DMatrix<f64>,
+        x: &mut [f64],
+    ) -> Option<Result<(), Failure>> {
+        (self.has_matrix_solve && self.is_whole()).then(|| self.own_matrix_solve(linear, factor, x))
+    }
+
+    fn curvature_rows(&self) -> Option<DMatrix<f64>> {
+        if self.has_hessian { self.or_remember(self.hessian_rows()) } else { None }
     }
 
     fn curvature(&self, out: &mut [f64]) {

@@ -155,7 +155,7 @@ impl Request {
         limits::check("columns", dimension as f64, limits::SIDE).map_err(exception)?;
         let mut has_prox = false;
         for (node, cost) in costs.iter().enumerate() {
-            has_prox |= PythonCost::new(cost.bind(py), node, Part::Whole, self.invocation.clone())?.has_prox;
+            has_prox |= PythonCost::new(cost.bind(py), node, dimension, Part::Whole, self.invocation.clone())?.has_prox;
         }
         let invocation = self.invocation.clone();
         let make = move |node: usize, nodes: usize, part: Part| {
@@ -166,7 +166,8 @@ impl Request {
                         costs.len()
                     )));
                 }
-                Ok(Box::new(PythonCost::new(costs[node].bind(py), node, part, invocation.clone())?) as AnyCost)
+                Ok(Box::new(PythonCost::new(costs[node].bind(py), node, dimension, part, invocation.clone())?)
+                    as AnyCost)
             })
         };
         let factory = CostFactory { dimension, make: Arc::new(make), has_prox, host: Some(self.invocation.host()) };

@@ -7,7 +7,7 @@ use crate::method::METHODS;
 use crate::network::{Topology, Weights};
 use crate::problem::{Constraint, Loss, Problem, Regularizer};
 use crate::runtime::{Encoding, Links, Measure, Outage, Quantity, Runtime, Stop};
-use crate::scenario::{FIGURE_FIELDS, KEYS, PLOTTED, Reference, StepSize, Variables};
+use crate::scenario::{FIGURE_FIELDS, KEYS, PLOTTED, Reference, Rho, StepSize, Variables};
 use pyo3::prelude::*;
 use ron::error::Error as Cause;
 use serde::de::DeserializeOwned;
@@ -50,6 +50,7 @@ pub fn vocabulary() -> String {
         variants::<Weights>(),
         variants::<Runtime>(),
         variants::<Reference>(),
+        variants::<Rho>(),
         variants::<StepSize>(),
         variants::<Variables>(),
         variants::<Split>(),

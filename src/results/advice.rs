@@ -27,7 +27,7 @@ fn what_to_try(record: &Record) -> &'static str {
     let link_stays_down = record.setting("links").contains("Link(") && !record.setting("links").contains("until");
     let compressed =
         ["TopK", "RandomK", "Quantized", "Stochastic"].iter().any(|name| record.setting("encoding").starts_with(name));
-    let fixed_rho = !["", "Auto"].contains(&record.setting("rho"));
+    let fixed_rho = record.setting("rho").parse::<f64>().is_ok();
     let has_constant_step = matches!(
         (record.spelt("method"), record.spelt("decay")),
         ("Dgd" | "Choco", "0") | ("Choco", "Auto") | ("FedAvg", "Auto" | "0")

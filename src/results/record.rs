@@ -60,6 +60,8 @@ with_counters! {
         pub step_size_used: Option<f64>,
         /// What the nodes were told and did not pay for: any of `spectrum`, `smoothness`, `convexity` and `coin`.
         pub given: String,
+        /// The rule that found its penalties: `Diagonal`, `FullMatrix`, or empty.
+        pub rho_rule: String,
         /// The mean of the nodes' estimates. Empty if there is none.
         #[serde(skip)]
         pub solution: Vec<f64>,

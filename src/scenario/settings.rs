@@ -19,7 +19,7 @@ use crate::method::{Definition, METHODS, Method, Parameter};
 use crate::network::{Topology, Weights};
 use crate::problem::Problem;
 use crate::runtime::{Encoding, Links, Quantity, Runtime, Stop};
-use dadmm_base::error::{Result, positive, require};
+use dadmm_base::error::{Result, excerpt, positive, require};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -34,9 +34,8 @@ keys! {
         read: |input| input.read_or_given(&input.given.problem), check: Problem::check;
     method: Method = Key::new(Role::Method, Some("DAdmm")),
         read: method, check: any;
-    /// `None` is `Auto`.
-    rho: Option<f64> = Key::new(Tuned, Some("Auto")).parameter().shown("ρ", Plot::Log("ρ")),
-        read: positive_or_auto, check: any;
+    rho: Rho = Key::new(Tuned, Some("Auto")).parameter().shown("ρ", Plot::Log("ρ")),
+        read: rho, check: any;
     seed: u64 = Key::new(Seed, Some("0")).shown("seed", Plot::None),
         read: Input::read, check: any;
     split: Split = Key::new(Variant, Some("Rows")).on_networks(),
@@ -120,6 +119,39 @@ pub enum StepSize {
     OverL(f64),
     #[serde(skip)]
     Number(f64),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+pub enum Rho {
+    Auto,
+    /// A `rho` for each link and coordinate, which follows the residuals.
+    Diagonal,
+    /// A matrix in place of `rho`, which starts from the nodes' curvatures. On the graph, each link learns its own.
+    FullMatrix,
+    #[serde(skip)]
+    Number(f64),
+}
+
+impl Rho {
+    pub fn number(self) -> Option<f64> {
+        if let Self::Number(rho) = self { Some(rho) } else { None }
+    }
+}
+
+/// Whether a parameter that is spelt so is left to the method.
+pub fn is_rule(spelt: &str) -> bool {
+    matches!(spelt, "Auto" | "Diagonal" | "FullMatrix")
+}
+
+fn rho(input: &Input) -> Result<Rho> {
+    match input.value.head() {
+        name if is_rule(name) => input.read(),
+        _ if input.value.number().is_some() => Ok(positive_or_auto(input)?.map_or(Rho::Auto, Rho::Number)),
+        _ => Err(input.value.error(format!(
+            "`rho` is a number, `Auto`, `Diagonal`, `FullMatrix`, or `LogRange(from:, to:, points:)`, not `{}`",
+            excerpt(&input.spelling.spelt)
+        ))),
+    }
 }
 
 fn network(input: &Input) -> Result<Topology> {

@@ -22,7 +22,7 @@ fn auto_converges_wherever_a_tuned_rho_does_and_mostly_sooner() {
 #[test]
 fn units_change_little() {
     let (a, b) = regression(1, 90, 8);
-    let keys = "network: Ring(nodes: 9), problem: LeastSquares, method: [DAdmm, ClosedForm, Synchronous, TwoPhase, Relaxed, Collector, Unwrapped, Central]";
+    let keys = "network: Ring(nodes: 9), problem: LeastSquares, rho: Diagonal, method: [DAdmm, ClosedForm, Synchronous, TwoPhase, Relaxed, Collector, Unwrapped, Central]";
     let plain = on_data(keys, &a, &b);
     let by_column = &a * Matrix::from_fn(8, 8, |i, j| if i == j { 10f64.powi(i as i32 - 4) } else { 0.0 });
     for (a, b, most) in [(1e6 * &a, 1e-3 * &b, 1.05), (1e-6 * &a, b.clone(), 1.05), (by_column, b.clone(), 1.6)] {
@@ -51,7 +51,7 @@ fn the_opening_is_one_counted_step() {
     let (a, b) = regression(1, 3, 5);
     // Only the first three of the path's six nodes have rows, so the others wait their turn: four slots.
     let runs = on_data(
-        "network: Path(nodes: 6), problem: Ridge(lambda: 1), method: [DAdmm, Collector], stop: (max_steps: 11)",
+        "network: Path(nodes: 6), problem: Ridge(lambda: 1), method: [DAdmm, Collector], rho: Diagonal, stop: (max_steps: 11)",
         &a,
         &b,
     );

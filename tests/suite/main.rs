@@ -16,6 +16,7 @@ mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod links;
+mod matrix_penalty;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod network_files;

@@ -146,7 +146,7 @@ fn a_collector_keeps_its_pace_when_few_messages_are_lost() {
 #[test]
 fn a_change_in_one_nodes_data_travels_no_faster_than_messages() {
     // The one row makes a factorization costly in the first case, and the problem no longer wide in the second.
-    for (rows_each, columns) in [(32, 40), (2, 41)] {
+    for (rows_each, columns, rule) in [(32, 40, "Diagonal"), (2, 41, "Diagonal"), (3, 8, "FullMatrix")] {
         let (a, b) = regression(5, 20 * rows_each + 1, columns);
         let desk = crate::common::Desk::new("");
         let first_estimate = |method: &str, steps: usize, extra_rows: usize| {
@@ -159,11 +159,17 @@ fn a_change_in_one_nodes_data_travels_no_faster_than_messages() {
             }
             let data = format!("PerNode(a: {:?}, b: {:?})", desk.path("a{node}.csv"), desk.path("b{node}.csv"));
             let keys = format!("network: Ring(nodes: 20), data: {data}, problem: Ridge(lambda: 1), method: {method}");
-            let mut results = experiment(&format!("{keys}, stop: (max_steps: {steps})")).run_in_full().unwrap();
+            let mut results =
+                experiment(&format!("{keys}, rho: {rule}, stop: (max_steps: {steps})")).run_in_full().unwrap();
             results.runs.remove(0).estimates.remove(0)
         };
         // The opening goes one hop. After it, colours carry news two hops a step, and synchronous methods one.
-        for (method, last_unaware) in [("DAdmm", 5), ("RobustDAdmm", 5), ("ClosedForm", 5), ("Synchronous", 9)] {
+        // With a matrix, the opening of `RobustDAdmm` has four steps, of a hop each.
+        let methods: &[(&str, usize)] = match rule {
+            "Diagonal" => &[("DAdmm", 5), ("RobustDAdmm", 5), ("ClosedForm", 5), ("Synchronous", 9)],
+            _ => &[("DAdmm", 5), ("RobustDAdmm", 6), ("Synchronous", 9), ("Relaxed", 9)],
+        };
+        for &(method, last_unaware) in methods {
             let differ = |steps: usize| first_estimate(method, steps, 0) != first_estimate(method, steps, 1);
             assert!(!differ(last_unaware) && differ(last_unaware + 3), "{method}");
         }

@@ -66,7 +66,7 @@ fn the_diagonal_rule() {
         let plain = Plain { iterations, ..case(rows, cols) };
         let expected = plain.d_admm_with_diagonal_penalties(&ORDER);
         assert!((&expected[0] - &expected[4]).norm() > 1e-7 * expected[0].norm());
-        let found = run(&plain, "rho: Auto", iterations as u64 + 1);
+        let found = run(&plain, "rho: Diagonal", iterations as u64 + 1);
         close(&found.solution, mean(&expected).as_slice(), 1e-9, &format!("{rows} × {cols}"));
     }
 }

@@ -161,7 +161,7 @@ fn draw_keys(random: &mut Random) -> (Vec<(&'static str, String)>, f64) {
         }
     };
     vary("reference", 0.8, &["Skip"]);
-    vary("rho", 0.3, &["0.01", "1", "100", "1e5"]);
+    vary("rho", 0.5, &["0.01", "1", "100", "1e5", "Diagonal", "Diagonal", "FullMatrix"]);
     vary("variables", 0.4, &["Local"]);
     vary("split", 0.2, &["Columns"]);
     vary("links", 0.3, &["(drop: 0.2)", "(drop: 0.3, resend: true)", "(awake: 0.7)", "(noise: 1e-9)"]);

@@ -3,5 +3,6 @@
 pub mod measures;
 pub mod method_inputs;
 pub mod prepared;
+mod rho_rule;
 pub mod simulation;
 pub mod validation;

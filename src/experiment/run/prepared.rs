@@ -1,12 +1,14 @@
 //! A run whose parts have been gathered and checked.
 
 use super::method_inputs::MethodInputs;
+use super::rho_rule;
 use crate::admm::Acceleration;
 use crate::cluster::Cluster;
 use crate::data::Source;
 use crate::experiment::inputs::memory::Memory;
 use crate::experiment::inputs::reference::KnownOptimum;
 use crate::experiment::inputs::shared::Inputs;
+use crate::method::RhoRule;
 use crate::network::{Network, NodeOrder};
 use crate::problem::{Holding, Instance, Objective, Problem, Shape};
 use crate::runtime::{Faults, Runtime, STACK};
@@ -28,6 +30,7 @@ pub struct PreparedRun<'a> {
     pub faults: Arc<Faults>,
     pub start: Option<Vec<f64>>,
     pub method_inputs: MethodInputs,
+    pub rho_rule: Option<RhoRule>,
     pub memory: Memory,
 }
 
@@ -81,7 +84,8 @@ impl<'a> PreparedRun<'a> {
         let start = cluster.agree(start.map_err(|error| settings.start.blame(error)))?;
         let method_inputs = MethodInputs::new(settings, inputs, &network, &instance, shape.objective())?;
         let steps = (settings.definition().steps)(&method_inputs.constants);
-        let memory = Memory::estimate(settings, &network, &instance.data, &shape, steps);
+        let rho_rule = rho_rule::choose(settings, &network, &instance.data, shape.objective().structure())?;
+        let memory = Memory::estimate(settings, &network, &instance.data, &shape, steps, rho_rule);
         let run = Self {
             name,
             settings,
@@ -93,6 +97,7 @@ impl<'a> PreparedRun<'a> {
             faults: Arc::new(faults),
             start,
             method_inputs,
+            rho_rule,
             memory,
         };
         cluster.agree(run.check_size())?;
@@ -127,8 +132,13 @@ impl<'a> PreparedRun<'a> {
                 limits::in_bytes(with_stacks)
             )));
         }
-        limits::check_memory(&format!("the run {}", self.name), self.memory.total())
-            .map_err(|error| self.settings.network.blame(error))
+        let fits = limits::check_memory(&format!("the run {}", self.name), self.memory.total());
+        fits.map_err(|error| match self.rho_rule {
+            Some(RhoRule::FullMatrix) => {
+                self.settings.rho.blame(Error::input(format!("{error}; `Diagonal` needs no matrix on each link")))
+            }
+            _ => self.settings.network.blame(error),
+        })
     }
 
     /// Every process must ask at once.

@@ -98,6 +98,7 @@ impl PreparedRun<'_> {
             settings: self.settings.swept(),
             label: self.settings.label(),
             given: self.method_inputs.given.words(),
+            rho_rule: self.rho_rule.map_or(String::new(), |rule| format!("{rule:?}")),
             step_size_used: outcome.totals.step_size.or(self.method_inputs.step_size),
             lambda: self.instance.lambda(),
             status: outcome.status,
@@ -144,7 +145,8 @@ impl PreparedRun<'_> {
         Setup {
             shape: &self.shape,
             network: &self.network,
-            rho: settings.rho.value,
+            rho: settings.rho.value.number(),
+            rho_rule: self.rho_rule,
             step_size: self.method_inputs.step_size,
             parameters: self.method_inputs.parameters.clone(),
             #[cfg(feature = "python")]

@@ -1,11 +1,13 @@
 //! What keeps `converged` true in any units: the test of every part, and a second look at a run that has ended.
 
 use super::prepared::PreparedRun;
+use super::rho_rule::obstacle_to_matrix;
 use crate::cluster::Cluster;
+use crate::data::Split;
 use crate::experiment::inputs::shared::Inputs;
 use crate::layout::Layout;
-use crate::method::Method;
-use crate::problem::{Loss, Optimum, Problem};
+use crate::method::{Method, RhoRule};
+use crate::problem::{Loss, Optimum, Problem, RawUnits};
 use crate::runtime::{EveryPart, Quantity, Status};
 use crate::units::{Trust, Units};
 use dadmm_base::error::Result;
@@ -95,8 +97,18 @@ impl PreparedRun<'_> {
             }
             (Status::Converged | Status::Infeasible, _) => None,
             (Status::MaxSteps, _) if !stop.has_tests() => None,
-            _ => self.instance.raw_units().map(|raw| Finding::RawUnits(raw.advice)),
+            _ => self.instance.raw_units().and_then(|raw| self.advice_on(raw)).map(Finding::RawUnits),
         })
+    }
+
+    /// A matrix penalty does not mind the columns' units, until rounding swamps their spread.
+    fn advice_on(&self, raw: RawUnits) -> Option<String> {
+        if self.rho_rule == Some(RhoRule::FullMatrix) {
+            return (raw.largest_offset > 1e4).then_some(raw.advice);
+        }
+        let may_have_matrix = obstacle_to_matrix(self.settings, self.objective().structure()).is_none();
+        let would_help = may_have_matrix && self.instance.data.split == Split::Rows && raw.largest_offset <= 1e4;
+        Some(if would_help { raw.advice + ", or try `rho: FullMatrix`" } else { raw.advice })
     }
 
     /// Nearly parallel columns let a run creep so slowly that it seems at rest. Subgradients show that, until rounding

@@ -7,9 +7,11 @@
 
 use super::node::{Minimization, plan};
 use crate::method::setup::definition::{Communication, Definition};
+use crate::method::setup::parameters::RhoRule;
 
 pub static METHOD: Definition = Definition {
     communication: Communication::None,
     parameters: &["rho"],
+    rho_rules: &[RhoRule::Diagonal],
     ..Definition::new("Multipliers", "method of multipliers", |setup| plan(setup, Minimization::Jointly))
 };

@@ -1,10 +1,11 @@
-//! Active-set scaling: `Auto` raises the penalty of the coordinates on which z does not move, such as a lasso's zeros.
+//! Active-set scaling: `Diagonal` raises the penalty of the coordinates on which z does not move, such as a lasso's zeros.
 //!
 //! There the regularizer acts as a constraint, which a large penalty enforces sooner, while the others need a small one
 //! to move. The root finds the active set at each review, and it goes down the tree attached to z. A node that has
 //! missed some says how many it has, and its parent sends the rest.
 
 use crate::admm::Acceleration;
+use crate::method::setup::parameters::RhoRule;
 use crate::method::setup::seat::Setup;
 use crate::problem::ranges;
 use crate::runtime::{append_integers, read_integers};
@@ -37,7 +38,9 @@ pub struct ActiveSetScaling {
 impl ActiveSetScaling {
     /// It needs every node to hold the whole z, and would upset momentum.
     pub fn applies(setup: &Setup) -> bool {
-        setup.rho.is_none() && setup.structure().layout.held().is_none() && setup.acceleration == Acceleration::Off
+        setup.rho_rule == Some(RhoRule::Diagonal)
+            && setup.structure().layout.held().is_none()
+            && setup.acceleration == Acceleration::Off
     }
 
     /// `rows` are those of the whole network.

@@ -12,19 +12,21 @@
 //! iterates are those of the sharing problem (§7.3 and §8.3).
 
 use super::active_set::ActiveSetScaling;
+use super::mean_factor::MeanFactor;
+use super::metric::Metric;
+use super::prox::Prox;
 use super::two_block::{Roles, TwoBlockNode, phases};
-use super::x_update::LocalBlock;
-use super::z_update::CentralBlock;
 use crate::layout::Layout;
 use crate::method::setup::definition::{Communication, Definition};
 use crate::method::setup::outline::{Outline, star};
-use crate::method::setup::seat::Setup;
+use crate::method::setup::parameters::RhoRule;
+use crate::method::setup::seat::{Seat, Setup};
 use crate::method::setup::tree_links::TreeLinks;
-use crate::network::Tree;
-use crate::problem::{AnyCost, average_within_groups, checked_value, fill_zero_curvature};
+use crate::network::{Tree, Wiring};
+use crate::problem::{AnyCost, ByDiagonalSolves, LocalCost, Wrapped, average_within_groups, fill_zero_curvature};
 use crate::runtime::{CheckedNode, Inbox, Initializer, MessageSize, Outbox, Phase, Plan, UP};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{set_product, set_scaled, update, update2};
+use dadmm_linalg::update;
 use std::sync::Arc;
 
 pub static ON_A_STAR: Definition = Definition {
@@ -32,6 +34,7 @@ pub static ON_A_STAR: Definition = Definition {
     parameters: &["rho", "relaxation", "acceleration"],
     works_on_the_dual: true,
     takes_local_variables: true,
+    rho_rules: &[RhoRule::Diagonal, RhoRule::FullMatrix],
     has_h_norm: true,
     ..Definition::new("Collector", "consensus ADMM", |setup| plan(setup, star(setup)))
 };
@@ -45,10 +48,29 @@ pub static ON_A_TREE: Definition = Definition {
     ..ON_A_STAR
 };
 
-/// Under `Auto`, the first penalties are this multiple of the nodes' mean curvature.
+/// Under a rule, the first penalties are this multiple of the nodes' mean curvature.
 const AUTO_START: f64 = 0.8;
 
+/// How inexact a solve with a matrix may be.
+const SLACK: f64 = 0.01;
+
 fn plan<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
+    if setup.has_matrix_penalty() {
+        let initialization = MeanFactor::phases(&tree);
+        return Outline { tree: Some(tree.clone()), initialization, phases: phases(setup, &tree) }.plan(
+            setup,
+            move |seat| {
+                let links = TreeLinks::new(&tree, seat);
+                Ok(MatrixOpening {
+                    setup,
+                    wiring: seat.wiring.clone(),
+                    node: seat.node,
+                    links,
+                    mean: MeanFactor::new(seat)?,
+                })
+            },
+        );
+    }
     let size = MessageSize { vector: setup.structure().dimension, scalars: setup.structure().rows_matter().into() };
     let initialization = if setup.rho.is_none() { Phase::round_trip(&tree, size, size) } else { Vec::new() };
     Outline { tree: Some(tree.clone()), initialization, phases: phases(setup, &tree) }.plan(setup, move |seat| {
@@ -70,7 +92,7 @@ fn holder_counts(setup: &Setup) -> Vec<f64> {
     layout.holder_counts(structure.dimension, setup.network.nodes())
 }
 
-/// Under `Auto`, the nodes' curvatures go up the tree, and their mean comes down as each coordinate's weight.
+/// Under `rho: Diagonal`, the nodes' curvatures go up the tree, and their mean comes down as each coordinate's weight.
 struct CurvatureAverage<'a> {
     setup: &'a Setup<'a>,
     links: TreeLinks,
@@ -113,94 +135,70 @@ impl Initializer for CurvatureAverage<'_> {
             (Some(rho), _) => rho,
         };
         let scaling = ActiveSetScaling::applies(setup).then(|| ActiveSetScaling::new(setup, self.rows));
-        let mut roles = Roles { local: None, central: None, first_rho, scaling };
-        if let Some(loss) = self.loss {
-            roles.local = Some(Box::new(WeightedProx::new(loss, &self.weights)));
-        }
-        if self.links.parent.is_none() {
-            let prox = WeightedProx::new(setup.objective().regularizer(), &self.weights);
-            roles.central = Some(Box::new(Regularizer { prox, holder_counts: holder_counts(setup) }));
-        }
+        let blocks = Blocks {
+            loss: self.loss,
+            regularizer: setup.objective().regularizer(),
+            metric: Metric::Diagonal(self.weights),
+        };
+        let roles = Roles { scaling, ..blocks.into_roles(setup, &self.links, first_rho) };
         Ok(Box::new(TwoBlockNode::new(setup, self.links, self.start, roles)))
     }
 }
 
-/// The proximal operator of a cost, in a norm with a weight for each coordinate.
-struct WeightedProx {
-    cost: AnyCost,
-    weights: Vec<f64>,
-    linear: Vec<f64>,
-    quadratic: Vec<f64>,
+/// The same under `rho: FullMatrix`.
+struct MatrixOpening<'a> {
+    setup: &'a Setup<'a>,
+    wiring: Wiring,
+    node: usize,
+    links: TreeLinks,
+    mean: MeanFactor,
 }
 
-impl WeightedProx {
-    fn new(cost: AnyCost, weights: &[f64]) -> Self {
-        Self { cost, weights: weights.to_vec(), linear: weights.to_vec(), quadratic: weights.to_vec() }
+impl Initializer for MatrixOpening<'_> {
+    type Node = Box<dyn CheckedNode>;
+
+    fn update(&mut self, phase: usize, inbox: &Inbox) {
+        let seat = Seat { setup: self.setup, wiring: &self.wiring, node: self.node };
+        self.mean.update(&seat, &self.links, phase, inbox);
     }
 
-    /// With `quadratic` set, minimizes the cost − ρ Σ weight · point · x + that term. Returns the cost there.
-    fn solve(&mut self, point: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
-        update2(&mut self.linear, &self.weights, point, move |_, weight, point| rho * weight * point);
-        self.cost.solve(&self.linear, &self.quadratic, x)?;
-        checked_value(&self.cost, x)
-    }
-}
-
-impl LocalBlock for WeightedProx {
-    fn minimize(&mut self, centre: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure> {
-        set_scaled(&mut self.quadratic, rho, &self.weights);
-        self.solve(centre, rho, x)
+    fn send(&self, phase: usize, outbox: &mut Outbox) {
+        self.mean.send(&self.links, phase, outbox);
     }
 
-    fn is_copy(&self) -> bool {
-        true
-    }
-
-    fn weights(&self) -> &[f64] {
-        &self.weights
-    }
-
-    fn scale_weights(&mut self, factors: &[f64]) {
-        update(&mut self.weights, factors, |weight, factor| weight * factor);
-    }
-
-    fn apply(&self, z: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(z);
-    }
-
-    fn apply_transposed(&self, y: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(y);
-    }
-
-    fn primal(&self) -> Option<&[f64]> {
-        self.cost.primal()
+    fn finish(self, _: &Inbox) -> Result<Self::Node, Failure> {
+        let setup = self.setup;
+        let seat = Seat { setup, wiring: &self.wiring, node: self.node };
+        let mut loss =
+            (!seat.is_collector()).then(|| seat.cost_for_matrices(setup.objective().part_beside_a_collector()));
+        if let Some(loss) = &mut loss {
+            loss.allow_slack(SLACK);
+        }
+        let wrapper = ByDiagonalSolves::new(setup.structure().groups(false));
+        let regularizer = Box::new(Wrapped::new(setup.objective().regularizer(), wrapper));
+        let (factor, link_metrics) = self.mean.finish();
+        let blocks = Blocks { loss, regularizer, metric: Metric::Matrix(factor) };
+        let roles = Roles { link_metrics, ..blocks.into_roles(setup, &self.links, AUTO_START) };
+        Ok(Box::new(TwoBlockNode::new(setup, self.links, seat.start(), roles)))
     }
 }
 
-/// g. G is the diagonal of each variable's number of holders.
-struct Regularizer {
-    prox: WeightedProx,
-    holder_counts: Vec<f64>,
+/// A node keeps the regularizer only if it is the root.
+struct Blocks {
+    loss: Option<AnyCost>,
+    regularizer: AnyCost,
+    metric: Metric,
 }
 
-impl CentralBlock for Regularizer {
-    fn minimize(&mut self, sum: &[f64], rho: f64, z: &mut [f64]) -> Result<f64, Failure> {
-        let prox = &mut self.prox;
-        update2(&mut prox.quadratic, &prox.weights, &self.holder_counts, move |_, weight, holders| {
-            rho * weight * holders
-        });
-        prox.solve(sum, rho, z)
-    }
-
-    fn weights(&self) -> &[f64] {
-        &self.prox.weights
-    }
-
-    fn scale_weights(&mut self, factors: &[f64]) {
-        self.prox.scale_weights(factors);
-    }
-
-    fn apply_gram(&self, z: &[f64], out: &mut [f64]) {
-        set_product(out, &self.holder_counts, z);
+impl Blocks {
+    fn into_roles(self, setup: &Setup, links: &TreeLinks, first_rho: f64) -> Roles {
+        let mut roles = Roles { local: None, central: None, first_rho, scaling: None, link_metrics: Vec::new() };
+        if let Some(loss) = self.loss {
+            roles.local = Some(Box::new(Prox::new(loss, &self.metric, vec![1.0; self.metric.len()])));
+        }
+        if links.parent.is_none() {
+            roles.central = Some(Box::new(Prox::new(self.regularizer, &self.metric, holder_counts(setup))));
+        }
+        roles
     }
 }

@@ -1,5 +1,6 @@
 //! Gram matrices AᵀA as messages, and the collector's problem once it has their sum G.
 
+use super::metric::Metric;
 use super::z_update::CentralBlock;
 use crate::problem::{AnyCost, LocalCost, Loss, Model, Term, WithZeroWeights, Wrapped};
 use dadmm_base::error::Failure;
@@ -30,7 +31,7 @@ pub struct GramProblem {
     /// The ρ for which `cost` was made.
     rho: f64,
     zeros: Vec<f64>,
-    ones: Vec<f64>,
+    metric: Metric,
 }
 
 impl GramProblem {
@@ -42,7 +43,7 @@ impl GramProblem {
             upper[i * n + i..(i + 1) * n].copy_from_slice(&packed[start..][..n - i]);
         }
         let root = square_root(&upper, n).ok_or_else(|| Failure::new("the Gram matrix is not finite"))?;
-        Ok(Self { model, root, cost: None, rho: f64::NAN, zeros: vec![0.0; n], ones: vec![1.0; n] })
+        Ok(Self { model, root, cost: None, rho: f64::NAN, zeros: vec![0.0; n], metric: Metric::plain(n) })
     }
 
     fn new_cost(&self) -> AnyCost {
@@ -65,8 +66,8 @@ impl CentralBlock for GramProblem {
         Ok(self.model.separable.value(z) + self.model.coupled.as_ref().map_or(0.0, |term| term.value(z)))
     }
 
-    fn weights(&self) -> &[f64] {
-        &self.ones
+    fn metric(&self) -> &Metric {
+        &self.metric
     }
 
     fn apply_gram(&self, z: &[f64], out: &mut [f64]) {

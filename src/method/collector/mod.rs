@@ -4,6 +4,9 @@
 
 pub mod consensus;
 pub mod dual_decomposition;
+mod mean_factor;
+mod metric;
+mod prox;
 pub mod transpose_reduction;
 pub mod unwrapped;
 

@@ -19,6 +19,7 @@ use crate::method::setup::tree_links::TreeLinks;
 use crate::network::Tree;
 use crate::runtime::{CheckedNode, DOWN, Encoding, FirstOrder, Inbox, MessageSize, Node, Outbox, Phase, Progress, UP};
 use dadmm_base::error::Failure;
+use dadmm_linalg::Triangle;
 use std::sync::Arc;
 
 fn root_decides(setup: &Setup) -> bool {
@@ -53,6 +54,8 @@ pub struct Roles {
     pub central: Option<Box<dyn CentralBlock>>,
     pub first_rho: f64,
     pub scaling: Option<ActiveSetScaling>,
+    /// If the penalty is a matrix: for each link, the factor of its part on the entries that the link carries.
+    pub link_metrics: Vec<Arc<Triangle>>,
 }
 
 pub struct TwoBlockNode {
@@ -60,6 +63,7 @@ pub struct TwoBlockNode {
     x_update: Option<XUpdate>,
     z_update: Option<ZUpdate>,
     scaling: Option<ActiveSetScaling>,
+    link_metrics: Vec<Arc<Triangle>>,
     /// What is attached for each child in this iteration. Empty if nothing is for any.
     announcements: Vec<Vec<u8>>,
     /// Unless the root decides, ρ stays and every node can work out the extrapolation itself.
@@ -75,13 +79,14 @@ pub struct TwoBlockNode {
 
 impl TwoBlockNode {
     pub fn new(setup: &Setup, links: TreeLinks, start: Vec<f64>, roles: Roles) -> Self {
-        let Roles { local, central, first_rho, scaling } = roles;
+        let Roles { local, central, first_rho, scaling, link_metrics } = roles;
         let control = || Control::new(setup.acceleration, balancing(setup));
         Self {
             links,
             x_update: local.map(|block| XUpdate::new(block, &start, first_rho, setup.relaxation)),
             z_update: central.map(|block| ZUpdate::new(block, &start, first_rho, control())),
             scaling,
+            link_metrics,
             announcements: Vec::new(),
             own_control: (!root_decides(setup)).then(control),
             adapts_rho: setup.rho.is_none(),
@@ -174,7 +179,11 @@ impl Node for TwoBlockNode {
             UP => &[self.squared_steps],
             _ => &[self.next.extrapolation, self.next.rho],
         };
-        if phase == UP {
+        if !self.link_metrics.is_empty() {
+            for &link in self.links.in_direction(phase) {
+                outbox.send_in_metric(link..link + 1, vector, scalars, &[], Some(&self.link_metrics[link]));
+            }
+        } else if phase == UP {
             let request = self.scaling.as_ref().map_or(Vec::new(), ActiveSetScaling::request);
             outbox.send_attached(self.links.parent.into_iter(), vector, scalars, &request);
         } else if self.announcements.is_empty() {

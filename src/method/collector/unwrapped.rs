@@ -4,10 +4,12 @@
 //! and the collector solves with Σ A_pᵀA_p, whose upper triangle each node sends once.
 
 use super::gram::{GramProblem, packed_gram, triangle};
+use super::metric::Metric;
 use super::two_block::{Roles, TwoBlockNode, phases};
 use super::x_update::LocalBlock;
 use crate::method::setup::definition::{Communication, Definition, Footprint};
 use crate::method::setup::outline::{Outline, star};
+use crate::method::setup::parameters::RhoRule;
 use crate::method::setup::seat::Setup;
 use crate::method::setup::tree_links::TreeLinks;
 use crate::problem::{Composite, Separable, Term};
@@ -18,6 +20,7 @@ use dadmm_linalg::{Matrix, update2};
 pub static METHOD: Definition = Definition {
     communication: Communication::Star,
     parameters: &["rho", "relaxation", "acceleration"],
+    rho_rules: &[RhoRule::Diagonal],
     has_h_norm: true,
     unmet_need: |usage| {
         let is_one_fit = usage.problem.loss().is_some() && !usage.many_classes;
@@ -110,9 +113,9 @@ impl Initializer for GramSum<'_> {
 
     fn finish(self, _: &Inbox) -> Result<Self::Node, Failure> {
         let first_rho = self.setup.rho.unwrap_or(self.curvature.mean());
-        let mut roles = Roles { local: None, central: None, first_rho, scaling: None };
+        let mut roles = Roles { local: None, central: None, first_rho, scaling: None, link_metrics: Vec::new() };
         match self.rows {
-            Some(term) => roles.local = Some(Box::new(RowLosses { ones: vec![1.0; term.targets.len()], term })),
+            Some(term) => roles.local = Some(Box::new(RowLosses { metric: Metric::plain(term.targets.len()), term })),
             None => roles.central = Some(Box::new(GramProblem::new(self.setup.fit().model.clone(), &self.gram)?)),
         }
         Ok(Box::new(TwoBlockNode::new(self.setup, self.links, self.start, roles)))
@@ -121,7 +124,7 @@ impl Initializer for GramSum<'_> {
 
 struct RowLosses {
     term: Term,
-    ones: Vec<f64>,
+    metric: Metric,
 }
 
 impl LocalBlock for RowLosses {
@@ -132,8 +135,8 @@ impl LocalBlock for RowLosses {
         Ok(weight * x.iter().zip(targets).map(|(&x, &target)| loss.value(x, target)).sum::<f64>())
     }
 
-    fn weights(&self) -> &[f64] {
-        &self.ones
+    fn metric(&self) -> &Metric {
+        &self.metric
     }
 
     fn apply(&self, z: &[f64], out: &mut [f64]) {

@@ -1,18 +1,18 @@
 //! The part of [two-block ADMM over a tree](super::two_block) that each node with data does: x and u.
 
+use super::metric::Metric;
 use crate::admm::constraint::Constraint;
 use crate::admm::control::Decision;
 use crate::runtime::{FirstOrder, Progress, Residuals};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{squared_distance, squared_norm, sum, sum2, sum3, update3, weighted_squared_distance};
+use dadmm_linalg::{squared_distance, squared_norm, sum2, update2};
 
-/// f and M. Norms are weighted by `weights`.
+/// f and M. Norms are those of its `metric`.
 pub trait LocalBlock: Send {
     /// Sets x to the minimizer of f(x) + (ρ/2)‖x − centre‖², and returns f there.
     fn minimize(&mut self, centre: &[f64], rho: f64, x: &mut [f64]) -> Result<f64, Failure>;
 
-    /// The penalty of each coordinate, as a multiple of ρ.
-    fn weights(&self) -> &[f64];
+    fn metric(&self) -> &Metric;
 
     /// Whether M = I.
     fn is_copy(&self) -> bool {
@@ -44,13 +44,14 @@ pub struct XUpdate {
     /// f and a subgradient of it, at x.
     value: f64,
     subgradient: Vec<f64>,
+    scratch: Vec<f64>,
     /// False in an iteration in which the node slept.
     has_new_x: bool,
 }
 
 impl XUpdate {
     pub fn new(block: Box<dyn LocalBlock>, z: &[f64], rho: f64, relaxation: f64) -> Self {
-        let mut right = vec![0.0; block.weights().len()];
+        let mut right = vec![0.0; block.metric().len()];
         block.apply(z, &mut right);
         Self {
             block,
@@ -59,6 +60,7 @@ impl XUpdate {
             value: 0.0,
             // There is none before the first solve, and so no residual that could pass for small.
             subgradient: vec![f64::NAN; right.len()],
+            scratch: right.clone(),
             new_right: right,
             has_new_x: false,
         }
@@ -70,13 +72,8 @@ impl XUpdate {
         let constraint = &mut self.constraint;
         constraint.centre_for_x();
         self.value = self.block.minimize(&constraint.centre, rho, &mut constraint.left)?;
-        update3(
-            &mut self.subgradient,
-            &constraint.centre,
-            &constraint.left,
-            self.block.weights(),
-            move |_, centre, x, weight| rho * weight * (centre - x),
-        );
+        update2(&mut self.scratch, &constraint.centre, &constraint.left, move |_, centre, x| centre - x);
+        self.block.metric().set_to_product(&mut self.subgradient, rho, &self.scratch);
         constraint.centre_for_z();
         self.block.apply_transposed(&constraint.centre, contribution);
         self.has_new_x = true;
@@ -86,7 +83,7 @@ impl XUpdate {
     /// ‖h − Mz‖² at the z from which this iteration started.
     pub fn squared_step(&self) -> f64 {
         let Constraint { relaxation: alpha, left: x, right, .. } = &self.constraint;
-        alpha * alpha * weighted_squared_distance(self.block.weights(), x, &right.ahead)
+        alpha * alpha * self.block.metric().squared_distance(x, &right.ahead)
     }
 
     /// u ← u + h − Mz, at the new z. The next iteration then has this `extrapolation` and `next_rho`.
@@ -103,26 +100,26 @@ impl XUpdate {
         progress
     }
 
-    fn progress(&self) -> Progress {
+    fn progress(&mut self) -> Progress {
         let Constraint { left: x, right, multiplier, next_multiplier, .. } = &self.constraint;
         let rho = self.rho;
-        let weights = self.block.weights();
+        let metric = self.block.metric();
+        let unscaled_multiplier = &mut self.scratch;
+        metric.set_to_product(unscaled_multiplier, rho, next_multiplier);
         let entries = x.len() as f64;
         let residuals = Residuals {
             primal: squared_distance(x, &self.new_right),
-            dual: sum3(&self.subgradient, next_multiplier, weights, move |of_f, u, weight| {
-                (of_f + rho * weight * u).powi(2)
-            }),
+            dual: sum2(&self.subgradient, unscaled_multiplier, move |of_f, multiplier| (of_f + multiplier).powi(2)),
             primal_scale: squared_norm(&self.new_right).max(squared_norm(x)),
-            dual_scale: sum2(next_multiplier, weights, move |u, weight| (rho * weight * u).powi(2)),
+            dual_scale: squared_norm(unscaled_multiplier),
             primal_entries: entries,
             dual_entries: entries,
         };
-        let multiplier_change = weighted_squared_distance(weights, next_multiplier, &multiplier.ahead);
-        let right_change = weighted_squared_distance(weights, &self.new_right, &right.ahead);
+        let multiplier_change = metric.squared_distance(next_multiplier, &multiplier.ahead);
+        let right_change = metric.squared_distance(&self.new_right, &right.ahead);
         Progress {
             h_norm: rho * (multiplier_change + right_change),
-            rho: (!x.is_empty()).then(|| rho * sum(weights, |weight| weight) / entries),
+            rho: (!x.is_empty()).then(|| rho * metric.trace() / entries),
             ..Progress::new(residuals, self.value, residuals.primal)
         }
     }

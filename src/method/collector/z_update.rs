@@ -1,17 +1,17 @@
 //! The part of [two-block ADMM over a tree](super::two_block) that the root does: z, and what the next iteration is to be.
 
+use super::metric::Metric;
 use crate::admm::constraint::Extrapolated;
 use crate::admm::control::{Changes, Control};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{sum3, sum4, update, update2};
+use dadmm_linalg::{update, update2};
 
-/// g, and G = Σ_p M_pᵀM_p. Norms are weighted by `weights`.
+/// g, and G = Σ_p M_pᵀM_p. Norms are those of its `metric`.
 pub trait CentralBlock: Send {
     /// Sets z to the minimizer of g(z) + ρ(zᵀGz/2 − sumᵀz), and returns g there.
     fn minimize(&mut self, sum: &[f64], rho: f64, z: &mut [f64]) -> Result<f64, Failure>;
 
-    /// The penalty of each coordinate, as a multiple of ρ.
-    fn weights(&self) -> &[f64];
+    fn metric(&self) -> &Metric;
 
     /// Only where every M_p = I.
     fn scale_weights(&mut self, _factors: &[f64]) {}
@@ -65,6 +65,7 @@ pub struct ZUpdate {
     /// Σ_p M_pᵀu_p, which follows from the sums that come up.
     multiplier_sum: Extrapolated,
     next_multiplier_sum: Vec<f64>,
+    multiplier_change: Vec<f64>,
     z_change: Vec<f64>,
     /// G times that.
     gram_change: Vec<f64>,
@@ -82,6 +83,7 @@ impl ZUpdate {
             z: Extrapolated::at(z.to_vec()),
             multiplier_sum: Extrapolated::at(zeros.clone()),
             next_multiplier_sum: zeros.clone(),
+            multiplier_change: zeros.clone(),
             z_change: zeros.clone(),
             gram_change: zeros,
         }
@@ -104,18 +106,17 @@ impl ZUpdate {
 
     /// The root never sees one node's vector. It finds Σ‖h_p − M_p z‖² by expanding that about the z before.
     fn changes(&mut self, squared_steps: f64, z: &[f64]) -> Changes {
-        let weights = self.block.weights();
+        let metric = self.block.metric();
         update2(&mut self.z_change, z, &self.z.ahead, move |_, new, old| new - old);
         self.block.apply_gram(&self.z_change, &mut self.gram_change);
-        let dual =
-            sum3(&self.z_change, &self.gram_change, weights, move |change, product, weight| weight * change * product);
-        let cross = sum4(
+        let dual = metric.inner_product(&self.z_change, &self.gram_change);
+        update2(
+            &mut self.multiplier_change,
             &self.next_multiplier_sum,
             &self.multiplier_sum.ahead,
-            &self.z_change,
-            weights,
-            move |new, old, change, weight| weight * (new - old) * change,
+            move |_, new, old| new - old,
         );
+        let cross = metric.inner_product(&self.multiplier_change, &self.z_change);
         Changes { primal: squared_steps - dual - 2.0 * cross, dual, are_stale: self.completeness.is_stale() }
     }
 
@@ -126,7 +127,6 @@ impl ZUpdate {
 
     /// out ← out + a subgradient of g at z.
     pub fn add_subgradient(&self, out: &mut [f64]) {
-        let rho = self.rho;
-        update2(out, &self.multiplier_sum.current, self.block.weights(), move |out, u, weight| out + rho * weight * u);
+        self.block.metric().add_product(out, self.rho, &self.multiplier_sum.current);
     }
 }

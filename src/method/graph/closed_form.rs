@@ -9,19 +9,23 @@
 //! ```
 
 use super::family::Scheme;
-use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
+use super::penalty::tuning::Tuning;
 use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::RhoRule;
 use crate::method::setup::seat::Seat;
 use crate::problem::{AnyCost, Cost, Part, Vector, checked_value};
 use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{add_scaled, set_scaled, squared_distance, squared_norm, update2, update3};
 
-pub static METHOD: Definition = Definition::graph_admm("ClosedForm", "closed-form D-ADMM", |setup| {
-    SCHEME.plan(setup, ClosedForm::new, ClosedForm::new)
-});
+pub static METHOD: Definition = Definition {
+    rho_rules: &[RhoRule::Diagonal],
+    ..Definition::graph_admm("ClosedForm", "closed-form D-ADMM", |setup| {
+        SCHEME.plan(setup, ClosedForm::new, ClosedForm::new)
+    })
+};
 
 // x lags behind its private copy, so the gain is small.
 static SCHEME: Scheme =

@@ -10,11 +10,11 @@
 //! x̂ is kept for each link, since one that is off misses what is sent. Under `rho: Auto` it keeps the first penalties, since `Auto` reads the messages that this method holds back.
 
 use super::family::Scheme;
-use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
+use super::penalty::tuning::Tuning;
 use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::Definition;
-use crate::method::setup::parameters::{DECAY, Parameter, Values};
+use crate::method::setup::parameters::{DECAY, Parameter, RhoRule, Values};
 use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Vector};
 use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress};
@@ -22,6 +22,7 @@ use dadmm_base::error::Failure;
 use dadmm_linalg::{set_scaled, squared_distance};
 
 pub static METHOD: Definition = Definition {
+    rho_rules: &[RhoRule::Diagonal],
     own_parameters: &[&THRESHOLD, &DECAY],
     ..Definition::graph_admm("Coca", "COCA", |setup| SCHEME.plan(setup, Coca::new, Coca::new))
 };

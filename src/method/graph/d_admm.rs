@@ -9,8 +9,8 @@
 //! u ← u + Σ_j ρ_j (x − x_j),   once all of this iteration's x_j are in
 //! ```
 //!
-//! With a numeric `rho`, every ρ_j is that number, and this is the published method. `rho: Auto` gives each link and
-//! coordinate a ρ_j of its own, and takes a longer step on u.
+//! With a numeric `rho`, every ρ_j is that number, and this is the published method. `rho: Auto` gives each link a
+//! ρ_j of its own, which is a diagonal or a full matrix, and takes a longer step on u.
 //!
 //! This file uses only what is public, so you can copy it into a crate of your own: see `examples/copied_method.rs`.
 
@@ -20,7 +20,8 @@ use dadmm::{Failure, Inbox, Node, Outbox, Progress, Seat};
 pub static METHOD: Definition =
     Definition::graph_admm("DAdmm", "D-ADMM", |setup| SCHEME.plan(setup, DAdmm::new, DAdmm::new));
 
-static SCHEME: Scheme = Scheme::by_colour(Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 });
+static SCHEME: Scheme = Scheme::by_colour(Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 })
+    .with_matrix(Tuning { start: 1.4, gain: 0.5, bias: 1.15, dual_step: 1.4 });
 
 struct DAdmm<C: Cost> {
     /// f and x, with the `linear` term w and the `quadratic` term t.
@@ -39,12 +40,11 @@ impl<C: Cost> Node for DAdmm<C> {
     /// When it is the turn of this node's colour.
     #[inline(always)]
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let Subproblem { linear: w, quadratic: t, .. } = &mut self.local;
-        w.set_scaled(-1.0, &self.u); // w = −u
+        self.local.linear.set_scaled(-1.0, &self.u); // w = −u
         for (j, x_j) in inbox.messages(step).enumerate() {
-            self.rho.of(j).add_product(w, x_j); // w += ρ_j x_j
+            self.local.pull_towards(x_j, self.rho.of(j)); // w += ρ_j x_j
         }
-        t.set_to_sum(&self.rho); // t = Σ_j ρ_j
+        self.local.quadratic.set_to_sum(&self.rho); // t = Σ_j ρ_j
         self.local.solve() // x = argmin f(x) − wᵀx + (t/2)‖x‖²
     }
 
@@ -61,7 +61,7 @@ impl<C: Cost> Node for DAdmm<C> {
             let x = received.as_decoded(j, &self.local.x); // x itself, unless the encoding is lossy
             let x_j = received.vector(j);
             let step = self.rho.dual_step(j); // 1, unless ρ is `Auto`
-            self.rho.of(j).add_difference(&mut self.u, step, x, x_j); // u += step · ρ_j (x − x_j)
+            self.rho.move_multiplier(&mut self.u, step, j, x, x_j); // u += step · ρ_j (x − x_j)
         }
 
         // The rest is not in the paper: the residuals for the observer, and `Auto`'s next penalties.

@@ -16,7 +16,7 @@ pub mod synchronous;
 pub mod two_phase;
 
 pub use family::Scheme;
-pub use penalty::diagonal::Tuning;
 pub use penalty::operator::Penalty;
 pub use penalty::penalties::Penalties;
+pub use penalty::tuning::Tuning;
 pub use subproblem::{Quadratic, Subproblem};

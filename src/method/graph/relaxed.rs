@@ -7,16 +7,17 @@
 //!
 //! A lost message only leaves z_j as it is, so the method converges under loss and sleep.
 
-use super::family::{Reviewer, Scheme};
-use super::penalty::diagonal::Tuning;
+use super::family::Scheme;
+use super::penalty::operator::Earlier;
 use super::penalty::penalties::Penalties;
+use super::penalty::tuning::{Reviewer, Tuning};
 use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::Definition;
 use crate::method::setup::seat::Seat;
 use crate::problem::Cost;
 use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress, Received};
 use dadmm_base::error::Failure;
-use dadmm_linalg::{add_scaled, squared_norm, update, update2};
+use dadmm_linalg::{squared_norm, update, update2};
 use std::ops::Range;
 
 pub static METHOD: Definition = Definition {
@@ -27,7 +28,12 @@ pub static METHOD: Definition = Definition {
 
 static SCHEME: Scheme = Scheme {
     reviewer: Reviewer::BothEndsFromProducts,
-    ..Scheme::together(Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 })
+    ..Scheme::together(Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 }).with_matrix(Tuning {
+        start: 0.5,
+        gain: 0.25,
+        bias: 0.5,
+        dual_step: 1.0,
+    })
 };
 
 struct Relaxed<C: Cost> {
@@ -51,7 +57,7 @@ struct Adaptation {
     their_z: Vec<f64>,
     own_x: Vec<f64>,
     their_x: Vec<f64>,
-    rho_before: Vec<f64>,
+    rho_before: Earlier,
 }
 
 /// z ← (1 − α) z + α message.
@@ -60,19 +66,19 @@ fn relax(z: &mut [f64], message: &[f64], alpha: f64) {
 }
 
 impl<C: Cost> Relaxed<C> {
-    fn new(seat: &Seat, cost: C, mut rho: Penalties<C::Vector>) -> Self {
+    fn new(seat: &Seat, cost: C, rho: Penalties<C::Vector>) -> Self {
         let local = Subproblem::new(seat, cost);
         let zeros = vec![0.0; seat.dimension()];
         let outgoing = zeros.repeat(seat.degree());
         let mut z = outgoing.clone();
         for (j, z_j) in z.chunks_mut(zeros.len().max(1)).enumerate() {
-            rho.of(j).add_product(z_j, &local.x);
+            rho.of(j).set_to_pull(z_j, &local.x, &zeros);
         }
-        let adaptation = rho.balancing().is_some_and(|rule| !rule.has_given_up_any()).then(|| Adaptation {
+        let adaptation = rho.are_adapting().then(|| Adaptation {
             their_z: z.clone(),
             own_x: zeros.clone(),
             their_x: zeros.clone(),
-            rho_before: zeros.clone(),
+            rho_before: Earlier::new(zeros.len()),
         });
         Self {
             local,
@@ -106,8 +112,8 @@ impl<C: Cost> Relaxed<C> {
             violations.add(squared_norm(&self.scratch));
         }
         self.scratch.fill(0.0);
-        for (_, of_link) in self.links() {
-            add_scaled(&mut self.scratch, 0.5, &self.residuals[of_link]);
+        for (j, of_link) in self.links() {
+            self.rho.of(j).add_pull(&mut self.scratch, 0.5, &self.residuals[of_link]);
         }
         let dual_residual = squared_norm(&self.scratch);
 
@@ -134,18 +140,9 @@ impl<C: Cost> Relaxed<C> {
     /// z_j is a multiplier plus ρ_j times the edge's variable. A new ρ_j must leave those two as they are.
     fn adapt_link(&mut self, j: usize, of_link: Range<usize>, inbox: &Inbox) {
         let Some(Adaptation { their_z, own_x, their_x, rho_before }) = &mut self.adaptation else { return };
-        let z = &mut self.z[of_link.clone()];
-        let their_z = &mut their_z[of_link];
-        self.rho.of(j).entrywise(rho_before, z, z, |_, rho, _, _| rho);
-        if let Some(rule) = self.rho.balancing() {
-            rule.observe_link(inbox, 0, j, own_x, their_x);
-        }
-        let shift = &mut self.scratch;
-        let half_growth = |_, rho: f64, before: f64, _| if before > 0.0 { 0.5 * (rho / before - 1.0) } else { 0.0 };
-        self.rho.of(j).entrywise(shift, rho_before, rho_before, half_growth);
-        update2(shift, z, their_z, move |half_growth, own, theirs| half_growth * (own + theirs));
-        add_scaled(z, 1.0, shift);
-        add_scaled(their_z, 1.0, shift);
+        rho_before.remember(self.rho.of(j), own_x);
+        self.rho.observe_link(inbox, j, own_x, their_x);
+        rho_before.carry_over(self.rho.of(j), &mut self.z[of_link.clone()], &mut their_z[of_link], &mut self.scratch);
     }
 }
 
@@ -156,13 +153,13 @@ impl<C: Cost> Node for Relaxed<C> {
             if std::mem::take(&mut self.is_waiting[j]) {
                 relax(&mut self.z[of_link.clone()], inbox.received(0).vector(j), self.alpha);
             }
-            add_scaled(&mut self.local.linear, 1.0, &self.z[of_link]);
+            self.local.add_pull(&self.z[of_link], self.rho.of(j));
         }
         self.local.quadratic.set_to_sum(&self.rho);
         self.local.solve()?;
         for (j, of_link) in self.links() {
             let message = &mut self.outgoing[of_link.clone()];
-            self.rho.of(j).set_to_product_less(message, 2.0, &self.local.x, &self.z[of_link]);
+            self.rho.of(j).set_to_reflection(message, &self.local.x, &self.z[of_link]);
         }
         Ok(())
     }
@@ -185,9 +182,7 @@ impl<C: Cost> Node for Relaxed<C> {
             }
             self.adapt_link(j, of_link, inbox);
         }
-        if let Some(rule) = self.rho.balancing() {
-            rule.end_iteration();
-        }
+        self.rho.end_iteration(inbox);
         progress
     }
 

@@ -16,16 +16,14 @@
 //! The last message on a link that has failed for good would pull at the node for ever. So after a long [`Silence`] the
 //! link's term in the solve is w += ρx, with the node's own last x, which pulls nowhere once x has settled.
 
-use super::family::{Reviewer, Scheme};
-use super::penalty::diagonal::{Balancing, Tuning};
+use super::family::Scheme;
 use super::penalty::penalties::Penalties;
+use super::penalty::tuning::{Reviewer, Tuning};
 use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::{Definition, Footprint};
 use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Vector};
-use crate::runtime::{
-    CheckedNode, FirstOrder, Inbox, LogScale, Node, Outbox, Progress, Received, append_integers, read_integers,
-};
+use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress, Received};
 use dadmm_base::error::Failure;
 use dadmm_linalg::add_scaled;
 
@@ -37,11 +35,13 @@ pub static METHOD: Definition = Definition {
 
 static SCHEME: Scheme = Scheme {
     reviewer: Reviewer::Owner,
-    ..Scheme::by_colour(Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 })
+    ..Scheme::by_colour(Tuning { start: 5.0, gain: 1.2, bias: 1.2, dual_step: 1.5 }).with_matrix(Tuning {
+        start: 1.4,
+        gain: 0.4,
+        bias: 1.05,
+        dual_step: 1.4,
+    })
 };
-
-/// Under `Auto` every ρ lies on this scale, so that a change is a small whole number.
-const RHO_SCALE: LogScale = LogScale { digits: 3 };
 
 struct Robust<C: Cost> {
     local: Subproblem<C>,
@@ -71,7 +71,7 @@ struct Owned {
 struct Followed {
     link: usize,
     /// ρ x_j − λ.
-    linear_term: Vec<f64>,
+    pull: Vec<f64>,
     /// The latest that the owner has sent.
     parity: u8,
 }
@@ -108,7 +108,7 @@ impl Owned {
         received.attachment(self.link) == &self.attachment[..1]
     }
 
-    fn move_multiplier(&mut self, rho: &mut Penalties<impl Vector>, x: &[f64], x_i: &[f64], iteration: usize) {
+    fn move_multiplier(&mut self, rho: &Penalties<impl Vector>, x: &[f64], x_i: &[f64], iteration: usize) {
         // `Auto`'s longer step overshoots when the neighbour has been late.
         let step = if iteration == self.last_move + 1 { rho.dual_step(self.link) } else { 1.0 };
         rho.of(self.link).add_difference(&mut self.lambda, step, x_i, x);
@@ -116,26 +116,11 @@ impl Owned {
         self.attachment = vec![1 - self.attachment[0]];
     }
 
-    fn review(&mut self, rho: &mut Balancing<impl Vector>, x: &[f64], x_i: &[f64], iteration: usize) {
-        let mut changes: Vec<i64> = rho.carried_mut(self.link).map(|rho| RHO_SCALE.level(*rho)).collect();
-        if !rho.review(iteration, self.link, x, x_i) {
-            return;
-        }
-        for (rho, change) in rho.carried_mut(self.link).zip(&mut changes) {
-            let level = RHO_SCALE.level(*rho);
-            *rho = RHO_SCALE.value(level);
-            *change = level - *change;
-        }
-        if changes.iter().any(|&change| change != 0) {
-            append_integers(&changes, &mut self.attachment);
-        }
-    }
-
     fn write_message(&mut self, rho: &Penalties<impl Vector>, x: &[f64], as_two_vectors: bool) {
         if as_two_vectors {
             self.message = [x, &self.lambda].concat();
         } else {
-            rho.of(self.link).set_to_product_less(&mut self.message, 1.0, x, &self.lambda);
+            rho.of(self.link).set_to_pull(&mut self.message, x, &self.lambda);
         }
     }
 }
@@ -143,39 +128,28 @@ impl Owned {
 impl Followed {
     fn hear(&mut self, rho: &mut Penalties<impl Vector>, received: &Received, as_two_vectors: bool) {
         let Some((&parity, coded)) = received.attachment(self.link).split_first() else { return };
-        let n = self.linear_term.len();
-        if parity != self.parity
-            && !coded.is_empty()
-            && let Some(rho) = rho.balancing()
-        {
-            let changes = read_integers(coded, rho.carried_mut(self.link).count());
-            for (rho, change) in rho.carried_mut(self.link).zip(changes) {
-                *rho = RHO_SCALE.value(RHO_SCALE.level(*rho) + change);
-            }
+        let n = self.pull.len();
+        if parity != self.parity && !coded.is_empty() {
+            rho.follow_owner(self.link, coded);
         }
         self.parity = parity;
         let (first, second) = received.vector(self.link).split_at(n);
         if as_two_vectors {
-            rho.of(self.link).set_to_product_less(&mut self.linear_term, 1.0, first, second);
+            rho.of(self.link).set_to_pull(&mut self.pull, first, second);
         } else {
-            self.linear_term.copy_from_slice(first);
+            self.pull.copy_from_slice(first);
         }
     }
 }
 
 impl<C: Cost> Robust<C> {
-    fn new(seat: &Seat, cost: C, mut rho: Penalties<C::Vector>) -> Self {
+    fn new(seat: &Seat, cost: C, rho: Penalties<C::Vector>) -> Self {
         let local = Subproblem::new(seat, cost);
         let zeros = vec![0.0; seat.dimension()];
         let colours = &seat.setup.network.colours;
         let mut owned = Vec::new();
         let mut followed = Vec::new();
         for (link, neighbour) in seat.neighbours().enumerate() {
-            if let Some(rho) = rho.balancing().filter(|rule| !rule.has_given_up_any()) {
-                for rho in rho.carried_mut(link) {
-                    RHO_SCALE.round(std::slice::from_mut(rho));
-                }
-            }
             if colours[neighbour] < colours[seat.node] {
                 owned.push(Owned {
                     link,
@@ -185,9 +159,9 @@ impl<C: Cost> Robust<C> {
                     last_move: 0,
                 });
             } else {
-                let mut linear_term = zeros.clone();
-                rho.of(link).add_product(&mut linear_term, &local.x);
-                followed.push(Followed { link, linear_term, parity: 0 });
+                let mut pull = zeros.clone();
+                rho.of(link).set_to_pull(&mut pull, &local.x, &zeros);
+                followed.push(Followed { link, pull, parity: 0 });
             }
         }
         let sends_two_vectors = SCHEME.reviewer.sends_two_vectors(seat.setup);
@@ -199,30 +173,27 @@ impl<C: Cost> Robust<C> {
 impl<C: Cost> Node for Robust<C> {
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
         let received = inbox.received(step);
-        let Subproblem { linear: w, quadratic: t, x, .. } = &mut self.local;
         let is_alive = |link: usize| self.silences[link].is_within_timeout();
-        w.fill(0.0);
+        self.local.linear.fill(0.0);
         for link in (0..inbox.degree()).filter(|&link| !is_alive(link)) {
-            self.rho.of(link).add_product(w, x);
+            self.local.pull_towards_itself(self.rho.of(link));
         }
         for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
-            add_scaled(w, 1.0, &followed.linear_term);
+            self.local.add_pull(&followed.pull, self.rho.of(followed.link));
         }
         for owned in self.owned.iter().filter(|owned| is_alive(owned.link)) {
-            self.rho.of(owned.link).add_product(w, received.vector(owned.link));
-            add_scaled(w, 1.0, &owned.lambda);
+            self.local.pull_towards(received.vector(owned.link), self.rho.of(owned.link));
+            add_scaled(&mut self.local.linear, 1.0, &owned.lambda);
         }
-        t.set_to_sum(&self.rho);
+        self.local.quadratic.set_to_sum(&self.rho);
         self.local.solve()?;
 
         let x = &self.local.x;
         for owned in &mut self.owned {
             if is_alive(owned.link) && owned.is_echoed(&received) {
                 let x_i = received.vector(owned.link);
-                owned.move_multiplier(&mut self.rho, x, x_i, inbox.iteration());
-                if let Some(rho) = self.rho.balancing().filter(|rule| !rule.has_given_up_any()) {
-                    owned.review(rho, x, x_i, inbox.iteration());
-                }
+                owned.move_multiplier(&self.rho, x, x_i, inbox.iteration());
+                self.rho.review_as_owner(inbox, owned.link, x, x_i, &mut owned.attachment);
             }
             owned.write_message(&self.rho, x, self.sends_two_vectors);
         }
@@ -232,10 +203,10 @@ impl<C: Cost> Node for Robust<C> {
     fn send(&self, _: usize, outbox: &mut Outbox) {
         for parity in [0, 1] {
             let links = self.followed.iter().filter(|followed| followed.parity == parity);
-            outbox.send_attached(links.map(|followed| followed.link), &self.local.x, &[], &[parity]);
+            self.rho.send_attached(outbox, links.map(|followed| followed.link), &self.local.x, &[parity]);
         }
         for owned in &self.owned {
-            outbox.send_attached(std::iter::once(owned.link), &owned.message, &[], &owned.attachment);
+            self.rho.send_attached(outbox, std::iter::once(owned.link), &owned.message, &owned.attachment);
         }
     }
 
@@ -244,9 +215,7 @@ impl<C: Cost> Node for Robust<C> {
         for followed in &mut self.followed {
             followed.hear(&mut self.rho, &received, self.sends_two_vectors);
         }
-        if let Some(rule) = self.rho.balancing() {
-            rule.end_iteration();
-        }
+        self.rho.end_iteration(inbox);
         for link in inbox.links_on() {
             self.silences[link].count(received.arrived(link));
         }
@@ -257,8 +226,7 @@ impl<C: Cost> Node for Robust<C> {
         let is_alive = |link: usize| self.silences[link].is_within_timeout();
         self.u.fill(0.0);
         for followed in self.followed.iter().filter(|followed| is_alive(followed.link)) {
-            self.rho.of(followed.link).add_product(&mut self.u, x);
-            add_scaled(&mut self.u, -1.0, &followed.linear_term);
+            self.rho.of(followed.link).add_product_less_pull(&mut self.u, x, &followed.pull);
         }
         for owned in self.owned.iter().filter(|owned| is_alive(owned.link)) {
             add_scaled(&mut self.u, -1.0, &owned.lambda);

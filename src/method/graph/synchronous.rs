@@ -6,8 +6,8 @@
 //! ```
 
 use super::family::Scheme;
-use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
+use super::penalty::tuning::Tuning;
 use super::subproblem::Subproblem;
 use crate::method::setup::definition::Definition;
 use crate::method::setup::seat::Seat;
@@ -20,7 +20,8 @@ pub static METHOD: Definition = Definition::graph_admm("Synchronous", "synchrono
     SCHEME.plan(setup, Synchronous::new, Synchronous::new)
 });
 
-static SCHEME: Scheme = Scheme::together(Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.55 });
+static SCHEME: Scheme = Scheme::together(Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.55 })
+    .with_matrix(Tuning { start: 0.5, gain: 0.3, bias: 0.55, dual_step: 1.55 });
 
 struct Synchronous<C: Cost> {
     local: Subproblem<C>,
@@ -37,14 +38,12 @@ impl<C: Cost> Synchronous<C> {
 impl<C: Cost> Node for Synchronous<C> {
     #[inline]
     fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
-        let Subproblem { linear: w, quadratic: t, x, .. } = &mut self.local;
-        set_scaled(w, -1.0, &self.u);
+        set_scaled(&mut self.local.linear, -1.0, &self.u);
         for (j, x_j) in inbox.messages(step).enumerate() {
-            self.rho.of(j).add_product(w, x_j);
+            self.local.pull_towards(x_j, self.rho.of(j));
         }
-        t.set_to_sum(&self.rho);
-        t.add_product(w, x);
-        t.scale(2.0);
+        self.local.quadratic.set_to_sum(&self.rho);
+        self.local.hold_back();
         self.local.solve()
     }
 

@@ -10,18 +10,21 @@
 //! ```
 
 use super::family::Scheme;
-use super::penalty::diagonal::Tuning;
 use super::penalty::penalties::Penalties;
+use super::penalty::tuning::Tuning;
 use super::subproblem::{Subproblem, Violations};
 use crate::method::setup::definition::Definition;
+use crate::method::setup::parameters::RhoRule;
 use crate::method::setup::seat::Seat;
 use crate::problem::{Cost, Vector};
 use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Progress};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{set_scaled, squared_distance, squared_norm, update2, update3};
 
-pub static METHOD: Definition =
-    Definition::graph_admm("TwoPhase", "two-phase ADMM", |setup| SCHEME.plan(setup, TwoPhase::new, TwoPhase::new));
+pub static METHOD: Definition = Definition {
+    rho_rules: &[RhoRule::Diagonal],
+    ..Definition::graph_admm("TwoPhase", "two-phase ADMM", |setup| SCHEME.plan(setup, TwoPhase::new, TwoPhase::new))
+};
 
 static SCHEME: Scheme =
     Scheme { steps: 2, ..Scheme::together(Tuning { start: 1.0, gain: 0.4, bias: 0.7, dual_step: 1.0 }) };

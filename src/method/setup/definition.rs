@@ -1,6 +1,6 @@
 //! What a method says of itself, and which runs it therefore refuses. The table in `docs/methods.md` is made from this.
 
-use super::parameters::{Constants, FreeFacts, Parameter, Parameters};
+use super::parameters::{Constants, FreeFacts, Parameter, Parameters, RhoRule};
 use super::seat::Setup;
 use crate::data::Split;
 use crate::problem::{Loss, Part, Problem};
@@ -51,6 +51,8 @@ pub struct Definition {
     /// `split: Columns`, `Exchange` and `Sharing` need this.
     pub(crate) works_on_the_dual: bool,
     pub(crate) takes_local_variables: bool,
+    /// Those that its `rho` may name. `Auto` is one of them, if there are any.
+    pub(crate) rho_rules: &'static [RhoRule],
     pub(crate) takes_start: bool,
     /// On the graph. A collector has links of its own.
     pub(crate) takes_one_way_links: bool,
@@ -152,6 +154,7 @@ impl Definition {
             longest_pause: |_| 0,
             works_on_the_dual: false,
             takes_local_variables: false,
+            rho_rules: &[],
             takes_start: true,
             takes_one_way_links: false,
             has_h_norm: false,

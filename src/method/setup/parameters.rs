@@ -113,3 +113,10 @@ impl Constants {
         self.smoothness / self.convexity
     }
 }
+
+/// How an ADMM method finds its penalties, where `rho` is no number.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum RhoRule {
+    Diagonal,
+    FullMatrix,
+}

@@ -1,13 +1,13 @@
 //! What a method is given: the settings of the run, and for each node, what that node may know.
 
-use super::parameters::{Constants, Parameters};
+use super::parameters::{Constants, Parameters, RhoRule};
 use super::random::Random;
 use crate::admm::Acceleration;
 use crate::layout::Share;
 use crate::network::{Mixing, Network, Wiring};
 use crate::problem::{
-    AnyCost, Counted, Fit, LocalCost, Objective, Part, SampledGradient, Shape, Structure, Vector, WithZeroWeights,
-    Wrapped, zero_cost,
+    AnyCost, ByDiagonalSolves, Counted, Fit, LocalCost, Objective, Part, SampledGradient, Shape, Structure, Vector,
+    WithZeroWeights, Wrapped, zero_cost,
 };
 use crate::runtime::Tolerances;
 use dadmm_base::error::Failure;
@@ -17,8 +17,10 @@ use std::sync::Arc;
 pub struct Setup<'a> {
     pub shape: &'a Shape,
     pub network: &'a Network,
-    /// `None` is `Auto`.
+    /// `None` unless it is a number.
     pub rho: Option<f64>,
+    /// Then, for a method that has rules.
+    pub rho_rule: Option<RhoRule>,
     pub step_size: Option<f64>,
     pub parameters: Parameters,
     /// The value of the key `parameters`, as it is spelt.
@@ -49,6 +51,10 @@ impl<'a> Setup<'a> {
 
     pub fn structure(&self) -> &'a Structure {
         self.objective().structure()
+    }
+
+    pub fn has_matrix_penalty(&self) -> bool {
+        self.rho_rule == Some(RhoRule::FullMatrix)
     }
 
     /// For methods that look inside the loss, and refuse every other problem.
@@ -132,7 +138,7 @@ impl Seat<'_> {
         self.setup.dimension(self.node)
     }
 
-    /// The run's `rho`, or `None` for `Auto`.
+    /// The run's `rho`, or `None` if it is no number.
     pub fn rho(&self) -> Option<f64> {
         self.setup.rho
     }
@@ -205,6 +211,12 @@ impl Seat<'_> {
     /// Whether it is the collector: the node without data that is added for a method whose steps go to or from one.
     pub fn is_collector(&self) -> bool {
         self.node == self.setup.network.nodes()
+    }
+
+    /// Its cost, which takes every solve with a matrix.
+    pub(crate) fn cost_for_matrices(&self, part: Part) -> AnyCost {
+        let wrapper = ByDiagonalSolves::new(self.setup.structure().groups(false));
+        counted(Box::new(Wrapped::new(self.setup.objective().cost(self.node, part), wrapper)), part)
     }
 
     /// Its cost, for solves in which some t_j may be zero.

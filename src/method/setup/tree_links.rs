@@ -42,10 +42,13 @@ impl TreeLinks {
         }
     }
 
-    /// To the parent in the phase [`UP`] of a round trip, and to the children in the other.
+    /// The parent's in the phase [`UP`] of a round trip, and the children's in the other.
+    pub fn in_direction(&self, direction: usize) -> &[usize] {
+        if direction == UP { self.parent.as_slice() } else { &self.children }
+    }
+
     pub fn send(&self, direction: usize, outbox: &mut Outbox, vector: &[f64], scalars: &[f64]) {
-        let links = if direction == UP { self.parent.as_slice() } else { &self.children };
-        outbox.send_on(links.iter().copied(), vector, scalars);
+        outbox.send_on(self.in_direction(direction).iter().copied(), vector, scalars);
     }
 }
 

@@ -1,7 +1,9 @@
 //! A plot of the cost to converge against one thing that was swept, with a panel for each cost.
 
 use super::looks::Looks;
-use crate::report::runs::compare::{CostColumn, Spread, by_settings, group_by, is_auto, median, variant_keys};
+use crate::report::runs::compare::{
+    CostColumn, Spread, auto_rule, by_settings, group_by, is_auto, median, variant_keys,
+};
 use crate::report::runs::words::{has_role, is_rare_default, keys_of, label, listed, symbol, varied};
 use crate::results::Record;
 use crate::scenario::{Plotted, Role};
@@ -102,7 +104,7 @@ impl<'a> CostPlot<'a> {
         let family = |record: &Record| against.family().map_or(String::new(), |family| family(record));
         let mut groups = Vec::new();
         for variant in by_settings(records, &keys) {
-            groups.extend(group_by(&variant, |record| (family(record), is_auto(record))));
+            groups.extend(group_by(&variant, |record| (family(record), auto_rule(record).map(String::from))));
         }
         let mut rows: Vec<&Record> = Vec::new();
         if against.axis.is_none() {
@@ -137,8 +139,8 @@ impl<'a> CostPlot<'a> {
         let parameter = used.map(|key| symbol(key)).collect::<Vec<_>>().join(" or ");
         let fixed: Vec<&Record> = self.records.iter().copied().filter(|record| !is_auto(record)).collect();
         let by_method = self.against.key == "method";
-        if is_auto(runs[0]) {
-            format!("{parameter} Auto")
+        if let Some(rule) = auto_rule(runs[0]) {
+            format!("{parameter} {rule}")
         } else if parameter.is_empty() && by_method {
             "nothing to tune".into()
         } else if parameter.is_empty() || self.against.is_tuned() {

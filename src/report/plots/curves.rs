@@ -5,6 +5,7 @@ use super::looks::Looks;
 use crate::report::runs::words::{label, varied};
 use crate::results::{Record, Stored, Thinning};
 use crate::scenario::Plotted;
+use crate::scenario::is_rule;
 use dadmm_base::error::Result;
 use dadmm_plot::figure::{DASHED, Figure, GREY, Marker, Panel, Scale, Series, Style, points};
 
@@ -127,7 +128,7 @@ pub fn figures(shown: &[Vec<&Stored>], all: &[&Record], looks: &Looks) -> Result
     against_steps("consensus", "The consensus error", &["consensus"]);
     against_steps("accuracy", "Accuracy", &["accuracy", "test_accuracy"]);
     against_steps("residuals", "Residuals", &["primal_residual", "dual_residual"]);
-    if traces.iter().any(|curve| curve.record().setting("rho") == "Auto") {
+    if traces.iter().any(|curve| is_rule(curve.record().setting("rho"))) {
         let rho = Plotted::new("rho", "ρ, averaged over links and coordinates");
         figures.extend(figure(&traces, "rho", "The penalty ρ", ITERATIONS, &[rho]));
     }

@@ -1,6 +1,6 @@
 //! Steps by network and ρ, for each of the first few methods.
 
-use crate::report::runs::compare::{CostColumn, Spread, by_settings, is_auto, variant_keys};
+use crate::report::runs::compare::{CostColumn, Spread, auto_rule, by_settings, variant_keys};
 use crate::report::runs::words::{amount, label, setting};
 use crate::results::Record;
 use dadmm_plot::figure::{Colour, Figure, Marker, Panel, Scale, Square, Style, point};
@@ -28,7 +28,7 @@ fn shade(share: f64) -> Colour {
     std::array::from_fn(|k| (from[k] + at.fract() * (to[k] - from[k])) as u8)
 }
 
-/// `Auto` comes after every number.
+/// A rule comes after every number.
 fn rho(record: &Record) -> f64 {
     record.setting("rho").parse().unwrap_or(f64::INFINITY)
 }
@@ -46,7 +46,7 @@ fn figure(records: &[&Record], name: &str, title: &str) -> Figure {
     let fewest = converged().fold(f64::INFINITY, f64::min);
     let most = converged().fold(1.0, f64::max);
 
-    let column_names = columns.iter().map(|run| if is_auto(run) { "Auto".into() } else { brief(rho(run)) }).collect();
+    let column_names = columns.iter().map(|run| auto_rule(run).map_or_else(|| brief(rho(run)), String::from)).collect();
     let row_names = rows.iter().map(|run| setting(run, "network")).collect();
     let mut panel =
         Panel::new(Scale::Categories(column_names).titled("ρ"), Scale::Categories(row_names).titled(""), Vec::new());

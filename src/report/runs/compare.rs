@@ -4,6 +4,7 @@
 use super::words::{has_role, keys_of, varied};
 use crate::results::{Record, Stored};
 use crate::scenario::Role;
+use crate::scenario::is_rule;
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -158,11 +159,16 @@ pub fn best_runs<'a>(records: &[&'a Record], cost: CostColumn) -> Vec<Spread<'a>
     by_settings(records, &variant_keys(records)).iter().map(|group| Spread::best(group, cost)).collect()
 }
 
-/// Whether the method has something to tune, and the scenario left all of it alone.
+/// Whether the method has something to tune, and the scenario left all of it to the method.
 pub fn is_auto(record: &Record) -> bool {
     let tuned = keys_of(Role::Tuned);
     let mut values = tuned.iter().map(|key| record.setting(key)).filter(|value| !value.is_empty()).peekable();
-    values.peek().is_some() && values.all(|value| value == "Auto")
+    values.peek().is_some() && values.all(is_rule)
+}
+
+/// Then the name of the rule that it follows.
+pub fn auto_rule(record: &Record) -> Option<&str> {
+    is_auto(record).then(|| if is_rule(record.setting("rho")) { record.setting("rho") } else { "Auto" })
 }
 
 /// For each network and problem, the methods with the least cost: several if they tie, and none if none converged. A
@@ -200,7 +206,9 @@ fn best_of_each<'a>(records: &[&'a Record]) -> Vec<&'a Record> {
     let cost = CostColumn::leading(records);
     let bests = |records: &[&'a Record], auto_apart: bool| -> Vec<Spread<'a>> {
         let variants = by_settings(records, &variant_keys(records));
-        let groups = variants.iter().flat_map(|variant| group_by(variant, |record| auto_apart && is_auto(record)));
+        let groups = variants
+            .iter()
+            .flat_map(|variant| group_by(variant, |record| auto_rule(record).filter(|_| auto_apart).map(String::from)));
         groups.map(|group| Spread::best(&group, cost)).collect()
     };
     let first = under_first_conditions(records);

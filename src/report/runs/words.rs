@@ -2,6 +2,7 @@
 
 use crate::network::Statistics;
 use crate::results::Record;
+use crate::scenario::is_rule;
 use crate::scenario::{KEYS, Key, Role};
 use dadmm_plot::numbers::{brief, grouped};
 
@@ -101,7 +102,7 @@ pub fn label(record: &Record, keys: &[&str]) -> String {
             _ if *key == "method" => record.method_name().into(),
             word if value == "true" => word.into(),
             "" => value.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&value).into(),
-            letter if letter.chars().count() == 1 && value != "Auto" => format!("{letter} = {value}"),
+            letter if letter.chars().count() == 1 && !is_rule(&value) => format!("{letter} = {value}"),
             words => format!("{words} {value}"),
         }
     };

@@ -3,6 +3,7 @@
 use super::coded::{self, History};
 use super::wire::Encoding;
 use dadmm_base::random::Generator;
+use dadmm_linalg::{Triangle, add_scaled, difference};
 
 /// What the receiver on one link has from the messages that arrived.
 #[derive(Clone, Default, PartialEq)]
@@ -73,6 +74,30 @@ impl Codec {
         self.before.copy_from(copy);
         self.after.copy_from(copy);
         self.encode(values, random);
+    }
+
+    /// The same, in coordinates in which the `metric` is the plain length. The first vector of a message is a point. A second
+    /// is a multiplier, which is measured in the inverse metric.
+    pub fn encode_change_in(&mut self, metric: &Triangle, values: &[f64], copy: &ReceiverCopy, random: &mut Generator) {
+        let mut change = difference(values, &copy.values);
+        let (of_point, of_multiplier) = change.split_at_mut(metric.size());
+        let has_multiplier = !of_multiplier.is_empty();
+        metric.apply(of_point);
+        if has_multiplier {
+            metric.solve_transposed(of_multiplier);
+        }
+
+        self.before.copy_from(copy);
+        self.after.copy_from(copy);
+        self.after.values.fill(0.0);
+        self.encode(&change, random);
+
+        let (of_point, of_multiplier) = self.after.values.split_at_mut(metric.size());
+        metric.solve(of_point);
+        if has_multiplier {
+            metric.apply_transposed(of_multiplier);
+        }
+        add_scaled(&mut self.after.values, 1.0, &copy.values);
     }
 
     /// A message that stands by itself.

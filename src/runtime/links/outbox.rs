@@ -4,6 +4,7 @@ use super::counters::Traffic;
 use super::mailbox::Mailboxes;
 use super::phase::Moment;
 use super::transmitter::{Message, Transmitter};
+use dadmm_linalg::Triangle;
 
 /// Where one node sends. It leads to that node's neighbours only, and in a directed network only along its arcs.
 pub struct Outbox<'a> {
@@ -74,6 +75,20 @@ impl Outbox<'_> {
         scalars: &[f64],
         attachment: &[u8],
     ) {
+        self.send_in_metric(links, vector, scalars, attachment, None);
+    }
+
+    /// The same, where the two ends of each link both know a `metric` of the entries that it carries. A lossy encoding
+    /// then keeps its error small in that, and not entry by entry.
+    #[inline(always)]
+    pub(crate) fn send_in_metric(
+        &mut self,
+        links: impl Iterator<Item = usize>,
+        vector: &[f64],
+        scalars: &[f64],
+        attachment: &[u8],
+        metric: Option<&Triangle>,
+    ) {
         assert!(vector.len() <= self.mailboxes.size.vector, "a message is longer than its step allows");
         let on = self.on;
         let links = links.filter(move |&link| on.is_empty() || on[link]);
@@ -89,6 +104,7 @@ impl Outbox<'_> {
                 vector,
                 scalars,
                 attachment,
+                metric,
                 is_repeat: k > 0,
             };
             self.traffic.add(transmitter.transmit(&message, *self.moment, self.mailboxes));

@@ -11,6 +11,7 @@ use crate::network::Adjacency;
 use crate::runtime::encoding::codec::{Codec, ReceiverCopy};
 use crate::runtime::encoding::wire::draws;
 use dadmm_base::random::{Generator, Stream, generator, normal};
+use dadmm_linalg::Triangle;
 use std::sync::Arc;
 
 pub struct Message<'a> {
@@ -22,6 +23,7 @@ pub struct Message<'a> {
     pub vector: &'a [f64],
     pub scalars: &'a [f64],
     pub attachment: &'a [u8],
+    pub metric: Option<&'a Triangle>,
     /// Whether its vector is the same as the one before.
     pub is_repeat: bool,
 }
@@ -148,7 +150,10 @@ impl Transmitter {
         }
         if !(is_repeat && self.codec.suits(copy)) {
             share.gather(message.vector, &mut self.values);
-            self.codec.encode_change(&self.values, copy, random);
+            match message.metric {
+                None => self.codec.encode_change(&self.values, copy, random),
+                Some(metric) => self.codec.encode_change_in(metric, &self.values, copy, random),
+            }
         }
         share.scatter(self.codec.decoded(), as_decoded, End::Sender);
     }

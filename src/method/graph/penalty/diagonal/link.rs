@@ -2,6 +2,7 @@
 
 use super::review::{Estimates, Review};
 use super::rows::RowRegime;
+use crate::method::graph::penalty::tuning::Tuning;
 use crate::problem::{Structure, Vector, average_within_groups};
 use dadmm_linalg::set_scaled;
 use std::sync::Arc;
@@ -15,19 +16,6 @@ const LARGEST_GAIN: f64 = 1.2;
 const DUAL_STEP_DECAY: f64 = 750.0;
 /// Where a link that cannot adapt keeps ρ, as a multiple of the curvature. It is near to where ρ usually ends.
 const RESTING_RHO: f64 = 2.0;
-
-/// The constants with which a method adapts ρ. None depends on the problem or the network.
-#[derive(Debug, Clone, Copy)]
-pub struct Tuning {
-    /// The first ρ, as a multiple of the curvature.
-    pub start: f64,
-    /// How far one review may move ρ, as a logarithm.
-    pub gain: f64,
-    /// ρ is at rest when the ends move this many times as far as they are apart.
-    pub bias: f64,
-    /// The step on a multiplier, as a multiple of ρ. It is below the golden ratio, the limit for two-block ADMM.
-    pub dual_step: f64,
-}
 
 /// The stretch of a link's life that ends with a review.
 #[derive(Clone, Copy)]

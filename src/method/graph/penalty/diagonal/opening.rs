@@ -6,42 +6,19 @@ use super::rows::{RowRegime, own_rows};
 use crate::layout::{End, Share};
 use crate::method::setup::seat::{Seat, Setup};
 use crate::problem::{Vector, fill_zero_curvature};
-use crate::runtime::{Inbox, MessageSize, Outbox, Phase, Turns};
+use crate::runtime::{Inbox, MessageSize, Outbox};
 use dadmm_base::error::Failure;
 use dadmm_linalg::{add_scaled, squared_norm, update};
-use std::collections::VecDeque;
 use std::sync::Arc;
-
-/// For each node, the hops to the nearest that has data.
-fn hops_from_data(setup: &Setup) -> Vec<u32> {
-    let adjacency = &setup.network.adjacency;
-    let mut hops: Vec<u32> = setup.has_data.iter().map(|&has_data| if has_data { 0 } else { u32::MAX }).collect();
-    let mut queue: VecDeque<usize> = (0..adjacency.nodes()).filter(|&node| setup.has_data[node]).collect();
-    while let Some(node) = queue.pop_front() {
-        for neighbour in adjacency.neighbours(node) {
-            if hops[neighbour] == u32::MAX {
-                hops[neighbour] = hops[node] + 1;
-                queue.push_back(neighbour);
-            }
-        }
-    }
-    hops
-}
 
 /// Each node sends its curvature once on each link. One with no data waits until it has some, and passes on the mean.
 pub struct CurvatureExchange<V> {
     curvature: V,
 }
 
-pub fn phases(setup: &Setup) -> Vec<Phase> {
-    if setup.rho.is_some() || setup.network.edges() == 0 {
-        return Vec::new();
-    }
+pub fn message_size(setup: &Setup) -> MessageSize {
     let structure = setup.structure();
-    let size = MessageSize { vector: structure.longest_vector(), scalars: structure.rows_matter().into() };
-    let turns =
-        if setup.has_data.contains(&false) { Turns::Listed(hops_from_data(setup).into()) } else { Turns::Together };
-    vec![Phase::new(turns, size)]
+    MessageSize { vector: structure.longest_vector(), scalars: structure.rows_matter().into() }
 }
 
 impl<V: Vector> CurvatureExchange<V> {

@@ -1,4 +1,11 @@
-//! One review of one link's penalties: residual balancing, for each coordinate. `docs/auto.md` gives the formulas.
+//! One review of one link's penalties: residual balancing, for each coordinate. With r the distance between the ends, s
+//! how far they just moved, and g the gain,
+//!
+//! ```text
+//! imbalance = (bias·r − s) / (bias·r + s)
+//! a         = g · (0.65 · the whole link's imbalance + 0.35 · the coordinate's imbalance)
+//! ρ         ← ρ · (2 + a)/(2 − a)
+//! ```
 //!
 //! Both ends of a link work this out from the same numbers by the same arithmetic, so they agree to the last bit without
 //! a message. That is why every formula here is symmetric in `own` and `theirs`.
