@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import topohub
-from sklearn.datasets import load_diabetes, load_digits
+from sklearn.datasets import load_breast_cancer, load_diabetes, load_digits
 
 HERE = Path(__file__).parent
 
@@ -21,6 +21,10 @@ def main() -> None:
     digits = load_digits()
     rows = [[*row, target] for row, target in zip(digits.data, digits.target, strict=True)]
     write_table("digits.csv", [*digits.feature_names, "digit"], rows)
+
+    cancer = load_breast_cancer()
+    rows = [[*row, target] for row, target in zip(cancer.data, cancer.target, strict=True)]
+    write_table("breast-cancer.csv", [*cancer.feature_names, "benign"], rows)
 
     geant = topohub.get("sndlib/geant")
     names = {node["id"]: node["name"].split(".")[-1] for node in geant["nodes"]}
