@@ -7,6 +7,7 @@ mod cholesky;
 mod decompose;
 mod equilibrate;
 mod exponential;
+mod expression;
 mod four_rows;
 mod kernels;
 mod matrix;
@@ -24,6 +25,7 @@ pub use decompose::{
 };
 pub use equilibrate::{Scaling, equilibrate};
 pub use exponential::exp_of_negative;
+pub use expression::{Coefficient, Expression, Limits, Product};
 pub use four_rows::{add_rows, four_dots, four_rows, weighted_products};
 pub use kernels::*;
 pub use matrix::{Entry, Matrix, Row, SparseRows};

@@ -1,0 +1,65 @@
+//! The optimality conditions with some rows held at their limits, as one sparse system:
+//!
+//! ```text
+//! ⎡ H + δI   Aᵀ ⎤ ⎡ d ⎤
+//! ⎣ A       −E  ⎦ ⎣ y ⎦
+//! ```
+//!
+//! The diagonal E is how far each row gives way under a unit of its multiplier. With δ and E positive, the system has an LDLᵀ
+//! factorization in any order. So the order is chosen once, with room for every row.
+
+use crate::hessian::Hessian;
+use crate::program::Row;
+use clarabel::algebra::CscMatrix;
+use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
+
+pub struct Kkt {
+    factors: QDLDLFactorisation<f64>,
+    values: Vec<f64>,
+    /// 0, 1, 2 and so on, for each of the values.
+    places: Vec<usize>,
+}
+
+impl Kkt {
+    pub fn new(hessian: &Hessian, rows: &[Row]) -> Option<Self> {
+        let variables = hessian.upper.n;
+        let mut starts = hessian.upper.colptr.clone();
+        let mut indices = hessian.upper.rowval.clone();
+        for (i, row) in rows.iter().enumerate() {
+            indices.extend(row.expression.variables());
+            indices.push(variables + i);
+            starts.push(indices.len());
+        }
+        let size = variables + rows.len();
+        let values = vec![1.0; indices.len()];
+        let pattern = CscMatrix::new(size, size, starts, indices, values.clone());
+        let settings = QDLDLSettings { logical: true, regularize_enable: false, ..QDLDLSettings::default() };
+        let factors = QDLDLFactorisation::new(&pattern, Some(settings)).ok()?;
+        Some(Self { factors, places: (0..values.len()).collect(), values })
+    }
+
+    /// `give` is a row's entry of E, or `None` if the row is left out. Returns whether the system could be factored.
+    pub fn factor(&mut self, hessian: &Hessian, delta: f64, rows: &[Row], give: impl Fn(usize) -> Option<f64>) -> bool {
+        self.values.clone_from(&hessian.upper.nzval);
+        for place in hessian.diagonal_places() {
+            self.values[place] += delta;
+        }
+        for (i, row) in rows.iter().enumerate() {
+            let give = give(i);
+            self.values.extend(row.expression.linear.iter().map(|term| if give.is_some() { term.value } else { 0.0 }));
+            self.values.push(-give.unwrap_or(1.0));
+        }
+        self.factors.update_values(&self.places, &self.values);
+        self.factors.refactor().is_ok()
+    }
+
+    /// Of the last factorization.
+    pub fn positive_pivots(&self) -> usize {
+        self.factors.positive_inertia()
+    }
+
+    /// The right side is replaced by d and y.
+    pub fn solve(&mut self, right_side: &mut [f64]) {
+        self.factors.solve(right_side);
+    }
+}
