@@ -163,3 +163,31 @@ fn arrays() {
         Ok(())
     });
 }
+
+#[test]
+fn models() {
+    let samples: [&[u8]; 2] = [
+        b"max\n o: 3x - y + 7 - [ 2 x ^2 + 2 x * y ] / 2\nst\n c: 1 <= x + y <= 4\nbounds\n x <= 5\n y free\nend\n",
+        b"NAME\nROWS\n N o\n E c\nCOLUMNS\n x o 3 c 1\n y c 1\nRHS\n r c 4\nRANGES\n r c -3\nBOUNDS\n UP b x 5\n FR b y\nQUADOBJ\n x x 2\nENDATA\n",
+    ];
+    fuzz(&samples, |path| {
+        let model = read_model(path, &mut Vec::new())?;
+        let zeros = vec![0.0; model.variables.len()];
+        assert!(model.objective.value(&zeros).is_finite());
+        assert!(model.constraints.iter().all(|row| row.limits.excess(row.expression.value(&zeros)).is_finite()));
+        Ok(())
+    });
+}
+
+#[test]
+fn grids() {
+    let sample = b"function mpc = a\nmpc.version = '2';\nmpc.baseMVA = 100;\n\
+        mpc.bus = [1 3 0 0 0 0 1 1 0 1 1 1 1; 2 1 9 0 0 0 2 1 0 1 1 1 1];\nmpc.gen = [1 0 0 0 0 1 1 1 50 0];\n\
+        mpc.branch = [\n1 2 0 0.1 0 0 0 0 0 0 1 -30 30 % a line\n];\nmpc.gencost = [2 0 0 2 9 0];\nmpc.names = {'a'};\n";
+    fuzz(&[sample], |path| {
+        let case = read_case(path, &mut Vec::new())?;
+        assert!(case.branches.iter().all(|branch| branch.from.max(branch.to) < case.buses.len()));
+        let _ = read_areas(path, &case);
+        Ok(())
+    });
+}

@@ -7,5 +7,6 @@ pub mod lines;
 pub mod names;
 pub mod number;
 pub mod other_tables;
+pub mod pattern;
 pub mod records;
 pub mod totals;
