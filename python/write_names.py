@@ -16,8 +16,9 @@ from dadmm import _native
 ROOT = Path(__file__).parents[1]
 OUTPUT = ROOT / "python/dadmm/_names.py"
 # Where a name is in several of them, its arguments come in this order.
-READERS = """Topology Source Missing Problem Loss Regularizer Constraint Encoding Weights Runtime Reference Rho StepSize
-Variables Split Order Acceleration Quantity Measure Outage Spacing Stop Links Deal""".split()
+READERS = """Topology Source Missing Areas Problem Convention Loss Regularizer Constraint Encoding
+Weights Runtime Reference Rho StepSize Variables Split Order Acceleration Quantity Measure Outage Spacing
+Stop Links Deal""".split()
 # These take one value, where a list would be a sweep elsewhere.
 NOT_SWEPT = {"Stop", "Outage", "Runtime"}
 RENAMED = {"lambda": "lam", "Node": "NodeFailure"}
@@ -28,13 +29,16 @@ NAMES_BY_TYPE = {
     "PathBuf": "path",
     "Lambda": "lam",
     "f64": "c",
+    "usize": "count",
     "Vec<Topology>": "networks",
     "Vec<(usize, usize)>": "pairs",
 }
 TYPES = {
     **dict.fromkeys(["usize", "u32"], "Swept[int]"),
-    **dict.fromkeys(["Loss", "Regularizer", "Constraint", "Order", "Measure", "Missing"], "Swept[Name]"),
-    **dict.fromkeys(["Tolerances", "Energy"], "abc.Mapping[str, float]"),
+    **dict.fromkeys(
+        ["Loss", "Regularizer", "Constraint", "Order", "Measure", "Missing", "Areas", "Convention"], "Swept[Name]"
+    ),
+    **dict.fromkeys(["Tolerances", "Energy", "Within"], "abc.Mapping[str, float]"),
     **dict.fromkeys(["Box<Topology>", "Name", "String"], "Any"),
     "f64": "Swept[float]",
     "bool": "Swept[bool]",

@@ -11,6 +11,9 @@ pub enum Layout {
     /// Node p holds those in `held[p]`, which rise. A collector has no list and holds them all. Messages carry only
     /// what both ends hold.
     Local { held: Arc<Vec<Vec<u32>>> },
+    /// The same for the entries that links carry, of which node p has a use for `used[p]` and forwards the rest. Its
+    /// estimate is another vector, with the entries `estimated[p]` of the solution.
+    Agents { held: Arc<Vec<Vec<u32>>>, used: Arc<Vec<Vec<u32>>>, estimated: Arc<Vec<Vec<u32>>>, solution_length: usize },
 }
 
 /// The entries of its ends' vectors that a link carries.
@@ -76,19 +79,33 @@ impl Share {
     }
 }
 
+fn count_each(lists: &[Vec<u32>], length: usize) -> Vec<f64> {
+    let mut counts = vec![0.0; length];
+    for &j in lists.iter().flatten() {
+        counts[j as usize] += 1.0;
+    }
+    counts
+}
+
 impl Layout {
     /// With local variables, the coordinates of each node.
     pub fn held(&self) -> Option<&[Vec<u32>]> {
         match self {
-            Self::Local { held } => Some(held),
+            Self::Local { held } | Self::Agents { held, .. } => Some(held),
             _ => None,
         }
+    }
+
+    /// The same without those that it only forwards.
+    pub fn used(&self) -> Option<&[Vec<u32>]> {
+        if let Self::Agents { used, .. } = self { Some(used) } else { self.held() }
     }
 
     /// Where entry k of a node's estimate lies in the solution.
     pub fn place_in_solution(&self, node: usize, k: usize) -> usize {
         match self {
             Self::Blocks { starts } => starts[node] + k,
+            Self::Agents { estimated, .. } => estimated[node][k] as usize,
             _ => self.place_in_consensus(node, k),
         }
     }
@@ -106,14 +123,13 @@ impl Layout {
         match self {
             Self::Shared => vec![nodes as f64; length],
             Self::Blocks { .. } => vec![1.0; length],
-            Self::Local { held } => {
-                let mut counts = vec![0.0; length];
-                for &j in held.iter().flatten() {
-                    counts[j as usize] += 1.0;
-                }
-                counts
-            }
+            Self::Local { held: lists } | Self::Agents { estimated: lists, .. } => count_each(lists, length),
         }
+    }
+
+    /// For each of the `dimension` entries that the nodes agree on, how many of the `nodes` with data use it.
+    pub fn user_counts(&self, dimension: usize, nodes: usize) -> Vec<f64> {
+        self.used().map_or_else(|| vec![nodes as f64; dimension], |used| count_each(used, dimension))
     }
 
     /// The variables that both ends of a link hold.

@@ -62,6 +62,8 @@ mod problem;
 
 mod data;
 
+mod agents;
+
 mod network;
 
 mod cluster;

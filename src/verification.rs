@@ -15,9 +15,27 @@ pub struct Claim {
     /// What it allows beyond that in each entry of the solution, and of its gradient.
     pub primal: f64,
     pub dual: f64,
+    /// Whether the check is itself the stopping test, and so must find all of that accuracy.
+    pub is_strict: bool,
+}
+
+/// The least cost of a team of agents.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct OptimalCost {
+    pub value: f64,
+    /// What a gap is relative to: the value's magnitude, unless that is nearly zero.
+    pub scale: f64,
 }
 
 impl Claim {
+    /// The relative error that the check allows at a point whose largest entry is this.
+    pub fn tolerance(self, largest: f64) -> f64 {
+        if self.is_strict {
+            return self.relative;
+        }
+        Self::allowed_share(self.relative + self.primal / largest.max(f64::MIN_POSITIVE)).min(0.1)
+    }
+
     /// The relative error that the check allows, where this one is claimed. A residual is not a distance, and honest
     /// ones understate it by the conditioning of the problem and the network. So half the claimed digits must hold.
     pub fn allowed_share(claimed: f64) -> f64 {
@@ -42,6 +60,11 @@ impl Neighbourhood {
         let of_dual = claim.dual * curvature.iter().map(|curvature| curvature.recip()).sum::<f64>().sqrt();
         let share = Claim::allowed_share(claim.relative + (of_primal + of_dual) / size);
         Self { curvature, radius: share * size, share }
+    }
+
+    /// For a check that has itself seen to it that the nodes agree.
+    pub fn everywhere(length: usize) -> Self {
+        Self { curvature: vec![0.0; length], radius: 0.0, share: 0.0 }
     }
 
     /// Whether the objective has about the same value at two points.

@@ -16,6 +16,7 @@ __all__ = [
     "Accuracy",
     "Adjacency",
     "Arcs",
+    "Area",
     "AsGiven",
     "AugDgm",
     "Auto",
@@ -27,6 +28,7 @@ __all__ = [
     "BestConstant",
     "Box",
     "Bpdn",
+    "Buses",
     "Bytes",
     "Central",
     "ChebyshevGossip",
@@ -41,9 +43,11 @@ __all__ = [
     "Consensus",
     "CovarianceSelection",
     "DAdmm",
+    "DcOpf",
     "Deal",
     "Dense",
     "Dgd",
+    "Diagonal",
     "Diging",
     "DirectedRing",
     "Disagreement",
@@ -66,6 +70,8 @@ __all__ = [
     "File",
     "FirstNode",
     "Fit",
+    "FromData",
+    "FullMatrix",
     "Gap",
     "Generalized",
     "GeneralizedLasso",
@@ -88,6 +94,7 @@ __all__ = [
     "L1",
     "L2",
     "Lad",
+    "LargestEntry",
     "Lasso",
     "Lazy",
     "Lead",
@@ -102,10 +109,12 @@ __all__ = [
     "Log",
     "Logistic",
     "LogisticRegression",
+    "Matpower",
     "Matrix",
     "MaxDegree",
     "Messages",
     "Metropolis",
+    "Models",
     "Mpi",
     "Msda",
     "Multipliers",
@@ -119,11 +128,13 @@ __all__ = [
     "Opapc",
     "OverL",
     "Pairs",
+    "Parts",
     "Path",
     "PerNode",
     "PgExtra",
     "Pool",
     "Positions",
+    "PowerModels",
     "PrimalResidual",
     "Program",
     "ProxSkip",
@@ -188,6 +199,7 @@ __all__ = [
     "WorstNode",
     "WorstNodeEnergy",
     "ZeroOne",
+    "Zone",
 ]
 METHOD_NAMES = [
     "DAdmm",
@@ -411,6 +423,8 @@ class Adjacency(Value):
 class File(Value):
     """A network's file.
 
+    A file of `bus,area` lines gives the `areas`.
+
     A file of `weights`.
 
     A file with the `reference` x*."""
@@ -428,6 +442,13 @@ class Positions(Value):
     path: FilePath
     radius: Swept[float]
     largest_component: Swept[bool] | None = None
+
+
+class FromData(Value):
+    """The `network` links agents that share a variable, and areas that a line joins, as it does when the key is
+    left out.
+
+    The `problem` is the sum of the agents' own, as it is when the key is left out."""
 
 
 @dataclass(repr=False)
@@ -581,12 +602,51 @@ class SensorGrid(Value):
     noise: Swept[float] | None = None
 
 
+@dataclass(repr=False)
+class Models(Value):
+    """An MPS or LP file for each agent: the path has a `*`. Rows whose names match `coupled` are added up over the
+    files."""
+
+    path: FilePath
+    coupled: abc.Sequence[str] | None = None
+
+
+@dataclass(repr=False)
+class Matpower(Value):
+    """A power grid in MATPOWER's format, whose areas are agents.
+
+    The `convention` of `rundcopf`: the susceptance 1/(x · tap), with phase shifts."""
+
+    path: FilePath | None = None
+    areas: Swept[Name] | None = None
+
+
 class Refuse(Value):
     """A table with a missing value is an error."""
 
 
 class Drop(Value):
     """A table's rows with a missing value are left out."""
+
+
+class Area(Value):
+    """The `areas` are those of the case's own column."""
+
+
+class Zone(Value):
+    """The `areas` are the case's loss zones."""
+
+
+class Buses(Value):
+    """Each bus is one of the `areas`."""
+
+
+@dataclass(repr=False)
+class Parts(Value):
+    """So many connected `areas` of like size, with few lines between them."""
+
+    _is_positional = True
+    count: Swept[int]
 
 
 class Average(Value):
@@ -740,6 +800,17 @@ class Fit(Value):
     constraint: Swept[Name] | None = None
 
 
+@dataclass(repr=False)
+class DcOpf(Value):
+    """DC optimal power flow, by the areas of a `Matpower` case."""
+
+    convention: Swept[Name] | None = None
+
+
+class PowerModels(Value):
+    """The `convention` of PGLib's baseline: the susceptance x/(r² + x²), with no taps or shifts."""
+
+
 class Squared(Value):
     """The loss ½(z − b)²."""
 
@@ -890,6 +961,14 @@ class Skip(Value):
     """No `reference` x* is found, so errors are not known."""
 
 
+class Diagonal(Value):
+    """A `rho` for each link and coordinate, which follows the residuals."""
+
+
+class FullMatrix(Value):
+    """A matrix in place of `rho`, which starts from the nodes' curvatures. On the graph, each link learns its own."""
+
+
 @dataclass(repr=False)
 class OverL(Value):
     """A step size of c over the largest Lipschitz constant of a node's gradient."""
@@ -962,6 +1041,10 @@ class Stacked(Value):
     """The error is that of all the nodes' estimates, end to end."""
 
 
+class LargestEntry(Value):
+    """The error is the largest of any entry at any node, over the largest entry of x*."""
+
+
 @dataclass(repr=False)
 class Link(Value):
     """A link that fails at a step, for good or until another. Its ends go by their names."""
@@ -990,8 +1073,8 @@ class Log(Value):
 
 @dataclass(repr=False)
 class Stop(Value):
-    """A run converges when any test that is given holds. `residuals` has `abs` and `rel`. With only `max_steps`, a
-    run has a fixed length."""
+    """A run converges when any test that is given holds. `residuals` has `abs` and `rel`, and `within` has `cost`
+    and `mismatch`. With only `max_steps`, a run has a fixed length."""
 
     error: float | None = None
     max_steps: int | None = None
@@ -999,6 +1082,8 @@ class Stop(Value):
     gap: float | None = None
     residuals: abc.Mapping[str, float] | None = None
     h_norm: float | None = None
+    within: abc.Mapping[str, float] | None = None
+    optimality: float | None = None
     in_network: bool | None = None
     every_part: bool | None = None
 

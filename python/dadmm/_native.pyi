@@ -53,6 +53,9 @@ class Node:
     def out_degree(self) -> int:
         """The number of links on which the node's next message will go out."""
     @property
+    def shared(self) -> list[NDArray[np.intp]]:
+        """For each link, the positions of the entries that both of its ends hold, in an order on which they agree."""
+    @property
     def lipschitz(self) -> float | None:
         """A Lipschitz constant of `gradient`, if the cost knows one."""
     @property
@@ -67,7 +70,10 @@ class Node:
     def prox(self, v: ArrayLike, step: ArrayLike) -> _Vector:
         """The minimizer of g(x) + ‖x − v‖² / (2 step), where g is the rest of f."""
     def solve(self, w: ArrayLike, t: ArrayLike) -> _Vector:
-        """The minimizer of f(x) − wᵀx + ½ Σ t_j x_j². t is one positive number, or one for each entry."""
+        """The minimizer of f(x) − wᵀx + ½ Σ t_j x_j². t is one positive number, or one for each entry.
+
+        Among agents an entry of t may be zero, and the answer becomes the node's estimate.
+        """
 
 @final
 class Store:
@@ -97,6 +103,7 @@ class Request:
     def add_file(self, stem: str, extension: str, contents: bytes) -> str: ...
     def add_method(self, name: str, begin: Callable[[Node, str], object], steps: int, by_colour: bool) -> None: ...
     def set_costs(self, dimension: int, costs: Sequence[object]) -> None: ...
+    def set_agents(self, forms: Sequence[object]) -> None: ...
     def set_optimum(self, optimum: list[float]) -> None: ...
     def run(
         self,
@@ -104,7 +111,7 @@ class Request:
         jobs: int | None,
         resume: bool,
         show: Callable[[int, int, float, int, float | None, str | None], None],
-    ) -> tuple[Store, list[str]]: ...
+    ) -> tuple[Store, list[str], dict[str, list[list[float]]]]: ...
 
 def command(words: list[str]) -> int: ...
 def vocabulary() -> str: ...

@@ -1,5 +1,6 @@
 """Results, read from the files that the simulator keeps in memory."""
 
+import csv
 import io
 import json
 import re
@@ -20,10 +21,12 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+    from ._cvxpy import Agents
+
 __all__ = ["Run", "RunWarning", "Runs", "load"]
 
 # JSON has no infinity, so these may come as text.
-MAY_BE_INFINITE = ("error", "objective", "gap", "consensus", "optimal_objective")
+MAY_BE_INFINITE = ("error", "objective", "gap", "consensus", "optimal_objective", "violation", "mismatch")
 SHOWN = ("status", "steps", "slots", "messages", "bytes", "gradients", "inner_steps", "error", "test_accuracy")
 
 
@@ -77,6 +80,9 @@ class Run:
     def __init__(self, store: Store, place: int, row: dict[str, Any]) -> None:
         self._store = store
         self._place = place
+        # Of a run that was given CVXPY problems: those, and the multipliers of each one's own constraints.
+        self._agents: Agents | None = None
+        self._multipliers: list[list[float]] = []
         self._row: dict[str, Any] = row | {name: float(row[name]) for name in MAY_BE_INFINITE if row[name] is not None}
         self._row |= {name: value for name, value in _parameters(row["parameters"]).items() if row.get(name) is None}
 
@@ -107,6 +113,33 @@ class Run:
         if table is None:
             raise ValueError(f"the run {self.run} was stored without its {file}")
         return table
+
+    def _by_name(self, file: str) -> dict[str, float]:
+        rows = list(csv.reader(io.StringIO((self._store.file(self._place, file) or b"").decode())))
+        return {_as_written(name): float(value or "nan") for name, value, *_ in rows[1:]}
+
+    def _answer(self, what: Any, file: str) -> "tuple[dict[str, float], Agents | None]":
+        """The values in a file, and the agents that can read `what` from them unless it is a name."""
+        if not self._by_name("solution.csv"):
+            raise ValueError(f"the run {self.run} has no solution: it ended as {self.status}")
+        values = self._by_name(file)
+        if isinstance(what, str | int):
+            if str(what) not in values:
+                raise KeyError(f"the {file} of this run has no `{what}`")
+            return values, None
+        if self._agents is None:
+            raise TypeError("this run was not given CVXPY problems, so ask for it by name")
+        return values, self._agents
+
+    def value(self, variable: Any) -> Any:
+        """The value at the solution of a CVXPY variable or expression, in its shape, or of an entry by its name."""
+        solution, agents = self._answer(variable, "solution.csv")
+        return agents.value(variable, solution) if agents else solution[str(variable)]
+
+    def price(self, constraint: Any) -> Any:
+        """The multiplier of a CVXPY constraint, with CVXPY's shape and sign; or a price by its name."""
+        prices, agents = self._answer(constraint, "prices.csv")
+        return agents.price(constraint, prices, self._multipliers) if agents else prices[str(constraint)]
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -141,7 +174,7 @@ class Run:
 
     @cached_property
     def prices(self) -> "pd.Series[float] | None":
-        """The dual variable, where that is what the nodes agree on."""
+        """The dual variable, where that is what the nodes agree on; or the prices of coupled rows or buses."""
         table = self._table("prices.csv", "name")
         return None if table is None else table["value"]
 
@@ -191,7 +224,10 @@ class Runs(Sequence[Run]):
         if not isinstance(other, Runs | Run):
             return NotImplemented
         places = other._places if isinstance(other, Runs) else [other._place]
-        return Runs(self._store.joined(self._places, other._store, places))
+        joined = Runs(self._store.joined(self._places, other._store, places))
+        for new, old in zip(joined, [*self, *(other if isinstance(other, Runs) else [other])], strict=False):
+            new._agents, new._multipliers = old._agents, old._multipliers
+        return joined
 
     def __radd__(self, other: int) -> "Runs":
         """So that `sum` works, which starts from 0."""
@@ -235,6 +271,8 @@ class Runs(Sequence[Run]):
             raise ValueError("there are no runs to plot")
         if any(x in _parameters(run._row["parameters"]) and x not in self._store.swept(self._places) for run in self):
             x = "parameters"
+        if y is None and any(run.mismatch is not None for run in self):
+            y = "mismatch"
         if y is None:
             y = "error" if any(run.error is not None for run in self) else "primal_residual"
         axes, notes = plot(self._store, self._places, x, y, only, best, ax)

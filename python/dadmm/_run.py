@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any, NoReturn, Protocol
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,9 @@ from ._results import Run, Runs, RunWarning
 from ._settings import Figure
 from ._spelling import Speller
 from ._value import FilePath, Name, Swept
+
+if TYPE_CHECKING:
+    from ._cvxpy import Agents
 
 __all__ = ["Cost", "run"]
 
@@ -50,9 +53,19 @@ def _set_costs(request: Request, costs: Sequence[Cost]) -> None:
     request.set_costs(int(costs[0].dimension), costs)
 
 
+def _set_agents(request: Request, problems: Any, coupling: Any) -> "Agents":
+    try:
+        from ._cvxpy import Agents
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(f"`agents` are CVXPY problems, and need that package: {error}") from error
+    agents = Agents(problems, coupling)
+    request.set_agents(agents.cone_forms())
+    return agents
+
+
 def _warning(run: Run) -> str:
     is_program = bool(run.parameters)
-    if is_program and run.iterations > 1 and run.trace["error"].nunique() == 1:
+    if is_program and run.mismatch is None and run.iterations > 1 and run.trace["error"].nunique() == 1:
         return f"{run.run}: the error never changed; does the method set `node.estimate`?"
     return f"{run.run}: {'; '.join(run.warnings)}"
 
@@ -101,6 +114,8 @@ def run(
     record: Name | Sequence[Name] | None = None,
     figures: Figure | Sequence[Figure] | None = None,
     costs: Sequence[Cost] | None = None,
+    agents: Sequence[Any] | Mapping[Any, Any] | None = None,
+    coupling: Any = None,
     optimum: ArrayLike | None = None,
     out: FilePath | None = None,
     jobs: int | None = None,
@@ -116,6 +131,8 @@ def run(
     data: `(A, b)`, values with no target, or data such as `SparseSignal(...)`. A may be an array, a sparse matrix or a
         frame, and its rows are dealt to the nodes.
     costs: a `Cost` for each node, in place of `data` and `problem`.
+    agents: a CVXPY problem for each node, in place of `data` and `problem`: a list, or a dict by the nodes' names.
+    coupling: a list of affine constraints over several agents' variables.
     optimum: the x* from which errors are measured, if dadmm is not to find it.
     out: a folder for the results, the plots and the report. With `resume`, finished runs in it are kept, unless they
         had a part that was given as a Python object.
@@ -123,11 +140,15 @@ def run(
     progress: whether to show it. The default is to, in a terminal or a notebook.
     """
     keys = dict(locals())
-    for name in ("path", "costs", "optimum", "out", "jobs", "resume", "progress"):
+    for name in ("path", "costs", "agents", "coupling", "optimum", "out", "jobs", "resume", "progress"):
         del keys[name]
     keys = keys.pop("unknown") | keys
     if costs is not None and (data is not None or problem is not None):
         raise ValueError("`costs` take the place of `data` and `problem`, so give one or the other")
+    if agents is not None and (data is not None or problem is not None or costs is not None):
+        raise ValueError("`agents` take the place of `data`, `problem` and `costs`, so give one or the other")
+    if coupling is not None and agents is None:
+        raise ValueError("`coupling` joins `agents`; for model files there is `Models(coupled=)`")
     if optimum is not None and reference is not None:
         raise ValueError("`optimum` takes the place of `reference`, so give one or the other")
     if jobs is not None and jobs < 1:
@@ -142,13 +163,16 @@ def run(
         raise TypeError(f"`{next(iter(unknown))}` is no argument of `run`")
     if costs is not None:
         _set_costs(request, costs)
+    team = None if agents is None else _set_agents(request, agents, coupling)
     if optimum is not None:
         request.set_optimum(numbers(optimum, "`optimum`").ravel().tolist())
     line = Progress(progress)
     try:
-        store, notes = request.run(out, jobs, resume, line.show)
+        store, notes, multipliers = request.run(out, jobs, resume, line.show)
     finally:
         line.wipe()
     runs = Runs(store)
+    for each in runs:
+        each._agents, each._multipliers = team, multipliers.get(each.run, [])
     _warn(speller.notes + notes, runs)
     return runs

@@ -18,7 +18,7 @@ struct Column {
     cell: fn(&RunSummary) -> Option<String>,
 }
 
-const COLUMNS: [Column; 12] = [
+const COLUMNS: [Column; 14] = [
     Column { name: "steps", cell: |run| Some(grouped(run.steps as u64)) },
     Column { name: "slots", cell: |run| Some(grouped(run.slots)) },
     Column { name: "messages", cell: |run| Some(grouped(run.messages)) },
@@ -27,7 +27,16 @@ const COLUMNS: [Column; 12] = [
     Column { name: "inner steps", cell: |run| (run.inner_steps > 0).then(|| grouped(run.inner_steps)) },
     Column { name: "rank bytes", cell: |run| run.rank_bytes.map(grouped) },
     Column { name: "network s", cell: |run| (run.network_seconds > 0.0).then(|| brief(run.network_seconds)) },
-    Column { name: "error", cell: |run| run.error.map(|error| format!("{error:.1e}")) },
+    Column {
+        name: "error",
+        cell: |run| run.error.filter(|_| run.mismatch.is_none()).map(|error| format!("{error:.1e}")),
+    },
+    // The optimum of agents need not be unique, so these take the place of the error.
+    Column {
+        name: "objective",
+        cell: |run| run.mismatch.and(run.objective).map(|objective| format!("{objective:.6e}")),
+    },
+    Column { name: "mismatch", cell: |run| run.mismatch.map(|mismatch| format!("{mismatch:.1e}")) },
     Column { name: "accuracy", cell: |run| run.accuracy.map(percent) },
     Column { name: "held out", cell: |run| run.test_accuracy.map(percent) },
     Column { name: "given", cell: |run| (!run.given.is_empty()).then(|| run.given.clone()) },

@@ -50,7 +50,9 @@ pub fn read_source(source: &Source, context: Context, selection: &Selection, not
             let data = SourceData::new(a, given.b.clone());
             Ok(SourceData { class_names: given.class_names.clone(), sizes: given.sizes.clone(), ..data })
         }
-        Source::Absent => Ok(SourceData::new(selection.of(&Matrix::dense(0, 0, Vec::new())), Vec::new())),
+        Source::Absent | Source::Models { .. } | Source::Matpower { .. } | Source::GivenAgents(_) => {
+            Ok(SourceData::new(selection.of(&Matrix::dense(0, 0, Vec::new())), Vec::new()))
+        }
         generator => generate(generator, context, selection),
     }
 }

@@ -1,5 +1,6 @@
 //! The data that a scenario can name.
 
+use crate::agents::{AgentSource, Areas};
 use dadmm_formats::{Array, Column, Missing, Selection};
 use dadmm_linalg::Matrix;
 use serde::Deserialize;
@@ -104,6 +105,21 @@ pub enum Source {
         #[serde(default)]
         noise: f64,
     },
+    /// An MPS or LP file for each agent: the path has a `*`. Rows whose names match `coupled` are added up over the files.
+    Models {
+        path: PathBuf,
+        #[serde(default)]
+        coupled: Vec<String>,
+    },
+    /// A power grid in MATPOWER's format, whose areas are agents.
+    Matpower {
+        path: PathBuf,
+        #[serde(default)]
+        areas: Option<Areas>,
+    },
+    /// From the calling program.
+    #[serde(skip)]
+    GivenAgents(Arc<dyn AgentSource>),
     /// From the calling program.
     #[serde(skip)]
     Given(Arc<Arrays>),
@@ -181,10 +197,23 @@ pub struct NodeFiles {
 impl Source {
     pub fn is_random(&self) -> bool {
         use Source::*;
-        !matches!(
-            self,
-            Matrix { .. } | Table { .. } | Series { .. } | Libsvm(_) | Values(_) | PerNode { .. } | Given(_) | Absent
-        )
+        !self.has_agents()
+            && !matches!(
+                self,
+                Matrix { .. }
+                    | Table { .. }
+                    | Series { .. }
+                    | Libsvm(_)
+                    | Values(_)
+                    | PerNode { .. }
+                    | Given(_)
+                    | Absent
+            )
+    }
+
+    /// Whether it gives each node a problem of its own, and no rows.
+    pub fn has_agents(&self) -> bool {
+        matches!(self, Self::Models { .. } | Self::Matpower { .. } | Self::GivenAgents(_))
     }
 
     pub fn depends_on_nodes(&self) -> bool {

@@ -73,7 +73,7 @@ impl Experiment {
         self
     }
 
-    fn with_source(mut self, call: &str, source: Source) -> Self {
+    pub(crate) fn with_source(mut self, call: &str, source: Source) -> Self {
         self.given.data = Some(source);
         self.mark_as_given("data", call);
         self

@@ -68,6 +68,7 @@ fn rows() -> Vec<Row> {
         ]),
         problems(&["CovarianceSelection(lambda: 1)"]),
         problems(&["Exchange", "Sharing(lambda: 1)"]),
+        option("Agents", "FromData", |_| {}),
         option("More than two classes", "Fit(loss: Logistic, penalty: L2(1))", |usage| usage.many_classes = true),
         option("`split: Columns`", "LeastSquares", |usage| usage.split = Split::Columns),
         option("`variables: Local`", "LeastSquares", |usage| usage.local_variables = true),

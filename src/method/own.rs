@@ -3,20 +3,26 @@
 use super::setup::definition::{Communication, Definition};
 use super::setup::outline::{Outline, star};
 use super::setup::seat::{Seat, Setup};
+use crate::problem::{LastSolve, Shape};
 use crate::runtime::{CheckedNode, FirstOrder, Inbox, Node, Outbox, Phase, Plan, Progress, Turns};
 use dadmm_base::error::Failure;
-use dadmm_base::threads::Host;
-use std::sync::Arc;
+use dadmm_base::threads::{Host, lock};
+use std::sync::{Arc, Mutex};
 
 /// What holds for each of them. Its name and its plan are in the [`OwnMethod`].
 static ON_THE_GRAPH: Definition = Definition {
     parameters: &["rho", "step_size", "weights", "batch"],
     takes_one_way_links: true,
+    takes_agents: true,
     ..Definition::new("", "", |_| unreachable!("a method of one's own makes its own plan"))
 };
 
-static WITH_A_COLLECTOR: Definition =
-    Definition { communication: Communication::Star, parameters: &["rho", "step_size", "batch"], ..ON_THE_GRAPH };
+static WITH_A_COLLECTOR: Definition = Definition {
+    communication: Communication::Star,
+    parameters: &["rho", "step_size", "batch"],
+    takes_agents: false,
+    ..ON_THE_GRAPH
+};
 
 /// One that an interpreter runs has parameters of its own.
 static INTERPRETED: Definition = Definition { parameters: &["parameters", "weights", "batch"], ..ON_THE_GRAPH };
@@ -109,7 +115,7 @@ impl OwnMethod {
             let is_second_half = phases.last().is_some_and(|before| !before.ends_step);
             let is_answered = tree.is_some() && self.steps.get(k + 1).is_some_and(|next| next.senders != step.senders);
             let ends_step = is_second_half || !is_answered;
-            let length = step.vectors * setup.structure().dimension;
+            let length = step.vectors * setup.structure().longest_vector();
             phases.push(Phase { may_be_silent: true, ends_step, ..Phase::of_estimates(turns, length) });
         }
         let plan = Outline { tree, initialization: Vec::new(), phases }.plan(setup, |seat| {
@@ -119,9 +125,12 @@ impl OwnMethod {
                 acts_in: self.steps.iter().map(|step| step.senders != others).collect(),
                 has_estimate: seat.is_collector() == self.has_collector(),
             });
-            Ok(node)
+            Ok(match setup.shape {
+                Shape::Agents(agents) => Box::new(AtLastSolve::new(node, agents.last_solve(seat.node))),
+                _ => node,
+            })
         });
-        Plan { collector_has_the_estimate: self.has_collector(), ..plan }
+        Plan { collector_has_the_estimate: self.has_collector(), cuts_messages: false, ..plan }
     }
 }
 
@@ -156,5 +165,46 @@ impl CheckedNode for OwnNode {
     /// Only that the nodes agree can be checked.
     fn first_order(&self) -> FirstOrder {
         FirstOrder::at(self.estimate().to_vec(), vec![0.0; self.estimate().len()])
+    }
+}
+
+/// A node among agents. Its estimate and its cost are those of its last solve, whatever it says itself.
+struct AtLastSolve {
+    inner: Box<dyn CheckedNode>,
+    last_solve: Arc<Mutex<LastSolve>>,
+    estimate: Vec<f64>,
+}
+
+impl AtLastSolve {
+    fn new(inner: Box<dyn CheckedNode>, last_solve: Arc<Mutex<LastSolve>>) -> Self {
+        let estimate = lock(&last_solve).estimate.clone();
+        Self { inner, last_solve, estimate }
+    }
+}
+
+impl Node for AtLastSolve {
+    fn update(&mut self, step: usize, inbox: &Inbox) -> Result<(), Failure> {
+        self.inner.update(step, inbox)
+    }
+
+    fn send(&self, step: usize, outbox: &mut Outbox) {
+        self.inner.send(step, outbox);
+    }
+
+    fn finish(&mut self, inbox: &Inbox) -> Result<Progress, Failure> {
+        let progress = self.inner.finish(inbox)?;
+        let last_solve = lock(&self.last_solve);
+        self.estimate.copy_from_slice(&last_solve.estimate);
+        Ok(Progress { objective: last_solve.value, ..progress })
+    }
+
+    fn estimate(&self) -> &[f64] {
+        &self.estimate
+    }
+}
+
+impl CheckedNode for AtLastSolve {
+    fn first_order(&self) -> FirstOrder {
+        self.inner.first_order()
     }
 }

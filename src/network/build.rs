@@ -44,6 +44,7 @@ impl Topology {
 
     fn draft(&self, random: &mut Generator, notes: &mut Notes) -> Result<Draft> {
         match self {
+            FromData => Err(Error::input("only agents, such as `Models`, bring their own network")),
             Adjacency(path) => files::from_adjacency(path, notes),
             &File { ref path, ref colours, largest_component, directed } => files::from_graph(
                 path,

@@ -72,6 +72,8 @@ pub enum Topology {
         #[serde(default)]
         largest_component: bool,
     },
+    /// The `network` links agents that share a variable, and areas that a line joins, as it does when the key is left out.
+    FromData,
     /// Stands for a graph that the calling program gave under this name.
     Graph { name: String },
     /// A graph that the calling program gave.
@@ -149,7 +151,7 @@ impl Topology {
                 edges: members.iter().map(|member| member.size().edges).sum(),
             },
             Sampled { ref network, .. } | Pairs { ref network } => network.size(),
-            Adjacency(_) | File { .. } | Positions { .. } | Graph { .. } => each(0.0, 0.0),
+            Adjacency(_) | File { .. } | Positions { .. } | FromData | Graph { .. } => each(0.0, 0.0),
         }
     }
 
@@ -167,10 +169,25 @@ impl Topology {
         }
     }
 
+    /// Puts the agents' own network in place of `FromData`.
+    pub fn fill_in_from_data(&mut self, of_agents: &dyn Fn() -> Result<Self>) -> Result<()> {
+        match self {
+            FromData => *self = of_agents()?,
+            Sequence(members) => {
+                for member in members {
+                    member.fill_in_from_data(of_agents)?;
+                }
+            }
+            Sampled { network, .. } | Pairs { network } => network.fill_in_from_data(of_agents)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
     pub fn check(&self) -> Result<()> {
         match *self {
             Graph { .. } => require!(false, "`Graph` stands for a graph that a program held in memory; use a `File`"),
-            Adjacency(_) | File { .. } => return Ok(()),
+            Adjacency(_) | File { .. } | FromData => return Ok(()),
             Positions { radius, .. } => return non_negative("radius", radius),
             Pairs { ref network } => return network.check(),
             Sampled { ref network, p } => {

@@ -2,6 +2,7 @@
 
 use super::own_costs::CostFactory;
 use super::terms::loss::Loss;
+use crate::agents::Convention;
 use dadmm_base::error::{Result, non_negative, positive, require};
 use ron::value::RawValue;
 use serde::de::Error as _;
@@ -211,6 +212,13 @@ pub enum Problem {
         #[serde(default)]
         constraint: Option<Constraint>,
     },
+    /// DC optimal power flow, by the areas of a `Matpower` case.
+    DcOpf {
+        #[serde(default)]
+        convention: Convention,
+    },
+    /// The `problem` is the sum of the agents' own, as it is when the key is left out.
+    FromData,
     /// Costs from the calling program.
     #[serde(skip)]
     Own(CostFactory),
@@ -234,7 +242,9 @@ impl Problem {
             ..fit(Loss::Equality, Some(Regularizer::Quadratic { p, q }))
         };
         Some(match self.clone() {
-            Self::Average | Self::CovarianceSelection { .. } | Self::Own(_) => return None,
+            Self::Average | Self::CovarianceSelection { .. } | Self::DcOpf { .. } | Self::FromData | Self::Own(_) => {
+                return None;
+            }
             Self::LeastSquares | Self::Exchange => fit(Loss::Squared, None),
             Self::Lasso { lambda } | Self::Sharing { lambda } => squared(Regularizer::L1(lambda)),
             Self::Ridge { lambda } => squared(Regularizer::L2(lambda)),
@@ -273,6 +283,10 @@ impl Problem {
         matches!(self, Self::Exchange | Self::Sharing { .. })
     }
 
+    pub fn has_agents(&self) -> bool {
+        matches!(self, Self::DcOpf { .. } | Self::FromData)
+    }
+
     /// Whether its data is rows of values with no target.
     pub fn takes_samples(&self) -> bool {
         matches!(self, Self::Average | Self::CovarianceSelection { .. })
@@ -303,7 +317,7 @@ impl Problem {
                 && matches!(parts.regularizer, None | Some(Regularizer::L2(_) | Regularizer::Smooth { .. }))
         };
         match self {
-            Self::CovarianceSelection { .. } => false,
+            Self::CovarianceSelection { .. } | Self::DcOpf { .. } | Self::FromData => false,
             Self::Own(factory) => !factory.has_prox,
             _ => self.parts().is_none_or(smooth),
         }

@@ -1,9 +1,10 @@
 //! A problem with its data: its files read and its λ worked out.
 
+use super::agents::{self, Agents};
 use super::catalogue::Problem;
 use super::checks::proximal_step::ProximalStep;
 use super::checks::raw_units::RawUnits;
-use super::checks::scales;
+use super::checks::{scales, violation};
 use super::model::Model;
 use super::objectives::average::Average;
 use super::objectives::classes::{Accuracy, Classes};
@@ -18,6 +19,7 @@ use super::optimum::feasibility;
 use super::own_costs::CostFactory;
 use super::terms::loss::Loss;
 use super::terms::separable::Separable;
+use crate::agents::Team;
 use crate::data::{Dataset, Split};
 use crate::units::{Noise, Units};
 use crate::verification::{Claim, Examination};
@@ -25,6 +27,7 @@ use dadmm_base::error::{Failure, Notes, Result};
 use std::sync::Arc;
 
 enum Kind {
+    Agents(Arc<Team>),
     Average,
     Covariance { moments: Moments, lambda: f64 },
     LossOnRows(Arc<Model>),
@@ -42,6 +45,7 @@ pub enum Shape {
     ScalarAverage(Average),
     /// One loss on rows, split by rows.
     Fit(Fit),
+    Agents(Agents),
     Other(Box<dyn Objective>),
 }
 
@@ -50,8 +54,13 @@ impl Shape {
         match self {
             Self::ScalarAverage(average) => average,
             Self::Fit(fit) => fit,
+            Self::Agents(agents) => agents,
             Self::Other(objective) => objective.as_ref(),
         }
+    }
+
+    pub fn agents(&self) -> Option<&Agents> {
+        if let Self::Agents(agents) = self { Some(agents) } else { None }
     }
 }
 
@@ -74,11 +83,16 @@ impl Instance {
         Ok(Self { data, kind })
     }
 
+    /// The `data` has no rows, and says only which nodes are this process's.
+    pub fn of_agents(team: Team, data: Arc<Dataset>) -> Self {
+        Self { data, kind: Kind::Agents(Arc::new(team)) }
+    }
+
     pub fn lambda(&self) -> Option<f64> {
         match &self.kind {
             Kind::Covariance { lambda, .. } => Some(*lambda),
             Kind::LossOnRows(model) => model.lambda,
-            Kind::Average | Kind::Own(_) => None,
+            Kind::Agents(_) | Kind::Average | Kind::Own(_) => None,
         }
     }
 
@@ -101,6 +115,7 @@ impl Instance {
     pub fn lay_out(&self, holding: Holding) -> Shape {
         let data = self.data.clone();
         match &self.kind {
+            Kind::Agents(team) => Shape::Agents(Agents::new(team.clone(), data.cluster.clone(), holding)),
             Kind::Average if data.cols == 1 => Shape::ScalarAverage(Average::new(data)),
             Kind::Average => Shape::Other(Box::new(Average::new(data))),
             Kind::Covariance { moments, lambda } => Shape::Other(Box::new(Covariance::new(data, moments, *lambda))),
@@ -118,6 +133,7 @@ impl Instance {
     /// Why a program has no optimum, if it has none. Needs all the data in this process.
     pub fn why_no_optimum(&self) -> Result<Option<String>, Failure> {
         match &self.kind {
+            Kind::Agents(team) => Ok(agents::why_no_optimum(team)),
             Kind::LossOnRows(model) => feasibility::why_no_optimum(&model.whole(&self.data.a, 0)),
             _ => Ok(None),
         }
@@ -128,6 +144,7 @@ impl Instance {
     pub fn units(&self, optimal_objective: Option<f64>) -> Units {
         let data = &self.data;
         match &self.kind {
+            Kind::Agents(team) => Units::of_scales(vec![1.0; team.roster.variables.len()], Noise::None),
             Kind::Average => average::units(data),
             Kind::Covariance { moments, lambda } => covariance::units(moments, *lambda),
             Kind::LossOnRows(model) if model.market.is_some() => scales::of_market(data),
@@ -141,6 +158,7 @@ impl Instance {
     pub fn examine(&self, x: &[f64], claim: Claim) -> Result<Option<Examination>, Failure> {
         let data = &self.data;
         let step = match &self.kind {
+            Kind::Agents(_) => return Err(Failure::new("agents are examined by their last solves")),
             Kind::Average => Some(average::proximal_step(data, x)),
             Kind::Covariance { moments, lambda } => Some(covariance::proximal_step(data, moments, *lambda, x)?),
             Kind::LossOnRows(model) => ProximalStep::of_model(model, data, x)?,
@@ -157,7 +175,7 @@ impl Instance {
             }
             Kind::LossOnRows(model) => RawUnits::of_fit(model, &self.data),
             Kind::Covariance { .. } => RawUnits::of_samples(&self.data),
-            Kind::Average | Kind::Own(_) => None,
+            Kind::Agents(_) | Kind::Average | Kind::Own(_) => None,
         }
     }
 
@@ -174,6 +192,12 @@ impl Instance {
             }
         }
         (reflected != x).then_some(reflected)
+    }
+
+    /// The largest violation of a constraint by x, if the problem has any. Every process must ask at once.
+    pub fn violation(&self, x: &[f64]) -> Option<f64> {
+        let Kind::LossOnRows(model) = &self.kind else { return None };
+        violation::of_model(model, &self.data, x)
     }
 
     /// Whether the regularizer is strongly convex in every variable.

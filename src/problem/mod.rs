@@ -7,6 +7,7 @@
 //! In this code "penalty" is always ADMM's ρ, though the public names [`Part::Penalty`] and `Fit(penalty:)` mean the
 //! regularizer.
 
+mod agents;
 mod catalogue;
 mod checks;
 mod cost;
@@ -18,6 +19,7 @@ mod own_costs;
 mod solver;
 mod terms;
 
+pub use agents::{Agents, LastSolve, MismatchGauge};
 pub use catalogue::Problem;
 pub use checks::raw_units::RawUnits;
 pub use cost::interface::{AnyCost, LocalCost, Part, checked_value, solve_with_matrix};
@@ -30,7 +32,7 @@ pub use objectives::fit::Fit;
 pub use objectives::interface::{Objective, Structure};
 pub use objectives::local_variables::Holding;
 pub use objectives::sampled::SampledGradient;
-pub use optimum::reference::Optimum;
+pub use optimum::reference::{Optimum, Price};
 pub use own_costs::CostFactory;
 pub use solver::composite_cost::zero_cost;
 pub use solver::{ByDiagonalSolves, WithZeroWeights};

@@ -1,6 +1,7 @@
 //! The extension module `dadmm._native`. The package in `python/dadmm` is its only caller: that spells Python's values as
 //! a scenario, and reads the results' files.
 
+mod agents;
 mod arrays;
 mod by_prox;
 mod cost;

@@ -1,7 +1,7 @@
 //! What a program is given: one node's cost, and what that node knows of its links. `_native.pyi` describes it.
 
 use super::arrays::{Numbers, vector};
-use super::message::Form;
+use super::message::Forms;
 use crate::method::Seat;
 use crate::problem::{AnyCost, Part, zero_cost};
 use crate::runtime::LinkStates;
@@ -28,9 +28,9 @@ pub struct LatestStep {
     pub weights: Vec<f64>,
     pub on: Vec<bool>,
     pub arrived: Vec<bool>,
-    /// The node's message to each link as it decodes, one after another, and its form.
+    /// The node's message to each link as it decodes, one after another, and their forms.
     pub sent: Vec<f64>,
-    pub form: Option<Form>,
+    pub forms: Option<Forms>,
 }
 
 /// One node, as its program sees it.
@@ -50,6 +50,8 @@ pub struct Node {
     pub next_iteration: usize,
     link_states: Arc<LinkStates>,
     start: Vec<f64>,
+    /// `None` where every link carries every entry.
+    shared: Option<Vec<Vec<usize>>>,
     costs: Mutex<Costs>,
     seed: [u64; 2],
     rng: Option<Py<PyAny>>,
@@ -61,13 +63,14 @@ fn refused(failure: Failure) -> PyErr {
 
 impl Node {
     pub fn new(py: Python, seat: &Seat, link_states: Arc<LinkStates>) -> Self {
-        let is_smooth = seat.setup.smooth_regularizer;
-        let costs = Costs {
-            whole: seat.cost(Part::Whole),
-            smooth: seat.cost(if is_smooth { Part::Whole } else { Part::Loss }),
-            rest: if is_smooth { zero_cost(seat.dimension()) } else { seat.cost(Part::Penalty) },
-            last_answer: seat.start(),
+        let has_agents = seat.setup.shape.agents().is_some();
+        let nothing = || zero_cost(seat.dimension());
+        let (smooth, rest) = match seat.setup.smooth_regularizer {
+            _ if has_agents => (nothing(), seat.cost(Part::Whole)),
+            true => (seat.cost(Part::Whole), nothing()),
+            false => (seat.cost(Part::Loss), seat.cost(Part::Penalty)),
         };
+        let costs = Costs { whole: seat.cost(Part::Whole), smooth, rest, last_answer: seat.start() };
         let degree = seat.degree();
         let mut random = seat.random();
         Self {
@@ -85,6 +88,7 @@ impl Node {
             next_iteration: 1,
             link_states,
             start: seat.start(),
+            shared: has_agents.then(|| seat.shared()),
             costs: costs.into(),
             seed: [random.bits(), random.bits()],
             rng: None,
@@ -92,12 +96,12 @@ impl Node {
     }
 
     /// From one number for all the entries, or one for each.
-    fn positive_vector(&self, object: &Bound<PyAny>, what: &str) -> PyResult<Vec<f64>> {
+    fn positive_vector(&self, object: &Bound<PyAny>, what: &str, may_be_zero: bool) -> PyResult<Vec<f64>> {
         let values = match Numbers::of(object, what)?.values[..] {
             [one] => vec![one; self.dimension],
             _ => vector(object, self.dimension, what)?,
         };
-        match values.iter().find(|value| !(**value > 0.0 && value.is_finite())) {
+        match values.iter().find(|value| !(value.is_finite() && (**value > 0.0 || (may_be_zero && **value == 0.0)))) {
             Some(value) => Err(PyValueError::new_err(format!("{what} must be finite and above 0, not {value}"))),
             None => Ok(values),
         }
@@ -126,7 +130,8 @@ impl Node {
 
     fn prox<'py>(&self, v: &Bound<'py, PyAny>, step: &Bound<PyAny>) -> PyResult<Vector<'py>> {
         let mut x = vector(v, self.dimension, "v")?;
-        let quadratic: Vec<f64> = self.positive_vector(step, "the step")?.iter().map(|step| 1.0 / step).collect();
+        let quadratic: Vec<f64> =
+            self.positive_vector(step, "the step", false)?.iter().map(|step| 1.0 / step).collect();
         let linear: Vec<f64> = x.iter().zip(&quadratic).map(|(v, t)| v * t).collect();
         lock(&self.costs).rest.solve(&linear, &quadratic, &mut x).map_err(refused)?;
         Ok(PyArray1::from_slice(v.py(), &x))
@@ -134,10 +139,19 @@ impl Node {
 
     fn solve<'py>(&self, w: &Bound<'py, PyAny>, t: &Bound<PyAny>) -> PyResult<Vector<'py>> {
         let linear = vector(w, self.dimension, "w")?;
-        let quadratic = self.positive_vector(t, "t")?;
+        let quadratic = self.positive_vector(t, "t", self.shared.is_some())?;
         let Costs { whole, last_answer, .. } = &mut *lock(&self.costs);
         whole.solve(&linear, &quadratic, last_answer).map_err(refused)?;
         Ok(PyArray1::from_slice(w.py(), last_answer))
+    }
+
+    #[getter]
+    fn shared<'py>(&self, py: Python<'py>) -> Vec<Bound<'py, PyArray1<isize>>> {
+        let positions = |link: usize| match &self.shared {
+            Some(shared) => PyArray1::from_iter(py, shared[link].iter().map(|&position| position as isize)),
+            None => PyArray1::from_iter(py, 0..self.dimension as isize),
+        };
+        (0..self.degree).map(positions).collect()
     }
 
     #[getter]
@@ -162,10 +176,11 @@ impl Node {
 
     #[getter]
     fn sent<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let LatestStep { sent, form, .. } = &self.latest;
+        let LatestStep { sent, forms, .. } = &self.latest;
         let length = sent.len() / self.outgoing_links.max(1);
-        form.as_ref()
-            .map(|form| form.stack(py, self.outgoing_links, |link| &sent[link * length..][..length]))
+        forms
+            .as_ref()
+            .map(|forms| forms.arrays(py, self.outgoing_links, |link| &sent[link * length..][..length]))
             .transpose()
     }
 

@@ -5,7 +5,7 @@
 
 use super::arrays::vector;
 use super::invocation::Invocation;
-use super::message::{Form, Outgoing};
+use super::message::{Form, Forms, Outgoing};
 use super::node::Node;
 use crate::method::Seat;
 use crate::runtime::{self, Inbox, LinkStates, Outbox, Progress};
@@ -14,6 +14,7 @@ use dadmm_base::threads::lock;
 use pyo3::exceptions::{PyStopIteration, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 /// The class of `dadmm.TURN`.
@@ -26,6 +27,8 @@ struct SharedByNodes {
     link_states: Arc<LinkStates>,
     /// For each step of an iteration: the form that was last sent in it, and in which iteration.
     forms: Mutex<Vec<(Form, usize)>>,
+    /// Among agents: for a step, a sender and a receiver, the form that was last sent.
+    forms_by_link: Mutex<HashMap<(usize, [usize; 2]), Form>>,
 }
 
 pub struct Method {
@@ -50,6 +53,7 @@ impl Method {
             number_of_run,
             link_states: LinkStates::new(seat.setup.network.wiring.clone(), seat.setup.parameters.seed).into(),
             forms: vec![(Form::of_vector(seat.dimension()), 0); self.steps].into(),
+            forms_by_link: Mutex::default(),
         };
         latest.get_or_insert_with(|| new().into()).clone()
     }
@@ -76,6 +80,8 @@ pub struct Program {
     /// The step of an iteration that its latest yield belongs to. After a sleep it waits until that comes round again.
     step: usize,
     estimate: Vec<f64>,
+    /// Among agents, whose messages differ by link: for each, the node at its other end and the entries that they share.
+    links: Option<Vec<(usize, usize)>>,
 }
 
 impl Program {
@@ -94,6 +100,11 @@ impl Program {
                 state: State::NotBegun,
                 step: 0,
                 estimate: seat.start(),
+                links: seat
+                    .setup
+                    .shape
+                    .agents()
+                    .map(|_| seat.neighbours().zip(seat.shared().iter().map(Vec::len)).collect()),
             })
         })
     }
@@ -109,7 +120,9 @@ impl Program {
         self.state = match yielded {
             Err(error) if error.is_instance_of::<PyStopIteration>(py) => State::Ended,
             Err(error) => return Err(error),
-            Ok(yielded) if !yielded.is_instance_of::<Turn>() => State::Ready(Outgoing::of(&yielded, outgoing_links)?),
+            Ok(yielded) if !yielded.is_instance_of::<Turn>() => {
+                State::Ready(Outgoing::of(&yielded, outgoing_links, self.links.is_some())?)
+            }
             Ok(_) if self.method.by_colour && !matches!(self.state, State::WaitingForTurn) => State::WaitingForTurn,
             Ok(_) => {
                 return Err(PyValueError::new_err(
@@ -135,21 +148,28 @@ impl Program {
             latest.weights = inbox.weights().collect();
             latest.on = links.map(|link| inbox.is_on(link)).collect();
         }
-        let form = lock(&self.shared.forms)[self.step].0.clone();
         if let State::Sent(outgoing) = &self.state
-            && let Some(first) = outgoing.first()
+            && outgoing.first().is_some()
         {
             latest.sent.clear();
             for link in 0..outgoing_links {
-                latest.sent.extend(received.as_decoded(link, outgoing.on_link(link)));
-                latest.sent.resize((link + 1) * first.values.len(), 0.0);
+                latest.sent.extend(received.as_decoded(link, outgoing.to(link).map_or(&[], |message| &message.values)));
+                latest.sent.resize((link + 1) * outgoing.longest(), 0.0);
             }
-            if latest.form.as_ref() != Some(&form) {
-                latest.form = Some(form.clone());
-            }
+            latest.forms = Some(self.forms(|neighbour| [self.number, neighbour]));
         }
         drop(node);
-        form.stack(py, inbox.degree(), |link| received.vector(link))
+        self.forms(|neighbour| [neighbour, self.number]).arrays(py, inbox.degree(), |link| received.vector(link))
+    }
+
+    /// Of the latest messages of its step. `ends` gives the sender and the receiver on the link to a neighbour.
+    fn forms(&self, ends: impl Fn(usize) -> [usize; 2]) -> Forms {
+        let Some(links) = &self.links else { return Forms::Alike(lock(&self.shared.forms)[self.step].0.clone()) };
+        let known = lock(&self.shared.forms_by_link);
+        let form = |&(neighbour, entries): &(usize, usize)| {
+            known.get(&(self.step, ends(neighbour))).cloned().unwrap_or_else(|| Form::of_vector(entries))
+        };
+        Forms::ByLink(links.iter().map(form).collect())
     }
 
     fn end_step(&mut self, py: Python, inbox: &Inbox) -> PyResult<()> {
@@ -183,6 +203,15 @@ impl Program {
 
     /// So that a node which is silent in this step still hears arrays of the right shapes.
     fn announce(&self, outgoing: &Outgoing, iteration: usize) -> PyResult<()> {
+        if let Some(links) = &self.links {
+            let mut known = lock(&self.shared.forms_by_link);
+            for (link, &(neighbour, _)) in links.iter().enumerate() {
+                known.extend(
+                    outgoing.to(link).map(|message| ((self.step, [self.number, neighbour]), message.form.clone())),
+                );
+            }
+            return Ok(());
+        }
         let Some(message) = outgoing.first() else { return Ok(()) };
         let (form, last_sent) = &mut lock(&self.shared.forms)[self.step];
         if *form != message.form {
@@ -204,7 +233,7 @@ impl runtime::Node for Program {
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
         let State::Sent(outgoing) = &self.state else { return };
-        outbox.make_room(outgoing.first().map_or(0, |message| message.values.len()));
+        outbox.make_room(outgoing.longest());
         match outgoing {
             Outgoing::ToAll(message) => outbox.broadcast(&message.values),
             Outgoing::ToEach(messages) => {

@@ -1,5 +1,6 @@
 //! An experiment as Python puts it together: keys in RON, and the objects that they name.
 
+use super::agents::{ConeForm, GivenAgents};
 use super::arrays::exception;
 use super::cost::PythonCost;
 use super::invocation::Invocation;
@@ -19,8 +20,12 @@ use dadmm_linalg::{Entry, Matrix};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+/// By the name of the run.
+type Multipliers = HashMap<String, Vec<Vec<f64>>>;
 
 #[pyclass(module = "dadmm._native")]
 pub struct Request {
@@ -174,18 +179,24 @@ impl Request {
         self.change(|experiment| Ok(experiment.with_cost_factory(factory)))
     }
 
+    fn set_agents(&mut self, forms: Vec<ConeForm>) -> PyResult<()> {
+        self.change(|experiment| {
+            Ok(experiment.with_source("agents", Source::GivenAgents(Arc::new(GivenAgents::new(&forms)?))))
+        })
+    }
+
     fn set_optimum(&mut self, optimum: Vec<f64>) -> PyResult<()> {
         self.change(|experiment| Ok(experiment.with_optimum(&optimum)))
     }
 
-    /// Gives the results, and the notes on the input.
+    /// Gives the results, the notes on the input, and for each run its agents' multipliers.
     fn run(
         &mut self,
         out: Option<PathBuf>,
         jobs: Option<usize>,
         resume: bool,
         show: &Bound<PyAny>,
-    ) -> PyResult<(Store, Vec<String>)> {
+    ) -> PyResult<(Store, Vec<String>, Multipliers)> {
         let mut experiment = std::mem::take(&mut self.experiment).resume(resume && out.is_some());
         if let Some(out) = &out {
             experiment = experiment.out(out);
@@ -197,8 +208,10 @@ impl Request {
         self.invocation.wait_for(show, move || {
             let files = Files::default();
             let (records, notes, exports) = experiment.run_to_files(&files, invocation.as_ref())?;
+            let multipliers =
+                records.iter().map(|record| (record.summary.run.clone(), record.summary.multipliers.clone())).collect();
             let store = out.map_or_else(|| Ok(Store::new(files, records, exports)), |out| Store::read(&out))?;
-            Ok((store, notes))
+            Ok((store, notes, multipliers))
         })
     }
 }

@@ -59,7 +59,7 @@ fn would_be_confused(first: &[&Record], second: &[&Record]) -> bool {
         let (task, optimum) = task(record);
         settings.contains(&record.summary.settings)
             || optima.get(&task).is_some_and(|other| *other != optimum)
-            || first.first().is_some_and(|other| other.tolerance != record.tolerance)
+            || first.first().is_some_and(|other| !other.has_same_stop(record))
     })
 }
 

@@ -2,6 +2,7 @@
 //! of this, and its tests hold them against it.
 
 use crate::admm::Acceleration;
+use crate::agents::{Areas, Convention};
 use crate::data::{Deal, Order, Source, Split};
 use crate::method::METHODS;
 use crate::network::{Topology, Weights};
@@ -43,6 +44,8 @@ pub fn vocabulary() -> String {
         variants::<Topology>(),
         variants::<Source>(),
         variants::<Problem>(),
+        variants::<Areas>(),
+        variants::<Convention>(),
         variants::<Loss>(),
         variants::<Regularizer>(),
         variants::<Constraint>(),

@@ -4,7 +4,7 @@ use super::latex;
 use super::page::html::Contents;
 use super::page::{html, replay};
 use super::plots::looks::Looks;
-use super::plots::{curves, network, paper, path, solutions, swept};
+use super::plots::{agents, curves, network, paper, path, solutions, swept};
 use super::runs::compare;
 use super::runs::sources::Sources;
 use crate::results::{Folder, Stored};
@@ -34,6 +34,7 @@ pub fn draw(folders: &[PathBuf], requests: Option<&[FigureRequest]>, out: &Folde
     let mut figures = for_papers(requests, &sources, &looks, &mut notes)?;
     let mut usual = swept::figures(&records, &looks);
     usual.extend(curves::figures(&shown, &records, &looks)?);
+    usual.extend(agents::figures(&first_seeds, &looks)?);
     usual.extend(path::figure(&sources.runs)?);
     usual.extend(solutions::figure(&first_seeds)?);
     usual.extend(network::figures(&sources.runs)?);

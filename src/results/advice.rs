@@ -8,7 +8,10 @@ pub fn warnings(record: &Record) -> Vec<String> {
     let summary = &record.summary;
     let mut warnings = Vec::new();
     if summary.status == Status::MaxSteps && record.tested {
-        let error = summary.error.map_or(String::new(), |error| format!(" (error {error:.1e})"));
+        let error = match (summary.mismatch, summary.error) {
+            (Some(mismatch), _) if record.tolerance.is_none() => format!(" (mismatch {mismatch:.1e})"),
+            (_, error) => error.map_or(String::new(), |error| format!(" (error {error:.1e})")),
+        };
         warnings.push(format!("did not converge in {} steps{error}; {}", summary.steps, what_to_try(record)));
     }
     if summary.status == Status::Diverged {

@@ -45,7 +45,7 @@ with_counters! {
         pub rank_bytes: Option<u64>,
         /// What else there is to say of how it ended.
         pub note: String,
-        /// The objective less `optimal_objective`.
+        /// How much worse the objective is than `optimal_objective`.
         #[serde(with = "any_number")]
         pub gap: Option<f64>,
         /// The root mean square distance of the nodes' estimates from their mean.
@@ -62,6 +62,15 @@ with_counters! {
         pub given: String,
         /// The rule that found its penalties: `Diagonal`, `FullMatrix`, or empty.
         pub rho_rule: String,
+        /// The largest violation of a constraint by the solution, if the problem has any.
+        #[serde(with = "any_number")]
+        pub violation: Option<f64>,
+        /// For agents: the norm of x_p − x_j over every node and each of its links, with any coupled constraints' excess.
+        #[serde(with = "any_number")]
+        pub mismatch: Option<f64>,
+        /// For each agent that a program gave, the multipliers of its own constraints.
+        #[serde(skip)]
+        pub(crate) multipliers: Vec<Vec<f64>>,
         /// The mean of the nodes' estimates. Empty if there is none.
         #[serde(skip)]
         pub solution: Vec<f64>,
@@ -87,6 +96,8 @@ impl RunSummary {
             "error" => self.error,
             "gap" => self.gap,
             "consensus" => self.consensus,
+            "mismatch" => self.mismatch,
+            "violation" => self.violation,
             "objective" => self.objective,
             "accuracy" => self.accuracy,
             "test_accuracy" => self.test_accuracy,
@@ -126,17 +137,23 @@ pub struct Record {
     pub tested: bool,
     /// On the error.
     pub tolerance: Option<f64>,
+    /// For agents, their other tests in words.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub agents_test: String,
     /// How far the optimality conditions of x* were off.
     pub certificate: Option<f64>,
     /// Of a classifier, in their order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub classes: Vec<serde_json::Value>,
-    /// This and the next two name files that runs share.
+    /// This and the next three name files that runs share.
     pub drawing: Option<String>,
     /// What the solution can be compared with.
     pub signals: Option<String>,
     /// For a fit in one variable, its rows as (a, b).
     pub points: Option<String>,
+    /// For a grid, a drawing of its buses, whose colours are its areas.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub areas: Option<String>,
     /// Among the runs that it is shown with.
     #[serde(skip)]
     pub short_paths: Arc<ShortPaths>,
@@ -153,6 +170,9 @@ pub struct Drawing {
     pub colours: Vec<u32>,
     pub names: Vec<String>,
     pub positions: Vec<[f64; 2]>,
+    /// Empty where the colours go by their numbers.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub colour_names: Vec<String>,
 }
 
 impl Drawing {
@@ -210,7 +230,21 @@ impl Record {
         self.summary.settings.get(key).map_or("", String::as_str)
     }
 
+    pub fn has_agents(&self) -> bool {
+        ["FromData", "DcOpf"].iter().any(|name| self.spelt("problem").starts_with(name))
+    }
+
+    /// The keys that tell its network from others. Agents may bring their own.
+    pub fn keys_of_network(&self) -> &'static [&'static str] {
+        if self.spelt("network").contains("FromData") { &["network", "data"] } else { &["network"] }
+    }
+
+    /// Whether `converged` means the same for both.
+    pub fn has_same_stop(&self, other: &Self) -> bool {
+        self.tolerance == other.tolerance && self.agents_test == other.agents_test
+    }
+
     pub fn shared_files(&self) -> impl Iterator<Item = &String> {
-        [&self.drawing, &self.signals, &self.points].into_iter().flatten()
+        [&self.drawing, &self.signals, &self.points, &self.areas].into_iter().flatten()
     }
 }

@@ -71,4 +71,8 @@ impl Stored {
     pub fn drawing(&self) -> Result<Option<Drawing>> {
         self.record.drawing.as_ref().map(|name| read_json(&self.root.join(name))).transpose()
     }
+
+    pub fn areas(&self) -> Result<Option<Drawing>> {
+        self.record.areas.as_ref().map(|name| read_json(&self.root.join(name))).transpose()
+    }
 }

@@ -34,6 +34,7 @@ fn visit_cells(at: &mut Iteration, mut visit: impl FnMut(&'static str, &mut dyn 
     visit("accuracy", &mut at.accuracy);
     visit("test_accuracy", &mut at.test_accuracy);
     visit("seconds", &mut at.seconds);
+    visit("mismatch", &mut at.mismatch);
 }
 
 pub fn trace_header() -> CsvWriter {

@@ -35,9 +35,9 @@ pub use observer::replay::{REPLAYED_NODES, Replay};
 pub use plan::{BlockMaker, Conditions, Plan};
 pub use stopping::every_part::EveryPart;
 pub use stopping::measures::{Measured, Measures, Quantity};
-pub use stopping::settings::{Stop, Tolerances};
+pub use stopping::settings::{Measure, Stop, Tolerances};
 pub use workers::launch::{STACK, run};
 pub use workers::placement::{Runtime, nodes_of_rank};
 
 #[cfg(feature = "python")]
-pub use {links::settings::Outage, stopping::settings::Measure};
+pub use links::settings::Outage;

@@ -28,6 +28,8 @@ pub struct Plan<'a> {
     pub mixing: Option<Arc<Mixing>>,
     /// If so, it stands for every node's, and the others have none.
     pub collector_has_the_estimate: bool,
+    /// Whether nodes send whole vectors, of which a link carries the entries that both of its ends hold.
+    pub cuts_messages: bool,
     /// Whether they can be small at a point that is not optimal even on perfect links, as with sampled gradients.
     pub residuals_can_mislead: bool,
     /// For so many steps in a row, the nodes may send nothing and yet mean to go on.

@@ -7,9 +7,10 @@ use super::keys::listed::Listed;
 use super::keys::program_objects::{ProgramObjects, Reference};
 use super::runs::combinations::PlannedRun;
 use super::runs::default_stop::Optima;
-use super::runs::{combinations, default_stop};
+use super::runs::{agents, combinations, default_stop};
 use super::settings::{KEYS, Settings};
 use super::syntax::ranges::note_on_listed_bounds;
+use crate::data::Source;
 use crate::problem::Problem;
 use crate::runtime::{Quantity, Stop};
 use dadmm_base::error::{Error, Notes, Result, excerpt, require, suggest};
@@ -30,11 +31,14 @@ impl Scenario {
     /// Paths in the document are relative to `base`.
     pub fn new(document: &Document, base: &Path, given: &ProgramObjects) -> Result<Self> {
         let mut document = document.clone();
+        agents::fill_in_defaults(&mut document, given);
         let mut listed = Listed::new(base, given);
         let mut notes = Notes::new();
         for key in KEYS.iter() {
             if key.name == "stop" {
-                document.put("stop", default_stop::fitted(document.require("stop")?, known_optima(&listed)));
+                let has_agents = listed.typed::<Problem>("problem").iter().all(|problem| problem.value.has_agents());
+                document
+                    .put("stop", default_stop::fitted(document.require("stop")?, known_optima(&listed), has_agents));
             }
             // Its entries have settings of their own, and are read with the runs.
             if key.name != "method" {
@@ -54,6 +58,11 @@ impl Scenario {
                  stop on `residuals` or `max_steps`",
             )));
         }
+        if stop.value.within.is_some() && known_optima(&listed) == Optima::None {
+            let cause =
+                "`within` needs the optimal cost, which is not known with `reference: Skip`; stop on `optimality`";
+            return Err(stop.blame(Error::input(cause)));
+        }
         let records_gap = listed.typed::<Vec<Quantity>>("record")[0].value.contains(&Quantity::Gap);
         if (stop.value.gap.is_some() || records_gap) && known_optima(&listed) != Optima::All {
             let cause = "the gap is measured from the objective at x*, which is not known with `reference: Skip`, \
@@ -68,7 +77,7 @@ impl Scenario {
         }
         let mut exporter = Exporter { given, files: Vec::new() };
         let mut text = document.to_ron(base, &mut exporter);
-        if !given.methods.is_empty() || given.problem.is_some() {
+        if !given.methods.is_empty() || given.problem.is_some() || given.data.as_ref().is_some_and(Source::has_agents) {
             text.insert_str(0, "// Its own methods or costs were a program's code, so only that program can run it.\n");
         }
         Ok(Self { runs, text, exports: exporter.files, notes })

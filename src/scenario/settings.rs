@@ -161,6 +161,9 @@ fn network(input: &Input) -> Result<Topology> {
 }
 
 fn data(input: &Input) -> Result<Source> {
+    if matches!(input.value.head(), "Models" | "Matpower") {
+        return super::syntax::typed::read("data", &input.value.with_first_field_named("path"));
+    }
     let Some(name) = input.value.field("name").filter(|_| input.value.head() == "Arrays") else {
         return input.read_or_given(&input.given.data);
     };

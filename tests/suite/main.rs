@@ -1,5 +1,6 @@
 //! Tests of the library and the command from outside. They share one binary, which links once.
 
+mod agents;
 mod auto;
 mod browser;
 mod command;
@@ -11,6 +12,7 @@ mod extension;
 mod federated;
 mod figures;
 mod folders;
+mod grids;
 mod imports;
 mod library;
 #[cfg(target_os = "linux")]

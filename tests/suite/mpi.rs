@@ -182,3 +182,17 @@ fn a_rank_that_dies_ends_the_job_and_the_sweep_resumes() {
     desk.run(&["s.ron", "--out", "alone", "--no-plots"]);
     assert_eq!(desk.results("job"), desk.results("alone"));
 }
+
+#[test]
+fn agents_are_the_same_on_ranks() {
+    let grid = crate::common::in_repository("scenarios/data/pglib_opf_case39_epri.m");
+    let plants = crate::common::in_repository("scenarios/data/plants/*.lp");
+    let data =
+        format!("[Matpower(path: {grid:?}, areas: Parts(5)), Models(path: {plants:?}, coupled: [\"emissions_*\"])]");
+    for reference in ["Solve", "Skip"] {
+        let keys = format!(
+            "data: {data}, method: [DAdmm, Collector, TreeCollector], reference: {reference}, stop: (optimality: 1e-4, max_steps: 150)"
+        );
+        same_as_alone(&Desk::new(&keys), &[(2, 1), (3, 2)]);
+    }
+}

@@ -18,6 +18,8 @@ fn check_status(run: &HashMap<String, String>, scenario: &str) {
     let is_convex = !run["problem"].contains("ZeroOne");
     let is_proven = is_admm && is_convex && hears_every_message && run["acceleration"] != "Fast";
     let holds = match run["status"].as_str() {
+        // The 0-1 loss has no x*, and stops on its residuals.
+        "converged" if !is_convex => stop_field(scenario, "rel").is_some(),
         "converged" => stop_field(scenario, "error").is_none_or(|tolerance| number("error") <= tolerance),
         // With no tuning, a proven method needs no more than the default limit.
         "max_steps" => number("steps") > 0.7 * limit && !(is_proven && run["rho"] == "Auto" && limit >= 1000.0),

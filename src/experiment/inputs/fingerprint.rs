@@ -1,10 +1,11 @@
 //! A run's fingerprint covers its settings, its input files and the program. While it is the same, so is the result.
 
 use super::shared::Inputs;
+use crate::data::Source;
 use crate::scenario::{GIVEN, Settings, absolute};
 use dadmm_base::digest::digest;
 use dadmm_base::error::{Error, Result};
-use dadmm_formats::{StoredBytes, split_variable};
+use dadmm_formats::{StoredBytes, files_matching, split_variable};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -26,13 +27,17 @@ impl Fingerprinter {
         for path in input_files(settings, inputs)? {
             let (file, _) = split_variable(&path);
             let name = absolute(&file).to_string_lossy().into_owned();
+            // Agents are named after their files.
+            if matches!(settings.data.value, Source::Models { .. }) {
+                text += &file.file_name().unwrap_or_default().to_string_lossy();
+            }
             if !self.files.contains_key(&name) {
                 self.files.insert(name.clone(), hash_file(&file)?);
             }
             text.push_str(&self.files[&name]);
         }
         let has_given_part = settings.spellings().any(|(_, spelling)| spelling.spelt == GIVEN)
-            || matches!(settings.data.value, crate::data::Source::Given(_))
+            || matches!(settings.data.value, Source::Given(_))
             || settings.network.spelling.spelt.contains("Graph(name:")
             || settings.method.value.own_name().is_some();
         Ok(if has_given_part { String::new() } else { digest(text) })
@@ -43,10 +48,13 @@ fn input_files(settings: &Settings, inputs: &Inputs) -> Result<Vec<PathBuf>> {
     let data = &settings.data.value;
     let mut files = Vec::new();
     for (key, spelling) in settings.spellings() {
-        let are_patterns = key.name == "data" && data.depends_on_nodes();
+        let are_patterns = key.name == "data" && (data.depends_on_nodes() || matches!(data, Source::Models { .. }));
         if !are_patterns {
             files.extend_from_slice(&spelling.files);
         }
+    }
+    if let Source::Models { path, .. } = data {
+        files.extend(files_matching(path)?);
     }
     if data.depends_on_nodes() {
         for of_node in data.node_files(inputs.network(settings)?.nodes()) {

@@ -41,6 +41,12 @@ pub fn find(
     let known = match &settings.reference.value {
         Reference::Solve if problem.is_solvable() => {
             let solved = whole()?.lay_out(Holding::All).objective().optimum();
+            if solved.is_err()
+                && problem.has_agents()
+                && let Ok(Some(why)) = whole()?.why_no_optimum()
+            {
+                return Ok(KnownOptimum::DoesNotExist(why));
+            }
             return Ok(
                 solved.map_or_else(|failure| KnownOptimum::Uncertified(failure.to_string()), KnownOptimum::Found)
             );

@@ -1,7 +1,9 @@
 //! What runs have in common is made once: networks, data and x*.
 
+use super::agents;
 use super::memo::{Memo, Seeded};
 use super::reference::{self, KnownOptimum};
+use crate::agents::{Roster, Team};
 use crate::cluster::Cluster;
 use crate::data::{Context, DataRequest, Dataset, SourceData, Split, read_source};
 use crate::network::{Mixing, Network, Statistics};
@@ -52,13 +54,28 @@ struct OptimumKey {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct MixingKey {
-    network: usize,
+    network: NetworkKey,
     /// As they are spelt, since a method may have its own.
     weights: String,
 }
 
-pub fn network_key(settings: &Settings) -> Seeded<usize> {
-    Seeded { seed: settings.network.value.is_random().then_some(settings.seed.value), rest: settings.network.index }
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct NetworkKey {
+    network: usize,
+    /// Agents may bring their own.
+    data: Option<usize>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct RosterKey {
+    data: usize,
+    problem: usize,
+}
+
+pub fn network_key(settings: &Settings) -> Seeded<NetworkKey> {
+    let data = settings.data.value.has_agents().then_some(settings.data.index);
+    let seed = settings.network.value.is_random().then_some(settings.seed.value);
+    Seeded { seed, rest: NetworkKey { network: settings.network.index, data } }
 }
 
 /// The seed, if the data as dealt depends on it.
@@ -67,16 +84,18 @@ fn data_seed(settings: &Settings) -> Option<u64> {
     is_random.then_some(settings.seed.value)
 }
 
-/// The network, if rows may be dealt by the names of its nodes.
+/// The network, if rows or agents may be dealt by the names of its nodes.
 fn naming_network(settings: &Settings) -> Option<usize> {
     let may_have_labels = settings.problem.value.takes_samples() && !settings.data.value.is_random();
-    (settings.deal.value.column.is_some() || may_have_labels).then_some(settings.network.index)
+    (settings.deal.value.column.is_some() || may_have_labels || settings.data.value.has_agents())
+        .then_some(settings.network.index)
 }
 
 #[derive(Default)]
 pub struct Inputs {
-    networks: Memo<usize, Network>,
-    statistics: Memo<usize, Statistics>,
+    networks: Memo<NetworkKey, Network>,
+    statistics: Memo<NetworkKey, Statistics>,
+    rosters: Memo<RosterKey, Roster>,
     mixings: Memo<MixingKey, Mixing>,
     sources: Memo<SourceKey, SourceData>,
     datasets: Memo<DatasetKey, Dataset>,
@@ -112,8 +131,19 @@ impl Inputs {
         result
     }
 
+    /// `None` unless the data is of agents.
+    fn roster(&self, settings: &Settings) -> Result<Option<Arc<Roster>>> {
+        if !settings.data.value.has_agents() {
+            return Ok(None);
+        }
+        let key = Seeded { seed: None, rest: RosterKey { data: settings.data.index, problem: settings.problem.index } };
+        let read = || self.with_notes(|notes| agents::roster(settings, notes));
+        self.rosters.get(key, read).map(Some).map_err(|error| settings.data.blame(error))
+    }
+
     pub fn network(&self, settings: &Settings) -> Result<Arc<Network>> {
-        let build = || self.with_notes(|notes| settings.network.value.build(settings.seed.value, notes));
+        let roster = self.roster(settings)?;
+        let build = || self.with_notes(|notes| agents::network(settings, roster.as_deref(), notes));
         self.networks.get(network_key(settings), build).map_err(|error| settings.network.blame(error))
     }
 
@@ -188,8 +218,13 @@ impl Inputs {
             .datasets
             .get(Seeded { seed, rest: dataset.clone() }, load)
             .map_err(|error| settings.data.blame(error))?;
-        let make = || self.with_notes(|notes| Instance::new(problem, settings.intercept.value, data, notes));
         let key = Seeded { seed, rest: InstanceKey { dataset, problem: settings.problem.index } };
+        if let Some(roster) = self.roster(settings)? {
+            let place = || self.with_notes(|notes| Team::new(roster, network, data.own.clone(), notes));
+            let make = || Ok(Instance::of_agents(place()?, data.clone()));
+            return self.instances.get(key, make).map_err(|error| settings.network.blame(error));
+        }
+        let make = || self.with_notes(|notes| Instance::new(problem, settings.intercept.value, data, notes));
         self.instances.get(key, make).map_err(|error| settings.problem.blame(error))
     }
 

@@ -1,9 +1,9 @@
-//! The gap and the accuracy in each iteration. The leader finds them from all the data.
+//! The gap, the accuracy or the agents' mismatch in each iteration. The leader finds them.
 
 use super::prepared::PreparedRun;
 use crate::cluster::Cluster;
 use crate::experiment::inputs::shared::Inputs;
-use crate::problem::{Holding, Problem};
+use crate::problem::{Holding, MismatchGauge, Problem};
 use crate::runtime::{Measured, Measures, Quantity};
 use dadmm_base::error::Result;
 
@@ -12,16 +12,26 @@ impl PreparedRun<'_> {
     pub fn measures(&self, inputs: &Inputs, optimal_objective: Option<f64>) -> Result<Option<Measures<'static>>> {
         let settings = self.settings;
         let consensus = settings.records(Quantity::Consensus);
+        if let Some(agents) = self.shape.agents() {
+            let gauge = MismatchGauge::new(agents, &self.network.adjacency);
+            let tolerance = settings.stop.value.optimality;
+            let at_mean = move |mean: &[f64], estimates: &[f64]| Measured {
+                mismatch: Some(gauge.mismatch(estimates, mean)),
+                may_be_optimal: tolerance.is_some_and(|share| gauge.nearly_agree(estimates, mean, share)),
+                ..Measured::default()
+            };
+            return Ok(Some(Measures { consensus, at_mean: Box::new(at_mean) }));
+        }
         let wants_accuracy = settings.records(Quantity::Accuracy);
         let optimal_objective = optimal_objective.filter(|_| settings.records(Quantity::Gap));
         if !wants_accuracy && optimal_objective.is_none() {
-            return Ok(consensus.then(|| Measures { consensus, at_mean: Box::new(|_| Measured::default()) }));
+            return Ok(consensus.then(|| Measures { consensus, at_mean: Box::new(|_, _| Measured::default()) }));
         }
         let has_own_costs = matches!(settings.problem.value, Problem::Own(_));
         self.cluster.on_leader(|| {
             let whole = inputs.instance(settings, &self.network, &Cluster::alone())?;
             let shape = whole.lay_out(Holding::All);
-            let at_mean = move |mean: &[f64]| {
+            let at_mean = move |mean: &[f64], _: &[f64]| {
                 let accuracy = wants_accuracy.then(|| whole.accuracy(mean)).flatten();
                 let gap_at = |x: &[f64]| Some(shape.objective().value(x).ok()? - optimal_objective?);
                 let gap = optimal_objective.and_then(|_| gap_at(mean));
@@ -38,6 +48,7 @@ impl PreparedRun<'_> {
                     feasible_gap,
                     accuracy: accuracy.map(|accuracy| accuracy.training),
                     test_accuracy: accuracy.and_then(|accuracy| accuracy.held_out),
+                    ..Measured::default()
                 }
             };
             Ok(Measures { consensus, at_mean: Box::new(at_mean) })

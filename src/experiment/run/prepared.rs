@@ -8,7 +8,7 @@ use crate::data::Source;
 use crate::experiment::inputs::memory::Memory;
 use crate::experiment::inputs::reference::KnownOptimum;
 use crate::experiment::inputs::shared::Inputs;
-use crate::method::RhoRule;
+use crate::method::{Communication, RhoRule};
 use crate::network::{Network, NodeOrder};
 use crate::problem::{Holding, Instance, Objective, Problem, Shape};
 use crate::runtime::{Faults, Runtime, STACK};
@@ -66,18 +66,22 @@ impl<'a> PreparedRun<'a> {
     fn new(PlannedRun { name, settings }: &'a PlannedRun, inputs: &Inputs, cluster: &Cluster) -> Result<Self> {
         let network = cluster.agree(inputs.network(settings))?;
         // A process reads the data of a range of node numbers, or all of it. A node's own files may be on one machine only.
-        let may_reorder = !settings.definition().is_central() && !matches!(settings.data.value, Source::PerNode { .. });
+        let may_reorder = !settings.definition().is_central()
+            && !settings.data.value.has_agents()
+            && !matches!(settings.data.value, Source::PerNode { .. });
         let order = if may_reorder { network.order() } else { None };
         let instance = match order {
             Some(_) => cluster.agree(inputs.instance(settings, &network, &Cluster::alone()))?,
-            None => inputs.instance(settings, &network, cluster)?,
+            None => cluster.agree(inputs.instance(settings, &network, cluster))?,
         };
         settings.check_with(&network, instance.has_many_classes())?;
-        let shape = instance.lay_out(match settings.variables.value {
-            Variables::Shared => Holding::All,
-            Variables::Local if settings.definition().has_collector() => Holding::Local { relays: None },
-            Variables::Local => Holding::Local { relays: Some(&network.adjacency) },
-        });
+        let is_local = settings.variables.value == Variables::Local || settings.data.value.has_agents();
+        let shape = match settings.definition().communication {
+            _ if !is_local => instance.lay_out(Holding::All),
+            Communication::Star => instance.lay_out(Holding::Local { relays: None }),
+            Communication::SpanningTree => instance.lay_out(Holding::Forwarded(&network.tree())),
+            _ => instance.lay_out(Holding::Local { relays: Some(&network.adjacency) }),
+        };
         let faults = Faults::new(&settings.links.value, settings.seed.value, &network)
             .map_err(|error| settings.links.blame(error))?;
         let start = read_start(&settings.start.value, shape.objective().structure().solution_length());

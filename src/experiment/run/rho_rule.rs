@@ -1,5 +1,6 @@
 //! Which rule finds a run's penalties. `Auto` chooses from sizes and settings alone, never from x* or a trial run.
 
+use crate::admm::Acceleration;
 use crate::data::{Dataset, Split};
 use crate::method::{METHODS, RhoRule};
 use crate::network::Network;
@@ -15,6 +16,8 @@ const MOST_VARIABLES: usize = 2000;
 const AUTO_COLUMNS: usize = 72;
 /// The same under `Coded`, which makes the other messages small.
 const AUTO_COLUMNS_IF_CODED: usize = 32;
+/// Agents need the matrix far more, and get it until a solve with it takes a good part of a second.
+const AUTO_CARRIED: usize = 600;
 /// Roughly the operations of a step that `Auto` lets the matrices take, which is a fraction of a second.
 const AUTO_WORK: f64 = 1e9;
 
@@ -37,9 +40,20 @@ pub fn choose(
     Ok(settings.definition().rho_rules.contains(&rule).then_some(rule))
 }
 
+/// The most that any has.
+fn variables_at_a_node(settings: &Settings, structure: &Structure) -> usize {
+    if settings.definition().has_collector() { structure.dimension } else { structure.longest_vector() }
+}
+
+fn has_two_block_options(settings: &Settings) -> bool {
+    settings.relaxation.value != 1.0
+        || settings.acceleration.value != Acceleration::Off
+        || settings.stop.value.h_norm.is_some()
+}
+
 pub fn obstacle_to_matrix(settings: &Settings, structure: &Structure) -> Option<String> {
     let method = settings.definition();
-    let variables = if method.has_collector() { structure.dimension } else { structure.longest_vector() };
+    let variables = variables_at_a_node(settings, structure);
     if !method.rho_rules.contains(&RhoRule::FullMatrix) {
         let able = METHODS.iter().filter(|method| method.rho_rules.contains(&RhoRule::FullMatrix));
         let able: Vec<&str> = able.map(|method| method.name).collect();
@@ -48,6 +62,8 @@ pub fn obstacle_to_matrix(settings: &Settings, structure: &Structure) -> Option<
         Some("`FullMatrix` needs a convex loss".into())
     } else if matches!(settings.problem.value, Problem::CovarianceSelection { .. }) {
         Some("`FullMatrix` needs a variable that is a vector, and this one is a symmetric matrix".into())
+    } else if settings.problem.value.has_agents() && method.has_collector() && has_two_block_options(settings) {
+        Some("among agents, a collector with `FullMatrix` takes no `relaxation`, `acceleration` or `h_norm`".into())
     } else if variables > MOST_VARIABLES {
         Some(format!("`FullMatrix` takes at most {MOST_VARIABLES} variables at a node, and this run has {variables}"))
     } else {
@@ -58,6 +74,11 @@ pub fn obstacle_to_matrix(settings: &Settings, structure: &Structure) -> Option<
 /// `docs/auto.md` has the measurements behind this.
 fn matrix_pays(settings: &Settings, network: &Network, data: &Dataset, structure: &Structure) -> bool {
     let problem = &settings.problem.value;
+    if problem.has_agents() {
+        return network.nodes() > 1
+            && variables_at_a_node(settings, structure) <= AUTO_CARRIED
+            && !network.wiring.changes();
+    }
     let is_fit = problem.loss().is_some_and(|loss| loss != Loss::Equality) && !problem.is_market();
     let is_table = data.split == Split::Rows && data.series.is_none();
     // With fewer rows, the diagonal rule's solves are far cheaper, and it finds the solution of least norm.

@@ -2,13 +2,13 @@
 
 use super::prepared::PreparedRun;
 use super::validation::{Best, Ended, Finding};
-use crate::data::Split;
+use crate::data::{Source, Split};
 use crate::experiment::inputs::reference::KnownOptimum;
 use crate::experiment::inputs::shared::Inputs;
 use crate::method::Setup;
-use crate::problem::{Loss, Optimum, Problem};
+use crate::problem::{Agents, Loss, Optimum, Price, Problem};
 use crate::results::RunSummary;
-use crate::runtime::{self, Conditions, Iteration, Outcome, REPLAYED_NODES, ReferenceSolution, Status, Stop};
+use crate::runtime::{self, Conditions, Iteration, Measure, Outcome, REPLAYED_NODES, ReferenceSolution, Status, Stop};
 use dadmm_base::error::Result;
 use dadmm_linalg::norm;
 use std::sync::Arc;
@@ -24,6 +24,8 @@ pub struct EndedRun {
     pub optimum: Arc<KnownOptimum>,
     /// Each node's joules, if the links have a cost in energy.
     pub energies: Vec<f64>,
+    /// Of agents.
+    pub prices: Vec<Price>,
 }
 
 /// Only the leader has the outcome.
@@ -38,6 +40,10 @@ fn add_finding(outcome: &mut Outcome, finding: Option<Finding>) {
         Some(Finding::Unverifiable(remark)) => {
             outcome.status = Status::Failed;
             outcome.remarks.push(remark);
+        }
+        Some(Finding::NoOptimum(why)) => {
+            outcome.status = Status::Infeasible;
+            outcome.remarks = vec![why];
         }
         None => outcome.remarks.extend(outcome.guess.map(String::from)),
     }
@@ -60,6 +66,15 @@ impl PreparedRun<'_> {
         let evaluated = (!solution.is_empty()).then(|| self.objective().value(&solution)).transpose();
         let objective = evaluated.clone().unwrap_or(None);
         let accuracy = if solution.is_empty() { None } else { self.instance.accuracy(&solution) };
+        let agents = self.shape.agents().filter(|_| !solution.is_empty());
+        let violation = match agents {
+            _ if solution.is_empty() => None,
+            Some(agents) => Some(agents.violation(&solution)),
+            None => self.instance.violation(&solution),
+        };
+        let prices = agents.map_or(Vec::new(), Agents::prices);
+        let multipliers =
+            agents.filter(|_| matches!(self.settings.data.value, Source::GivenAgents(_))).map(Agents::multipliers);
         let finding = self.second_look(inputs, best, &Ended { status, solution: &solution, objective })?;
         let Some(mut outcome) = outcome else { return Ok(None) };
 
@@ -77,8 +92,10 @@ impl PreparedRun<'_> {
         let energies = self.energies(&outcome);
         let optimal_objective = best.and_then(|best| best.objective);
         let summary = RunSummary {
-            objective,
-            optimal_objective,
+            objective: objective.map(|cost| self.sign_of_objective() * cost),
+            optimal_objective: optimal_objective.map(|cost| self.sign_of_objective() * cost),
+            violation,
+            multipliers: multipliers.unwrap_or_default(),
             gap: objective.zip(optimal_objective).map(|(reached, optimal)| reached - optimal),
             seconds,
             accuracy: accuracy.map(|accuracy| accuracy.training),
@@ -88,7 +105,12 @@ impl PreparedRun<'_> {
             solution,
             ..self.summary_of(&outcome)
         };
-        Ok(Some(EndedRun { summary, outcome, optimum, energies }))
+        Ok(Some(EndedRun { summary, outcome, optimum, energies, prices }))
+    }
+
+    /// Nodes minimize, and users see the sign of their own problem.
+    fn sign_of_objective(&self) -> f64 {
+        if self.shape.agents().is_some_and(|agents| agents.team.roster.all_maximize) { -1.0 } else { 1.0 }
     }
 
     /// As far as the settings and the outcome tell.
@@ -105,6 +127,7 @@ impl PreparedRun<'_> {
             iterations: outcome.last.iteration,
             error: outcome.last.error,
             consensus: outcome.consensus,
+            mismatch: outcome.last.mismatch,
             rank_bytes: self.settings.runtime.value.is_mpi().then_some(outcome.totals.rank_bytes),
             note: outcome.remarks.join("; "),
             ..RunSummary::default()
@@ -142,6 +165,10 @@ impl PreparedRun<'_> {
         let data = &self.instance.data;
         // Split by columns, every node has the targets.
         let all_have_data = data.split == Split::Columns || matches!(settings.problem.value, Problem::Own(_));
+        let has_data = |node: usize| match self.shape.agents() {
+            Some(agents) => agents.team.has_scale(node),
+            None => all_have_data || !data.span(node).is_empty(),
+        };
         Setup {
             shape: &self.shape,
             network: &self.network,
@@ -160,7 +187,8 @@ impl PreparedRun<'_> {
             smooth_regularizer: settings.problem.value.has_smooth_regularizer(),
             ridge_throughout: self.instance.has_ridge_throughout(),
             start: self.start.as_deref(),
-            has_data: (0..self.network.nodes()).map(|node| all_have_data || !data.span(node).is_empty()).collect(),
+            has_data: (0..self.network.nodes()).map(has_data).collect(),
+            has_collector: settings.definition().has_collector(),
             in_network: stop.residuals.filter(|_| stop.in_network),
         }
     }
@@ -174,6 +202,9 @@ impl PreparedRun<'_> {
             holder_counts: structure.layout.holder_counts(length, data_nodes),
             optimum: optimum.map(|optimum| optimum.x.clone()),
             flat: optimum.map_or(Vec::new(), |optimum| optimum.flat.clone()),
+            by_largest_entry: self.settings.stop.value.measure == Measure::LargestEntry,
+            optimal_cost: optimum.and_then(|optimum| optimum.cost),
+            sign_of_objective: self.sign_of_objective(),
         }
     }
 
@@ -181,7 +212,8 @@ impl PreparedRun<'_> {
     fn work_on_data(&self) -> usize {
         let a = &self.instance.data.a;
         let is_by_rows = self.settings.problem.value.loss().is_some_and(|loss| loss != Loss::Squared);
-        a.stored() / 4 + if is_by_rows { 4 * a.rows() } else { 0 }
+        let of_agents = self.shape.agents().map_or(0, Agents::work);
+        a.stored() / 4 + if is_by_rows { 4 * a.rows() } else { 0 } + of_agents
     }
 
     fn simulate(
@@ -215,7 +247,10 @@ impl PreparedRun<'_> {
             encoding: settings.encoding.value,
             stop: &stop,
             every_part: every_part.as_ref(),
-            examine: &|mean, claim| self.instance.examine(mean, claim),
+            examine: &|mean, claim| match self.shape.agents() {
+                Some(agents) => Ok(Some(agents.examine(mean, claim, best.and_then(|best| best.optimum.cost)))),
+                None => self.instance.examine(mean, claim),
+            },
             measures: measures.as_ref(),
             reference: &self.reference_solution(best.map(|best| best.optimum), plan.data_nodes),
         };

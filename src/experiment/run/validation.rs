@@ -45,11 +45,16 @@ pub enum Finding {
     Unverifiable(String),
     /// It met the stop that its scenario spells out, far from the optimum.
     FarOff(String),
+    /// Why there is no optimum to converge to.
+    NoOptimum(String),
 }
 
 impl PreparedRun<'_> {
     /// Every process must ask at once.
     pub fn best<'a>(&self, optimum: &'a Optimum) -> Best<'a> {
+        if let Some(cost) = optimum.cost {
+            return Best { optimum, objective: Some(cost.value) };
+        }
         // Costs of one's own may be dear to make, so they are not asked without need.
         let is_needless =
             matches!(self.settings.problem.value, Problem::Own(_)) && !self.settings.records(Quantity::Gap);
@@ -92,11 +97,18 @@ impl PreparedRun<'_> {
         let stop = &self.settings.stop.value;
         Ok(match (ended.status, best) {
             (Status::Converged, None) if stop.every_part => self.unverifiable(),
-            (Status::Converged, Some(best)) if !stop.every_part && stop.gap.is_none() => {
+            (Status::Converged, Some(best)) if !stop.every_part && stop.gap.is_none() && stop.within.is_none() => {
                 self.far_off(inputs, best, ended)?
             }
             (Status::Converged | Status::Infeasible, _) => None,
             (Status::MaxSteps, _) if !stop.has_tests() => None,
+            (_, None) if self.shape.agents().is_some() => {
+                let whole = || inputs.instance(self.settings, &self.network, &Cluster::alone());
+                self.cluster
+                    .on_leader(|| Ok(whole()?.why_no_optimum().ok().flatten()))?
+                    .flatten()
+                    .map(Finding::NoOptimum)
+            }
             _ => self.instance.raw_units().and_then(|raw| self.advice_on(raw)).map(Finding::RawUnits),
         })
     }

@@ -1,7 +1,7 @@
 //! Writing one run's files.
 
 use crate::experiment::inputs::memo::Memo;
-use crate::experiment::inputs::shared::network_key;
+use crate::experiment::inputs::shared::{NetworkKey, network_key};
 use crate::experiment::run::prepared::PreparedRun;
 use crate::experiment::run::simulation::EndedRun;
 use crate::results::{Drawing, Folder, Record};
@@ -13,12 +13,14 @@ use std::sync::Mutex;
 
 /// Of a fit in one variable, at most so many rows are stored for its plot.
 const MOST_POINTS: usize = 2000;
+/// A larger grid is not drawn.
+const MOST_BUSES: usize = 3000;
 
 /// The files that runs share. Each is named by its contents.
 #[derive(Default)]
 pub struct SharedFiles {
     /// The name of each network's drawing.
-    drawings: Memo<usize, String>,
+    drawings: Memo<NetworkKey, String>,
     one_at_a_time: Mutex<()>,
 }
 
@@ -44,6 +46,7 @@ impl RunWriter<'_> {
         }
         record.signals = self.signals(&names)?;
         record.points = self.points()?;
+        record.areas = self.areas()?;
         if record.network.is_drawn() {
             record.drawing =
                 Some(self.shared.drawings.get(network_key(self.run.settings), || self.drawing())?.to_string());
@@ -75,6 +78,9 @@ impl RunWriter<'_> {
     }
 
     fn prices(&self) -> Result<()> {
+        if !self.ended.prices.is_empty() {
+            return self.prices_of_agents();
+        }
         let prices = &self.ended.outcome.prices;
         if prices.is_empty() {
             return Ok(());
@@ -85,6 +91,21 @@ impl RunWriter<'_> {
             (0..prices.len()).map(|i| format!("row {i}")).collect()
         };
         self.named_values("prices.csv", &names, prices)
+    }
+
+    /// With the optimal ones beside them, which come in the same order.
+    fn prices_of_agents(&self) -> Result<()> {
+        let optimal = self.ended.optimum.found().map_or(&[][..], |optimum| &optimum.prices);
+        let header = CsvWriter::with_header(&["name", "value", "optimum"]);
+        let mut file = self.folder.begin_csv(self.run.name, "prices.csv", header)?;
+        for (k, price) in self.ended.prices.iter().enumerate() {
+            file.next_row()?
+                .text(&price.name)
+                .number(price.value)
+                .number(optimal.get(k).map(|price| price.value))
+                .end();
+        }
+        file.commit()
     }
 
     fn nodes(&self) -> Result<()> {
@@ -169,7 +190,25 @@ impl RunWriter<'_> {
             colours: network.colours.to_vec(),
             names: network.names.clone(),
             positions: network.positions.clone(),
+            ..Drawing::default()
         };
-        self.share("json", &serde_json::to_vec(&drawing).map_err(|cause| Error::writing(&self.folder.root, cause))?)
+        self.share_drawing(&drawing)
+    }
+
+    fn areas(&self) -> Result<Option<String>> {
+        let Some(roster) = self.run.shape.agents().map(|agents| &agents.team.roster) else { return Ok(None) };
+        let Some(map) = roster.source.map().filter(|map| map.bus_names.len() <= MOST_BUSES) else { return Ok(None) };
+        let drawing = Drawing {
+            edges: map.lines,
+            colours: map.area_of_bus.iter().map(|&area| area as u32).collect(),
+            names: map.bus_names,
+            colour_names: roster.names().iter().map(|name| format!("area {name}")).collect(),
+            ..Drawing::default()
+        };
+        self.share_drawing(&drawing).map(Some)
+    }
+
+    fn share_drawing(&self, drawing: &Drawing) -> Result<String> {
+        self.share("json", &serde_json::to_vec(drawing).map_err(|cause| Error::writing(&self.folder.root, cause))?)
     }
 }

@@ -215,6 +215,7 @@ impl Sweep<'_> {
             is_labelled: run.settings.label.value.is_some(),
             tested: stop.has_tests(),
             tolerance: stop.error,
+            agents_test: stop.agents_test_in_words(),
             classes: run.instance.classes(),
             certificate: ended.optimum.found().and_then(|optimum| optimum.violation),
             ..Record::default()

@@ -4,7 +4,7 @@ use crate::cluster::Cluster;
 use crate::experiment::inputs::memory::Memory;
 use crate::experiment::inputs::shared::Inputs;
 use crate::experiment::run::prepared::with_prepared;
-use crate::network::Statistics;
+use crate::network::{Statistics, Topology};
 use crate::scenario::{PlannedRun, Reference, Role, Scenario, Settings};
 use dadmm_base::error::{Notes, Result};
 use std::collections::HashSet;
@@ -53,8 +53,12 @@ impl Forecast {
         let mut networks = Vec::new();
         let mut seen = HashSet::new();
         for PlannedRun { settings, .. } in runs_of_first_seed(scenario) {
-            if seen.insert(settings.network.index) {
-                networks.push((settings.network.spelling.spelt.clone(), inputs.statistics(settings)?));
+            let name = match settings.network.value {
+                Topology::FromData => &settings.data.spelling.spelt,
+                _ => &settings.network.spelling.spelt,
+            };
+            if seen.insert(name) {
+                networks.push((name.clone(), inputs.statistics(settings)?));
             }
         }
         let mut notes = scenario.notes.clone();

@@ -10,6 +10,8 @@
 //!
 //! With local variables, P is each variable's number of holders (§7.2). On the dual, with the penalty 1/ρ, the
 //! iterates are those of the sharing problem (§7.3 and §8.3).
+//!
+//! Agents need a matrix that is learned on each link. On a star, consensus ADMM with those is D-ADMM, and runs as that.
 
 use super::active_set::ActiveSetScaling;
 use super::mean_factor::MeanFactor;
@@ -17,6 +19,7 @@ use super::metric::Metric;
 use super::prox::Prox;
 use super::two_block::{Roles, TwoBlockNode, phases};
 use crate::layout::Layout;
+use crate::method::graph::d_admm;
 use crate::method::setup::definition::{Communication, Definition};
 use crate::method::setup::outline::{Outline, star};
 use crate::method::setup::parameters::RhoRule;
@@ -34,6 +37,7 @@ pub static ON_A_STAR: Definition = Definition {
     parameters: &["rho", "relaxation", "acceleration"],
     works_on_the_dual: true,
     takes_local_variables: true,
+    takes_agents: true,
     rho_rules: &[RhoRule::Diagonal, RhoRule::FullMatrix],
     has_h_norm: true,
     ..Definition::new("Collector", "consensus ADMM", |setup| plan(setup, star(setup)))
@@ -55,6 +59,9 @@ const AUTO_START: f64 = 0.8;
 const SLACK: f64 = 0.01;
 
 fn plan<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
+    if setup.has_matrix_penalty() && setup.has_collector && setup.shape.agents().is_some() {
+        return (d_admm::METHOD.plan)(setup);
+    }
     if setup.has_matrix_penalty() {
         let initialization = MeanFactor::phases(&tree);
         return Outline { tree: Some(tree.clone()), initialization, phases: phases(setup, &tree) }.plan(
@@ -76,6 +83,7 @@ fn plan<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
     Outline { tree: Some(tree.clone()), initialization, phases: phases(setup, &tree) }.plan(setup, move |seat| {
         Ok(CurvatureAverage {
             setup,
+            node: seat.node,
             links: TreeLinks::new(&tree, seat),
             loss: (!seat.is_collector()).then(|| seat.cost(setup.objective().part_beside_a_collector())),
             start: seat.start(),
@@ -85,16 +93,22 @@ fn plan<'a>(setup: &'a Setup<'a>, tree: Arc<Tree>) -> Plan<'a> {
     })
 }
 
-/// For each variable of the consensus, how many nodes hold it.
+/// For each variable of the consensus, how many nodes use it.
 fn holder_counts(setup: &Setup) -> Vec<f64> {
-    let structure = setup.structure();
-    let layout = if structure.layout.held().is_some() { &structure.layout } else { &Layout::Shared };
-    layout.holder_counts(structure.dimension, setup.network.nodes())
+    setup.structure().layout.user_counts(setup.structure().dimension, setup.network.nodes())
+}
+
+/// The places in a node's vectors of the entries that it only forwards.
+fn forwarded_by(setup: &Setup, node: usize) -> Vec<usize> {
+    let layout = &setup.structure().layout;
+    let Some((held, used)) = layout.held().zip(layout.used()) else { return Vec::new() };
+    (0..held[node].len()).filter(|&k| used[node].binary_search(&held[node][k]).is_err()).collect()
 }
 
 /// Under `rho: Diagonal`, the nodes' curvatures go up the tree, and their mean comes down as each coordinate's weight.
 struct CurvatureAverage<'a> {
     setup: &'a Setup<'a>,
+    node: usize,
     links: TreeLinks,
     loss: Option<AnyCost>,
     start: Vec<f64>,
@@ -140,7 +154,7 @@ impl Initializer for CurvatureAverage<'_> {
             regularizer: setup.objective().regularizer(),
             metric: Metric::Diagonal(self.weights),
         };
-        let roles = Roles { scaling, ..blocks.into_roles(setup, &self.links, first_rho) };
+        let roles = Roles { scaling, ..blocks.into_roles(setup, self.node, &self.links, first_rho) };
         Ok(Box::new(TwoBlockNode::new(setup, self.links, self.start, roles)))
     }
 }
@@ -178,7 +192,7 @@ impl Initializer for MatrixOpening<'_> {
         let regularizer = Box::new(Wrapped::new(setup.objective().regularizer(), wrapper));
         let (factor, link_metrics) = self.mean.finish();
         let blocks = Blocks { loss, regularizer, metric: Metric::Matrix(factor) };
-        let roles = Roles { link_metrics, ..blocks.into_roles(setup, &self.links, AUTO_START) };
+        let roles = Roles { link_metrics, ..blocks.into_roles(setup, self.node, &self.links, AUTO_START) };
         Ok(Box::new(TwoBlockNode::new(setup, self.links, seat.start(), roles)))
     }
 }
@@ -191,10 +205,11 @@ struct Blocks {
 }
 
 impl Blocks {
-    fn into_roles(self, setup: &Setup, links: &TreeLinks, first_rho: f64) -> Roles {
+    fn into_roles(self, setup: &Setup, node: usize, links: &TreeLinks, first_rho: f64) -> Roles {
         let mut roles = Roles { local: None, central: None, first_rho, scaling: None, link_metrics: Vec::new() };
         if let Some(loss) = self.loss {
-            roles.local = Some(Box::new(Prox::new(loss, &self.metric, vec![1.0; self.metric.len()])));
+            let prox = Prox::new(loss, &self.metric, vec![1.0; self.metric.len()]);
+            roles.local = Some(Box::new(prox.leaving_out(forwarded_by(setup, node))));
         }
         if links.parent.is_none() {
             roles.central = Some(Box::new(Prox::new(self.regularizer, &self.metric, holder_counts(setup))));

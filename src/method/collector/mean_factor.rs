@@ -61,15 +61,14 @@ impl MeanFactor {
 
     fn take_mean(&mut self, seat: &Seat) {
         let n = self.factor.size();
-        let mut counts = vec![seat.setup.network.nodes() as f64; n];
         let layout = &seat.setup.structure().layout;
-        if let Some(held) = layout.held() {
+        if let Some(used) = layout.used() {
             let sum = std::mem::replace(&mut self.factor, Triangle::zeros(n));
-            for group in held_alike(held, n) {
+            for group in held_alike(used, n) {
                 self.factor.add(&sum.restricted(&group).embedded(&group, n));
             }
-            counts = layout.holder_counts(n, held.len());
         }
+        let counts = layout.user_counts(n, seat.setup.network.nodes());
         self.factor.scale_columns(&counts.iter().map(|count| count.recip()).collect::<Vec<f64>>());
         self.factor = decode(&encode(&as_penalty(with_floor(self.factor.clone()))), n);
     }

@@ -14,11 +14,24 @@ pub struct Prox {
     counts: Vec<f64>,
     linear: Vec<f64>,
     quadratic: Vec<f64>,
+    /// The entries of z that are none of this block's business. It keeps them at zero.
+    left_out: Vec<usize>,
 }
 
 impl Prox {
     pub fn new(cost: AnyCost, metric: &Metric, counts: Vec<f64>) -> Self {
-        Self { cost, metric: metric.clone(), linear: counts.clone(), quadratic: counts.clone(), counts }
+        Self {
+            cost,
+            metric: metric.clone(),
+            linear: counts.clone(),
+            quadratic: counts.clone(),
+            counts,
+            left_out: Vec::new(),
+        }
+    }
+
+    pub fn leaving_out(self, left_out: Vec<usize>) -> Self {
+        Self { left_out, ..self }
     }
 
     /// `sum` is that of the points. Returns the cost at the answer.
@@ -61,10 +74,13 @@ impl LocalBlock for Prox {
 
     fn apply(&self, z: &[f64], out: &mut [f64]) {
         out.copy_from_slice(z);
+        for &j in &self.left_out {
+            out[j] = 0.0;
+        }
     }
 
     fn apply_transposed(&self, y: &[f64], out: &mut [f64]) {
-        out.copy_from_slice(y);
+        self.apply(y, out);
     }
 
     fn primal(&self) -> Option<&[f64]> {

@@ -14,10 +14,19 @@ const SHARE_IF_DEPENDENT: f64 = 1e-3;
 
 /// Of the node's whole cost. It is zero for a node with no data.
 pub fn curvature_of(seat: &Seat) -> Result<Triangle, Failure> {
-    let mut factor = Triangle::zeros(seat.dimension());
-    if seat.setup.has_data.get(seat.node) != Some(&true) {
-        return Ok(factor);
+    if seat.has_data() { stated_by(seat) } else { Ok(Triangle::zeros(seat.dimension())) }
+}
+
+/// For a node with no data, the curvature that it would have up to a factor. Only an agent with constraints and no cost has one.
+pub fn shape_of(seat: &Seat) -> Result<Option<Triangle>, Failure> {
+    if seat.setup.shape.agents().is_none() || seat.has_data() || seat.is_collector() {
+        return Ok(None);
     }
+    Ok(Some(stated_by(seat)?).filter(|shape| shape.trace() > 0.0))
+}
+
+fn stated_by(seat: &Seat) -> Result<Triangle, Failure> {
+    let mut factor = Triangle::zeros(seat.dimension());
     let cost = seat.setup.objective().cost(seat.node, Part::Whole);
     let rows = cost.curvature_rows();
     cost.check()?;

@@ -5,4 +5,4 @@ mod coding;
 mod curvature;
 
 pub use coding::{decode, encode};
-pub use curvature::{as_penalty, curvature_of, with_floor};
+pub use curvature::{as_penalty, curvature_of, shape_of, with_floor};

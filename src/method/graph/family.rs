@@ -4,9 +4,10 @@ use super::penalty::opening::{Opening, Rules};
 use super::penalty::penalties::Penalties;
 use super::penalty::tuning::{Reviewer, Tuning};
 use crate::method::setup::definition::{Definition, Footprint};
-use crate::method::setup::outline::Outline;
+use crate::method::setup::outline::{Outline, star};
 use crate::method::setup::parameters::RhoRule;
 use crate::method::setup::seat::{Seat, Setup};
+use crate::network::Wiring;
 use crate::problem::{AnyCost, Cost, Counted, Part, Reading, Shape, Vector, Wrapped};
 use crate::runtime::{CheckedNode, Inbox, Initializer, Outbox, Phase, Plan, Turns};
 use dadmm_base::error::Failure;
@@ -22,6 +23,7 @@ impl Definition {
             parameters: &["rho"],
             works_on_the_dual: true,
             takes_local_variables: true,
+            takes_agents: true,
             rho_rules: &[RhoRule::Diagonal, RhoRule::FullMatrix],
             footprint: Footprint::InlineVectors,
             ..Self::new(name, name_in_literature, plan)
@@ -107,15 +109,30 @@ impl Scheme {
         setup: &'a Setup<'a>,
         make: impl Fn(&Seat, Penalties<V>) -> Result<N, Failure> + Copy + Sync + 'a,
     ) -> Plan<'a> {
-        let turns = if self.by_colour { Turns::Colours(setup.network.colours.clone()) } else { Turns::Together };
+        let tree = setup.has_collector.then(|| star(setup));
+        let turns = match &tree {
+            _ if !self.by_colour => Turns::Together,
+            Some(star) => Turns::Colours(star.depths.iter().map(|depth| 1 - depth).collect()),
+            None => Turns::Colours(setup.network.colours.clone()),
+        };
+        let longest =
+            if setup.has_collector { setup.structure().dimension } else { setup.structure().longest_vector() };
         let rules = self.rules(setup);
         let vectors = if self.reviewer.sends_two_vectors(setup) { 2 } else { 1 };
         let phase = Phase {
             has_attachments: self.reviewer == Reviewer::Owner || rules.attach(),
-            ..Phase::of_estimates(turns, vectors * setup.structure().longest_vector())
+            ..Phase::of_estimates(turns, vectors * longest)
         };
-        let outline = Outline { tree: None, initialization: rules.phases(setup), phases: vec![phase; self.steps] };
-        outline.plan(setup, move |seat| Ok(Initializing { setup, node: seat.node, opening: rules.open(seat)?, make }))
+        let outline = Outline { tree, initialization: rules.phases(setup), phases: vec![phase; self.steps] };
+        outline.plan(setup, move |seat| {
+            Ok(Initializing {
+                setup,
+                star: setup.has_collector.then(|| Box::new(seat.wiring.clone())),
+                node: seat.node,
+                opening: rules.open(seat)?,
+                make,
+            })
+        })
     }
 
     fn rules(&self, setup: &Setup) -> Rules {
@@ -131,15 +148,15 @@ impl Scheme {
 
 struct Initializing<'a, V, F> {
     setup: &'a Setup<'a>,
+    /// `None` on the network's own links.
+    star: Option<Box<Wiring>>,
     node: usize,
     opening: Opening<V>,
     make: F,
 }
 
-impl<'a, V, F> Initializing<'a, V, F> {
-    fn seat(&self) -> Seat<'a> {
-        Seat { setup: self.setup, wiring: &self.setup.network.wiring, node: self.node }
-    }
+fn seat_of<'a>(setup: &'a Setup<'a>, star: &'a Option<Box<Wiring>>, node: usize) -> Seat<'a> {
+    Seat { setup, wiring: star.as_deref().unwrap_or(&setup.network.wiring), node }
 }
 
 impl<V: Vector, N: CheckedNode, F: Fn(&Seat, Penalties<V>) -> Result<N, Failure>> Initializer
@@ -148,15 +165,16 @@ impl<V: Vector, N: CheckedNode, F: Fn(&Seat, Penalties<V>) -> Result<N, Failure>
     type Node = N;
 
     fn update(&mut self, phase: usize, inbox: &Inbox) {
-        self.opening.update(&self.seat(), phase, inbox);
+        let seat = seat_of(self.setup, &self.star, self.node);
+        self.opening.update(&seat, phase, inbox);
     }
 
     fn send(&self, _: usize, outbox: &mut Outbox) {
-        self.opening.send(&self.seat(), outbox);
+        self.opening.send(&seat_of(self.setup, &self.star, self.node), outbox);
     }
 
     fn finish(self, inbox: &Inbox) -> Result<N, Failure> {
-        let seat = self.seat();
+        let seat = seat_of(self.setup, &self.star, self.node);
         (self.make)(&seat, self.opening.finish(&seat, inbox))
     }
 }

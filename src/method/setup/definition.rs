@@ -51,6 +51,7 @@ pub struct Definition {
     /// `split: Columns`, `Exchange` and `Sharing` need this.
     pub(crate) works_on_the_dual: bool,
     pub(crate) takes_local_variables: bool,
+    pub(crate) takes_agents: bool,
     /// Those that its `rho` may name. `Auto` is one of them, if there are any.
     pub(crate) rho_rules: &'static [RhoRule],
     pub(crate) takes_start: bool,
@@ -116,7 +117,9 @@ impl Usage<'_> {
         let problem = self.problem;
         let by_columns = self.split == Split::Columns;
         let is_separable_fit = problem.parts().is_some() && !problem.is_market() && !problem.is_coupled();
-        Some(if by_columns && self.local_variables {
+        Some(if problem.has_agents() && (by_columns || self.local_variables || self.start) {
+            "agents have their own variables, so `split`, `variables` and `start` do not apply"
+        } else if by_columns && self.local_variables {
             "`split: Columns` already gives each node its own variables, so `variables: Local` does not apply"
         } else if by_columns && !is_separable_fit {
             "`split: Columns` needs a loss on rows and a `penalty` that is separable by columns or groups"
@@ -154,6 +157,7 @@ impl Definition {
             longest_pause: |_| 0,
             works_on_the_dual: false,
             takes_local_variables: false,
+            takes_agents: false,
             rho_rules: &[],
             takes_start: true,
             takes_one_way_links: false,
@@ -203,6 +207,10 @@ impl Definition {
             "it cannot work on the dual, as `split: Columns`, `Exchange` and `Sharing` need"
         } else if usage.local_variables && !self.takes_local_variables {
             "it needs every node to hold every variable"
+        } else if usage.problem.has_agents() && !self.takes_agents {
+            "it needs every node to hold every variable, and agents have their own"
+        } else if usage.problem.has_agents() && directed {
+            "agents need links that go both ways, and the network is directed"
         } else if usage.h_norm && !self.has_h_norm {
             "the `h_norm` stop is defined for two-block ADMM only"
         } else if usage.start && !self.takes_start {

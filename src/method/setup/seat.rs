@@ -40,6 +40,8 @@ pub struct Setup<'a> {
     pub start: Option<&'a [f64]>,
     /// Whether each node has any data.
     pub has_data: Vec<bool>,
+    /// Whether the method has a collector, joined to every node, in place of the network's links.
+    pub has_collector: bool,
     /// Of the stopping test, if the nodes make it themselves.
     pub in_network: Option<Tolerances>,
 }
@@ -133,9 +135,15 @@ impl Seat<'_> {
         self.setup.structure().layout.share(self.node, neighbour)
     }
 
-    /// The number of entries in its estimate.
+    /// The number of entries in its estimate. Among agents it is the number that its links carry.
     pub fn dimension(&self) -> usize {
         self.setup.dimension(self.node)
+    }
+
+    /// For each link, the positions of the entries that both of its ends hold, in an order on which they agree. Among agents
+    /// those differ from link to link, and a method sends each link its own.
+    pub fn shared(&self) -> Vec<Vec<usize>> {
+        self.neighbours().map(|neighbour| self.share(neighbour).positions(self.dimension())).collect()
     }
 
     /// The run's `rho`, or `None` if it is no number.
@@ -208,14 +216,21 @@ impl Seat<'_> {
         self.neighbours().map(|neighbour| 1.0 / (1 + larger_degree(neighbour)) as f64).collect()
     }
 
+    pub(crate) fn has_data(&self) -> bool {
+        self.setup.has_data.get(self.node) == Some(&true)
+    }
+
     /// Whether it is the collector: the node without data that is added for a method whose steps go to or from one.
     pub fn is_collector(&self) -> bool {
         self.node == self.setup.network.nodes()
     }
 
-    /// Its cost, which takes every solve with a matrix.
+    /// Its cost, or a collector's regularizer, which takes every solve with a matrix.
     pub(crate) fn cost_for_matrices(&self, part: Part) -> AnyCost {
         let wrapper = ByDiagonalSolves::new(self.setup.structure().groups(false));
+        if self.is_collector() {
+            return Box::new(Wrapped::new(self.setup.objective().regularizer(), wrapper));
+        }
         counted(Box::new(Wrapped::new(self.setup.objective().cost(self.node, part), wrapper)), part)
     }
 

@@ -5,3 +5,4 @@
 pub mod proximal_step;
 pub mod raw_units;
 pub mod scales;
+pub mod violation;

@@ -28,7 +28,7 @@ impl Fit {
     pub fn new(model: Arc<Model>, data: Arc<Dataset>, class: usize, holding: Holding) -> Self {
         let dimension = model.dimension;
         let local = match holding {
-            Holding::All => None,
+            Holding::All | Holding::Forwarded(_) => None,
             Holding::Local { relays } => Some(LocalVariables::new(&data, model.intercept, relays)),
         };
 

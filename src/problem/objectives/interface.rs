@@ -63,6 +63,7 @@ impl Structure {
     pub fn solution_length(&self) -> usize {
         match &self.layout {
             Layout::Blocks { starts } => starts[starts.len() - 1],
+            Layout::Agents { solution_length, .. } => *solution_length,
             _ => self.dimension,
         }
     }

@@ -1,7 +1,7 @@
 //! General-form consensus: which variables each node holds.
 
 use crate::data::Dataset;
-use crate::network::Adjacency;
+use crate::network::{Adjacency, Tree};
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
@@ -13,6 +13,8 @@ pub enum Holding<'a> {
     Local {
         relays: Option<&'a Adjacency>,
     },
+    /// Those of its agent, and those that it forwards from its branch of this tree to the root.
+    Forwarded(&'a Tree),
 }
 
 pub struct LocalVariables {
@@ -68,7 +70,7 @@ struct Route {
 }
 
 /// The holders and enough relays to join them: the part joined so far grows by a shortest path to the nearest other.
-fn connect(holders: &[usize], adjacency: &Adjacency) -> Vec<usize> {
+pub fn connect(holders: &[usize], adjacency: &Adjacency) -> Vec<usize> {
     let first = holders[0];
     let mut waiting: HashSet<usize> = holders[1..].iter().copied().collect();
     let mut joined = vec![first];

@@ -10,6 +10,7 @@ use crate::problem::terms::composite::Composite;
 use crate::problem::terms::curvature::{average_within_groups, fill_zero_curvature};
 use crate::problem::terms::loss::Loss;
 use crate::units::remove_along;
+use crate::verification::OptimalCost;
 use dadmm_base::error::Failure;
 use dadmm_linalg::{orthonormal_basis, sum3, weighted_squared_norm};
 use serde::{Deserialize, Serialize};
@@ -24,11 +25,21 @@ pub struct Optimum {
     pub flat: Vec<Vec<f64>>,
     /// How far the optimality conditions are off. `None` for an optimum that the user gave.
     pub violation: Option<f64>,
+    /// Of agents, whose cost depends on helpers that x does not have.
+    pub cost: Option<OptimalCost>,
+    pub prices: Vec<Price>,
+}
+
+/// A multiplier that users want to see.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Price {
+    pub name: String,
+    pub value: f64,
 }
 
 impl Optimum {
     pub fn certified(x: Vec<f64>, violation: f64) -> Self {
-        Self { x, flat: Vec::new(), violation: Some(violation) }
+        Self { x, violation: Some(violation), ..Self::default() }
     }
 }
 

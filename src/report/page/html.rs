@@ -39,6 +39,7 @@ struct Page<'a> {
     scripts: [&'static str; 3],
     /// If all the runs have the same.
     tolerance: Option<String>,
+    agents_test: Option<String>,
     seeds: bool,
     collector: bool,
     notes: Vec<String>,
@@ -154,6 +155,10 @@ pub fn render(sources: &Sources, contents: &Contents) -> Result<String> {
         replays: replays.json(),
         scripts: [include_str!("tables.js"), include_str!("plots.js"), include_str!("replay.js")],
         tolerance: tolerance.filter(|_| records.iter().all(|record| record.tolerance == tolerance)).map(brief),
+        agents_test: records
+            .iter()
+            .all(|record| record.has_same_stop(records[0]))
+            .then(|| records[0].agents_test.clone()),
         seeds: varied(records, &[]).contains(&"seed"),
         collector: records.iter().filter_map(|record| record.definition()).any(Definition::has_collector),
         notes: manifests

@@ -2,7 +2,7 @@
 
 use crate::report::runs::compare::{CostColumn, Spread, by_settings, variant_keys, winners};
 use crate::report::runs::words::{
-    amount, connectivity, diameter, given, has_role, keys_of, label, listed, percent, setting, varied,
+    amount, connectivity, diameter, given, has_role, keys_of, label, listed, network_name, percent, setting, varied,
 };
 use crate::results::{Record, RunSummary};
 use crate::scenario::Role;
@@ -53,7 +53,7 @@ fn whole(count: f64) -> String {
     grouped(count as u64)
 }
 
-const MEASURES: [Measure; 17] = [
+const MEASURES: [Measure; 19] = [
     Measure { name: "steps", of: |run| Some(run.steps as f64), write: whole },
     Measure { name: "slots", of: |run| Some(run.slots as f64), write: whole },
     Measure { name: "messages", of: |run| Some(run.messages as f64), write: whole },
@@ -67,6 +67,8 @@ const MEASURES: [Measure; 17] = [
     Measure { name: "error", of: |run| run.error, write: brief },
     Measure { name: "objective", of: |run| run.objective, write: |value| format!("{value:.6e}") },
     Measure { name: "gap", of: |run| run.gap, write: brief },
+    Measure { name: "mismatch", of: |run| run.mismatch, write: brief },
+    Measure { name: "violation", of: |run| run.violation, write: brief },
     Measure { name: "step size used", of: |run| run.step_size_used, write: brief },
     Measure { name: "accuracy", of: |run| run.accuracy, write: percent },
     Measure { name: "held-out accuracy", of: |run| run.test_accuracy, write: percent },
@@ -151,7 +153,7 @@ impl Table {
             let network = &runs[0].network;
             let degrees = format!("{} / {} / {}", network.min_degree, brief(network.mean_degree), network.max_degree);
             vec![
-                Cell::text(setting(runs[0], "network")),
+                Cell::text(network_name(runs[0])),
                 Cell::count(network.nodes),
                 if network.directed {
                     Cell::number(network.edges as f64, format!("{} arcs", grouped(network.edges as u64)))
@@ -179,7 +181,11 @@ impl Table {
             id: "networks",
             title: title.into(),
             header,
-            rows: by_settings(records, &["network"]).iter().take(MOST_ROWS).map(row).collect(),
+            rows: by_settings(records, records.first().map_or(&["network"], |record| record.keys_of_network()))
+                .iter()
+                .take(MOST_ROWS)
+                .map(row)
+                .collect(),
         }
     }
 }

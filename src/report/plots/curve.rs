@@ -16,6 +16,8 @@ pub const OF_TRACES: Thinning = Thinning {
 
 /// Its values are the numbers of the rows.
 pub const NODE: &str = "node";
+/// Stands for the gap over the optimal objective.
+pub const RELATIVE_GAP: &str = "relative_gap";
 
 /// A run, with one of its files.
 pub struct Seed<'a> {
@@ -28,6 +30,12 @@ impl Seed<'_> {
         match column {
             NODE => self.table.row_numbers(),
             "work" => self.values("gradients").iter().zip(self.values("inner_steps")).map(|(a, b)| a + b).collect(),
+            // Agents that have yet to agree may cost less than the optimum.
+            "gap" if self.record.has_agents() => self.table.numbers("gap").into_iter().map(f64::abs).collect(),
+            RELATIVE_GAP => {
+                let optimal = self.record.summary.optimal_objective.map_or(f64::NAN, f64::abs);
+                self.values("gap").iter().map(|gap| if optimal > 0.0 { gap / optimal } else { *gap }).collect()
+            }
             _ => self.table.numbers(column),
         }
     }

@@ -1,6 +1,6 @@
 //! Plots of runs as they went: error, gap, residuals, ρ and the H-norm, and each node's share at the end.
 
-use super::curve::{Curve, NODE, OF_TRACES, POINTS, set_exact_ones_apart};
+use super::curve::{Curve, NODE, OF_TRACES, POINTS, RELATIVE_GAP, set_exact_ones_apart};
 use super::looks::Looks;
 use crate::report::runs::words::{label, varied};
 use crate::results::{Record, Stored, Thinning};
@@ -68,6 +68,14 @@ fn error_against(traces: &[Curve], cost: Plotted) -> Option<Figure> {
     Some(figure)
 }
 
+/// What stands for the error among agents.
+fn agreement_against(traces: &[Curve], cost: Plotted) -> Option<Figure> {
+    let name = format!("agreement-{}", cost.column.replace('_', "-"));
+    let mut ys = vec![Plotted::new(RELATIVE_GAP, "relative gap in the cost"), Plotted::of("mismatch")];
+    ys.retain(|y| traces.iter().any(|curve| curve.has(y.column)));
+    figure(traces, &name, &format!("The cost's gap and the mismatch against {}", cost.title), cost, &ys)
+}
+
 /// If every method is two-block ADMM, or one is accelerated. The first seed's restarts are marked.
 fn h_norm(traces: &[Curve]) -> Option<Figure> {
     let accelerations: Vec<&str> = traces.iter().map(|curve| curve.record().setting("acceleration")).collect();
@@ -118,13 +126,19 @@ fn scope(shown: &[&Record], all: &[&Record]) -> String {
 pub fn figures(shown: &[Vec<&Stored>], all: &[&Record], looks: &Looks) -> Result<Vec<Figure>> {
     let traces = read_curves(shown, looks, "trace.csv", OF_TRACES)?;
     let costs = ["steps", "messages", "bytes", "network_seconds", "work"].map(Plotted::of);
-    let mut figures: Vec<Figure> = costs.into_iter().filter_map(|cost| error_against(&traces, cost)).collect();
+    let has_agents = traces.iter().any(|curve| curve.record().has_agents());
+    let against = if has_agents { agreement_against } else { error_against };
+    let mut figures: Vec<Figure> = costs.into_iter().filter_map(|cost| against(&traces, cost)).collect();
     let mut against_steps = |name: &str, title: &str, columns: &[&str]| {
         let recorded = columns.iter().filter(|column| traces.iter().any(|curve| curve.has(column)));
         let ys: Vec<Plotted> = recorded.map(|column| Plotted::of(column)).collect();
         figures.extend(figure(&traces, name, title, Plotted::of("steps"), &ys));
     };
-    against_steps("gap", "The gap in the objective", &["gap"]);
+    if has_agents {
+        against_steps("error-steps", "The distance to one optimum, of which there may be many", &["error"]);
+    } else {
+        against_steps("gap", "The gap in the objective", &["gap"]);
+    }
     against_steps("consensus", "The consensus error", &["consensus"]);
     against_steps("accuracy", "Accuracy", &["accuracy", "test_accuracy"]);
     against_steps("residuals", "Residuals", &["primal_residual", "dual_residual"]);

@@ -1,5 +1,6 @@
 //! A file for each kind of plot, which makes a figure from runs. Read `curves.rs` first, and then `swept.rs`.
 
+pub mod agents;
 pub mod costs;
 pub mod curve;
 pub mod curves;

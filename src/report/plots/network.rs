@@ -2,7 +2,7 @@
 
 use crate::network::Adjacency;
 use crate::report::runs::compare::group_by;
-use crate::report::runs::words::setting;
+use crate::report::runs::words::network_name;
 use crate::results::{Drawing, Record, Stored};
 use dadmm_base::error::Result;
 use dadmm_base::random::{Stream, generator, normal};
@@ -11,12 +11,12 @@ use rand::seq::SliceRandom;
 
 const MOST_NETWORKS: usize = 10;
 const MOST_NAMED_NODES: usize = 40;
-const MOST_NAMED_COLOURS: usize = 16;
+const MOST_NAMED_COLOURS: usize = 24;
 
 pub fn figures(runs: &[Stored]) -> Result<Vec<Figure>> {
     let drawn: Vec<&Stored> = runs.iter().filter(|run| run.record.drawing.is_some()).collect();
     let mut figures = Vec::new();
-    for runs in group_by(&drawn, |run| run.record.setting("network")).iter().take(MOST_NETWORKS) {
+    for runs in group_by(&drawn, |run| network_name(&run.record)).iter().take(MOST_NETWORKS) {
         if let Some(drawing) = runs[0].drawing()?
             && drawing.is_sound()
         {
@@ -36,12 +36,18 @@ pub fn places(drawing: &Drawing) -> Vec<Point> {
 }
 
 fn figure(name: &str, drawing: &Drawing, record: &Record) -> Figure {
-    let places = places(drawing);
-    let mut figure = Figure::new(name, &setting(record, "network"), Vec::new());
+    let mut figure = drawn(name, &network_name(record), drawing);
     figure.caption = "Nodes of one colour update together, lowest colour first.".into();
     if record.network.changing {
         figure.caption += " These are all the links that are ever on.";
     }
+    figure
+}
+
+/// Each colour has a marker of its own.
+pub fn drawn(name: &str, title: &str, drawing: &Drawing) -> Figure {
+    let places = places(drawing);
+    let mut figure = Figure::new(name, title, Vec::new());
     let lines = |pairs: &[(usize, usize)]| pairs.iter().map(|&(a, b)| [places[a], places[b]]).collect();
     let grey = if drawing.arcs.is_empty() { 185 } else { 140 };
     let edges = Series {
@@ -50,12 +56,14 @@ fn figure(name: &str, drawing: &Drawing, record: &Record) -> Figure {
         ..Series::new(Style::line([grey; 3], SOLID), Vec::new())
     };
     let mut panel = Panel::new(Scale::Hidden.titled(""), Scale::Hidden.titled(""), vec![edges]);
-    for colour in 0..record.network.colours.min(places.len()) {
+    let colours = drawing.colours.iter().max().map_or(0, |&last| last as usize + 1);
+    for colour in 0..colours.min(places.len()) {
         let style = Style::marks(PALETTE[colour % PALETTE.len()], MARKERS[colour % MARKERS.len()]);
         let nodes = (0..places.len()).filter(|&node| drawing.colours[node] as usize == colour);
         panel.series.push(Series::new(style, nodes.map(|node| places[node]).collect()));
         if colour < MOST_NAMED_COLOURS {
-            figure.add_to_legend(&format!("colour {colour}"), style);
+            let name = drawing.colour_names.get(colour).cloned().unwrap_or_else(|| format!("colour {colour}"));
+            figure.add_to_legend(&name, style);
         }
     }
     if places.len() <= MOST_NAMED_NODES {
@@ -80,7 +88,9 @@ fn pairs(drawing: &Drawing) -> Vec<Pair> {
     let mut pairs = Vec::new();
     for a in (0..nodes).step_by((nodes * nodes).div_ceil(100_000).max(1)) {
         let distant = adjacency.distances(a).into_iter().enumerate().filter(|&(_, hops)| hops > 1);
-        pairs.extend(distant.map(|(b, hops)| Pair { a, b, hops: hops.into() }));
+        // A grid may have islands.
+        let drawn_apart = |hops: u32| if hops == u32::MAX { (nodes as f64).sqrt() } else { hops.into() };
+        pairs.extend(distant.map(|(b, hops)| Pair { a, b, hops: drawn_apart(hops) }));
     }
     pairs.extend(drawing.edges.iter().map(|&(a, b)| Pair { a, b, hops: 1.0 }));
     pairs

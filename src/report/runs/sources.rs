@@ -45,8 +45,8 @@ impl Sources {
     /// Runs go by their folder if some have the same settings, or were stopped at different errors.
     fn tell_folders_apart(&mut self) {
         let distinct: HashSet<_> = self.runs.iter().map(|run| &run.record.summary.settings).collect();
-        let tolerance = self.runs[0].record.tolerance;
-        if distinct.len() < self.runs.len() || self.runs.iter().any(|run| run.record.tolerance != tolerance) {
+        let first = &self.runs[0].record;
+        if distinct.len() < self.runs.len() || self.runs.iter().any(|run| !run.record.has_same_stop(first)) {
             for run in &mut self.runs {
                 let folder = run.root.display().to_string();
                 let within = run.record.spelt(FOLDER).to_string();

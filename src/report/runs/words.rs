@@ -120,3 +120,11 @@ pub fn diameter(network: &Statistics) -> String {
 pub fn connectivity(network: &Statistics) -> String {
     marked(brief(network.connectivity), network.connectivity_estimated)
 }
+
+/// With the data that it comes from, if it does.
+pub fn network_name(record: &Record) -> String {
+    match record.spelt("network") {
+        "FromData" => format!("The agents of {}", setting(record, "data")),
+        _ => record.keys_of_network().iter().map(|key| setting(record, key)).collect::<Vec<_>>().join(" of "),
+    }
+}

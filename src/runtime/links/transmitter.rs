@@ -80,7 +80,9 @@ impl Transmitter {
 
     /// Returns what it cost.
     pub fn transmit(&mut self, message: &Message, moment: Moment, mailboxes: &mut Mailboxes) -> Traffic {
-        if share_of(&self.shares, message).is_empty() && message.scalars.is_empty() {
+        let is_attachment_alone = message.vector.is_empty() && !message.attachment.is_empty();
+        let carries_no_entries = self.shares.get(message.link).is_some_and(Share::is_empty);
+        if carries_no_entries && message.scalars.is_empty() && !is_attachment_alone {
             return Traffic::default();
         }
         self.encode(message, moment, mailboxes);

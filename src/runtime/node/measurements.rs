@@ -5,8 +5,9 @@
 
 use super::progress::{Progress, Residuals};
 use crate::layout::Layout;
+use crate::verification::OptimalCost;
 use dadmm_base::limits;
-use dadmm_linalg::{add_scaled, norm, squared_distance, squared_norm, sum3};
+use dadmm_linalg::{add_scaled, difference, norm, squared_distance, squared_norm, sum3};
 use serde::{Deserialize, Serialize};
 
 pub fn chunk_size(data_nodes: usize) -> usize {
@@ -24,6 +25,11 @@ pub struct ReferenceSolution {
     pub optimum: Option<Vec<f64>>,
     /// Orthonormal directions along which every point is as good as x*.
     pub flat: Vec<Vec<f64>>,
+    /// Whether a vector is as large as its largest entry, and not as its Euclidean norm.
+    pub by_largest_entry: bool,
+    pub optimal_cost: Option<OptimalCost>,
+    /// −1 if the users' problem is to maximize.
+    pub sign_of_objective: f64,
 }
 
 /// The squared distance from one node's estimate to x*.
@@ -39,7 +45,7 @@ impl ReferenceSolution {
     pub fn squared_error(&self, node: usize, estimate: &[f64]) -> SquaredError {
         match (&self.optimum, &self.layout) {
             (None, _) => SquaredError::default(),
-            (Some(optimum), Layout::Shared) if self.flat.is_empty() => {
+            (Some(optimum), Layout::Shared) if self.flat.is_empty() && !self.by_largest_entry => {
                 SquaredError { of_node: squared_distance(estimate, optimum), share_of_whole: 0.0 }
             }
             (Some(optimum), Layout::Shared) => self.error_across_flat_directions(estimate, optimum),
@@ -53,7 +59,11 @@ impl ReferenceSolution {
             let along = sum3(estimate, optimum, direction, move |x, best, direction| (x - best) * direction);
             add_scaled(&mut across, -along, direction);
         }
-        SquaredError { of_node: squared_distance(&across, optimum), share_of_whole: 0.0 }
+        let of_node = match self.by_largest_entry {
+            true => largest_magnitude(&difference(&across, optimum)).powi(2),
+            false => squared_distance(&across, optimum),
+        };
+        SquaredError { of_node, share_of_whole: 0.0 }
     }
 
     fn error_of_part(&self, node: usize, estimate: &[f64], optimum: &[f64]) -> SquaredError {
@@ -61,16 +71,26 @@ impl ReferenceSolution {
         for (k, x) in estimate.iter().enumerate() {
             let j = self.layout.place_in_solution(node, k);
             let square = (x - optimum[j]).powi(2);
-            error.of_node += square;
-            error.share_of_whole += square / self.holder_counts[j];
+            if self.by_largest_entry {
+                error.of_node = largest_magnitude(&[error.of_node, square]);
+            } else {
+                error.of_node += square;
+                error.share_of_whole += square / self.holder_counts[j];
+            }
         }
         error
     }
 
     /// Errors are relative to this.
     pub fn scale(&self) -> f64 {
-        self.optimum.as_deref().map(norm).filter(|&norm| norm > 0.0).unwrap_or(1.0)
+        let size = if self.by_largest_entry { largest_magnitude } else { norm };
+        self.optimum.as_deref().map(size).filter(|&size| size > 0.0).unwrap_or(1.0)
     }
+}
+
+/// It is NaN if any entry is.
+fn largest_magnitude(vector: &[f64]) -> f64 {
+    vector.iter().map(|entry| entry.abs()).max_by(f64::total_cmp).unwrap_or(0.0)
 }
 
 /// Unlike `f64::max`, it is one instruction. A `candidate` that is NaN changes nothing.

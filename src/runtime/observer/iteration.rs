@@ -57,6 +57,7 @@ with_counters! {
         /// Whether the acceleration was restarted.
         pub restarted: bool,
         /// The whole objective at the mean of the estimates, less that at x*. Only with `record: Gap`, or a stop on it.
+        /// For agents it is how much worse `objective` is than the optimal one.
         pub gap: Option<f64>,
         /// The root mean square distance of the estimates from their mean. Only with `record: Consensus`.
         pub consensus: Option<f64>,
@@ -64,7 +65,9 @@ with_counters! {
         pub accuracy: Option<f64>,
         /// Its share of held-out rows right.
         pub test_accuracy: Option<f64>,
-        /// Wall time since the run began, without what it took to find the last four.
+        /// For agents: the norm of x_p − x_j over every node and each of its links, with any coupled constraints' excess.
+        pub mismatch: Option<f64>,
+        /// Wall time since the run began, without what it took to find the last five.
         pub seconds: f64,
     }
 }

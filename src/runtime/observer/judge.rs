@@ -7,6 +7,7 @@ use crate::runtime::node::measurements::Measurements;
 use crate::runtime::node::report::Report;
 use crate::runtime::plan::{Conditions, Plan};
 use crate::runtime::stopping::every_part::{EveryPart, State};
+use crate::runtime::stopping::measures::Measured;
 use crate::runtime::stopping::settings::{Measure, ResidualBounds, Tolerances};
 use crate::verification::{Claim, Doubt};
 
@@ -73,6 +74,8 @@ pub enum Verdict {
     AtOptimum,
     /// A test holds that rests on what the nodes say of themselves.
     Claimed(Claimed),
+    /// The stop is the check of optimality itself, and may hold.
+    ToBeChecked(Claim),
 }
 
 /// The accuracy that such a test claims, for the norms of the residuals and in general terms.
@@ -103,8 +106,8 @@ impl Growth {
 
 pub struct Observer<'a> {
     pub latest: Iteration,
-    /// The latest gap, raised if the nodes' mean breaks a constraint.
-    pub gap_for_the_stop: Option<f64>,
+    /// From all the estimates of the latest iteration.
+    pub measured: Measured,
     pub meter: Meter<'a>,
     plan: &'a Plan<'a>,
     conditions: &'a Conditions<'a>,
@@ -127,7 +130,7 @@ impl<'a> Observer<'a> {
     pub fn new(plan: &'a Plan<'a>, conditions: &'a Conditions<'a>) -> Self {
         Self {
             latest: Iteration::default(),
-            gap_for_the_stop: None,
+            measured: Measured::default(),
             meter: Meter::new(plan, &conditions.faults.links),
             plan,
             conditions,
@@ -161,7 +164,11 @@ impl<'a> Observer<'a> {
         let sums = &self.sums;
         let penalties = sums.penalties;
         self.latest.error = self.error();
-        self.latest.objective = unless_nan(sums.objective);
+        let reference = self.conditions.reference;
+        self.latest.objective = unless_nan(reference.sign_of_objective * sums.objective);
+        if let Some(optimal) = reference.optimal_cost {
+            self.latest.gap = unless_nan(sums.objective - optimal.value);
+        }
         self.latest.primal_residual = unless_nan(sums.residuals.primal.sqrt());
         self.latest.dual_residual = unless_nan(sums.residuals.dual.sqrt());
         self.latest.disagreement = self.latest.primal_residual.map(|_| sums.largest_disagreement.sqrt());
@@ -196,13 +203,31 @@ impl<'a> Observer<'a> {
         }
         let is_within = |value: Option<f64>, tolerance: Option<f64>| value.zip(tolerance).is_some_and(|(a, b)| a <= b);
         let stop = self.conditions.stop;
-        if is_within(self.latest.error, stop.error) || is_within(self.gap_for_the_stop, stop.gap) {
+        if is_within(self.latest.error, stop.error) || is_within(self.measured.feasible_gap, stop.gap) {
             return Verdict::AtOptimum;
+        }
+        if let Some(within) = stop.within
+            && self.cost_is_within(within.cost) == Some(true)
+            && is_within(self.measured.mismatch, Some(within.mismatch))
+        {
+            return Verdict::AtOptimum;
+        }
+        if let Some(relative) = stop.optimality
+            && self.cost_is_within(relative) != Some(false)
+            && self.measured.may_be_optimal
+        {
+            return Verdict::ToBeChecked(Claim { relative, is_strict: true, ..Claim::default() });
         }
         match self.claim_of_residuals().or_else(|| self.claim_of_h_norm()) {
             Some(claimed) => Verdict::Claimed(claimed),
             None => self.out_of_steps().map_or(Verdict::Continue, Verdict::End),
         }
+    }
+
+    /// `None` unless the optimal cost of agents is known.
+    fn cost_is_within(&self, share: f64) -> Option<bool> {
+        let optimal = self.conditions.reference.optimal_cost?;
+        Some(self.latest.gap.is_some_and(|gap| gap.abs() <= share * optimal.scale))
     }
 
     /// `None` unless the residual test holds.
@@ -215,7 +240,7 @@ impl<'a> Observer<'a> {
         } else {
             tolerances.are_met(residuals)
         };
-        let claim = Claim { relative: tolerances.rel, primal: tolerances.abs, dual: tolerances.abs };
+        let claim = Claim { relative: tolerances.rel, primal: tolerances.abs, dual: tolerances.abs, is_strict: false };
         met.then(|| Claimed { bounds: tolerances.bounds(residuals), claim })
     }
 
@@ -225,7 +250,7 @@ impl<'a> Observer<'a> {
         let rho = self.sums.penalties.mean();
         let primal = (tolerance / rho).sqrt();
         let dual = (tolerance * rho).sqrt();
-        Some(Claimed { bounds: ResidualBounds { primal, dual }, claim: Claim { relative: 0.0, primal, dual } })
+        Some(Claimed { bounds: ResidualBounds { primal, dual }, claim: Claim { primal, dual, ..Claim::default() } })
     }
 
     /// Nodes work their residuals out from what reached them, which on bad links may be old or biased.

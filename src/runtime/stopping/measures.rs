@@ -16,16 +16,20 @@ pub enum Quantity {
 }
 
 /// At the mean of the nodes' estimates.
-#[derive(Default)]
+#[derive(Default, Clone, Copy)]
 pub struct Measured {
     pub gap: Option<f64>,
     /// The same, unless the mean breaks a constraint. Then it is never small, however low the objective is there.
     pub feasible_gap: Option<f64>,
     pub accuracy: Option<f64>,
     pub test_accuracy: Option<f64>,
+    /// Of agents; and whether they agree well enough for their optimality to be worth a check.
+    pub mismatch: Option<f64>,
+    pub may_be_optimal: bool,
 }
 
-type AtMean<'a> = dyn Fn(&[f64]) -> Measured + Sync + 'a;
+/// Is given the mean, and then the nodes' estimates end to end.
+type AtMean<'a> = dyn Fn(&[f64], &[f64]) -> Measured + Sync + 'a;
 
 /// What the observer is to measure.
 pub struct Measures<'a> {

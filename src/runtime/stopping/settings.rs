@@ -14,6 +14,15 @@ pub enum Measure {
     FirstNode,
     /// The error is that of all the nodes' estimates, end to end.
     Stacked,
+    /// The error is the largest of any entry at any node, over the largest entry of x*.
+    LargestEntry,
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Within {
+    pub cost: f64,
+    pub mismatch: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default, Deserialize)]
@@ -45,7 +54,7 @@ impl Tolerances {
     }
 }
 
-/// A run converges when any test that is given holds. `residuals` has `abs` and `rel`.
+/// A run converges when any test that is given holds. `residuals` has `abs` and `rel`, and `within` has `cost` and `mismatch`.
 /// With only `max_steps`, a run has a fixed length.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -56,6 +65,9 @@ pub struct Stop {
     pub gap: Option<f64>,
     pub residuals: Option<Tolerances>,
     pub h_norm: Option<f64>,
+    pub within: Option<Within>,
+    /// For agents: how far the optimality conditions may be off.
+    pub optimality: Option<f64>,
     pub in_network: bool,
     /// Whether every part of the solution must be right too, as under the default stop.
     pub every_part: bool,
@@ -69,6 +81,8 @@ impl Default for Stop {
             gap: None,
             residuals: None,
             h_norm: None,
+            within: None,
+            optimality: None,
             in_network: false,
             every_part: false,
             max_steps: 10_000,
@@ -79,25 +93,40 @@ impl Default for Stop {
 impl Stop {
     pub fn check(&self) -> Result<()> {
         let Tolerances { abs, rel } = self.residuals.unwrap_or_default();
-        for (name, value) in
-            [("error", self.error), ("gap", self.gap), ("h_norm", self.h_norm), ("abs", Some(abs)), ("rel", Some(rel))]
-        {
+        for (name, value) in [
+            ("error", self.error),
+            ("gap", self.gap),
+            ("h_norm", self.h_norm),
+            ("abs", Some(abs)),
+            ("rel", Some(rel)),
+            ("cost", self.within.map(|within| within.cost)),
+            ("mismatch", self.within.map(|within| within.mismatch)),
+            ("optimality", self.optimality),
+        ] {
             non_negative(name, value.unwrap_or(0.0))?;
         }
         require!(self.max_steps > 0, "`max_steps` must be at least 1");
         require!(
-            !self.in_network || (self.error.is_none() && self.gap.is_none() && self.h_norm.is_none()),
+            !self.in_network || !(self.needs_optimum() || self.h_norm.is_some() || self.optimality.is_some()),
             "with `in_network`, the nodes can test only `residuals`: they know neither x* nor the H-norm"
         );
         require!(!(self.in_network && self.every_part), "with `in_network`, the nodes cannot test `every_part`");
         Ok(())
     }
 
+    /// Empty if it has neither `within` nor `optimality`.
+    pub fn agents_test_in_words(&self) -> String {
+        let within =
+            self.within.map(|Within { cost, mismatch }| format!("a cost within {cost} and a mismatch of {mismatch}"));
+        let optimality = self.optimality.map(|tolerance| format!("the optimality conditions within {tolerance}"));
+        within.into_iter().chain(optimality).collect::<Vec<_>>().join(", or ")
+    }
+
     pub fn has_tests(&self) -> bool {
-        self.needs_optimum() || self.residuals.is_some() || self.h_norm.is_some()
+        self.needs_optimum() || self.residuals.is_some() || self.h_norm.is_some() || self.optimality.is_some()
     }
 
     pub fn needs_optimum(&self) -> bool {
-        self.error.is_some() || self.gap.is_some()
+        self.error.is_some() || self.gap.is_some() || self.within.is_some()
     }
 }

@@ -7,6 +7,7 @@ use super::channel::{Channel, Closed};
 use super::packet::Batch;
 use super::placement::Placement;
 use super::timetable::{Border, Routing, Slot, slots};
+use crate::layout::Layout;
 use crate::runtime::encoding::codec::Codec;
 use crate::runtime::links::block_links::{BlockLinks, Sent};
 use crate::runtime::links::counters::Traffic;
@@ -56,7 +57,7 @@ impl<'a> Exchange<'a> {
             Transmitter::new(
                 &plan.wiring.outgoing,
                 members,
-                &reference.layout,
+                if plan.cuts_messages { &reference.layout } else { &Layout::Shared },
                 faults.clone(),
                 Codec::new(encoding, plan.dimension),
             )

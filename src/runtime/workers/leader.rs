@@ -116,10 +116,11 @@ impl<'a> Leader<'a> {
         let totals = self.gather_totals()?;
         let mean = mean_estimate(&totals, reference);
         let has_failed = self.report.failure.is_some();
-        let measured = if has_failed { Measured::default() } else { (measures.at_mean)(&mean) };
-        self.observer.gap_for_the_stop = measured.feasible_gap;
+        let measured = if has_failed { Measured::default() } else { (measures.at_mean)(&mean, &totals.estimates) };
+        self.observer.measured = measured;
         let latest = &mut self.observer.latest;
         latest.gap = measured.gap;
+        latest.mismatch = measured.mismatch;
         latest.accuracy = measured.accuracy;
         latest.test_accuracy = measured.test_accuracy;
         latest.consensus = (measures.consensus && !has_failed).then(|| consensus_error(&totals, &mean, reference));
@@ -137,6 +138,8 @@ impl<'a> Leader<'a> {
             Verdict::Continue => return Ok(None),
             Verdict::End(ending) => return Ok(Some(ending)),
             Verdict::AtOptimum => None,
+            Verdict::ToBeChecked(claim) if self.check(claim)?.is_ok() => return Ok(Some(Ending::Converged)),
+            Verdict::ToBeChecked(_) => return Ok(self.observer.out_of_steps()),
             Verdict::Claimed(claimed) => Some(claimed),
         };
         if let Some(claimed) = claimed
@@ -176,11 +179,15 @@ impl<'a> Leader<'a> {
         if iteration < self.next_check {
             return Ok(self.observer.out_of_steps());
         }
-        let totals = self.gather_totals()?;
-        self.tell(Command::Verify);
-        let Err(doubt) = verifier::verify(&totals, claim, self.conditions) else { return Ok(Some(Ending::Converged)) };
+        let Err(doubt) = self.check(claim)? else { return Ok(Some(Ending::Converged)) };
         self.next_check = iteration + iteration / 100;
         Ok(self.observer.disbelieve(doubt))
+    }
+
+    fn check(&self, claim: Claim) -> Result<Result<(), Doubt>, Closed> {
+        let totals = self.gather_totals()?;
+        self.tell(Command::Verify);
+        Ok(verifier::verify(&totals, claim, self.conditions))
     }
 
     fn outcome(&mut self, ending: Ending) -> Result<Outcome> {

@@ -19,7 +19,7 @@ pub struct Plotted {
     pub recorded_with: Option<Quantity>,
 }
 
-pub const PLOTTED: [Plotted; 22] = [
+pub const PLOTTED: [Plotted; 24] = [
     Plotted::cost("steps", "communication steps"),
     Plotted::cost("iteration", "iterations"),
     Plotted::cost("slots", "slots"),
@@ -45,6 +45,8 @@ pub const PLOTTED: [Plotted; 22] = [
         is_linear: true,
         ..Plotted::new("test_accuracy", "held-out accuracy")
     },
+    Plotted::new("mismatch", "mismatch"),
+    Plotted { is_traced: false, ..Plotted::new("violation", "largest violation") },
     Plotted { is_linear: true, ..Plotted::new("objective", "objective") },
     Plotted { is_summed_up: false, ..Plotted::new("primal_residual", "primal residual") },
     Plotted { is_summed_up: false, ..Plotted::new("dual_residual", "dual residual") },

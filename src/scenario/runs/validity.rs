@@ -12,6 +12,7 @@ use dadmm_base::error::{Error, Result, excerpt, require};
 impl Settings {
     /// As far as can be told without the data.
     pub fn check(&self) -> Result<()> {
+        self.check_agents()?;
         self.check_data_suits_problem().map_err(|error| self.problem.blame(error))?;
         self.check_deal().map_err(|error| self.deal.blame(error))?;
         if self.batch.value.is_some() && matches!(self.problem.value, Problem::Own(_)) {

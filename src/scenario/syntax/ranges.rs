@@ -7,7 +7,7 @@ use dadmm_base::limits;
 use serde::Deserialize;
 
 /// Fields whose value is itself a list, so that a list of numbers there is no sweep.
-const LISTS: [&str; 9] = ["classes", "sizes", "groups", "ignore", "categorical", "failures", "f", "p", "q"];
+const LISTS: [&str; 10] = ["classes", "coupled", "sizes", "groups", "ignore", "categorical", "failures", "f", "p", "q"];
 /// Variants in which a field of one of those names is a single number.
 const WITHOUT_LISTS: [&str; 5] = ["Classes", "ErdosRenyi", "WattsStrogatz", "GroupSignal", "Sampled"];
 /// Variants that hold one list, in which nothing is swept.

@@ -7,8 +7,19 @@ use dadmm_base::error::Error;
 use std::sync::Arc;
 
 /// Fields whose text is a name, not a path.
-const NAMES: [&str; 10] =
-    ["classes", "name", "parameters", "label", "target", "ignore", "categorical", "column", "between", "node"];
+const NAMES: [&str; 11] = [
+    "classes",
+    "coupled",
+    "name",
+    "parameters",
+    "label",
+    "target",
+    "ignore",
+    "categorical",
+    "column",
+    "between",
+    "node",
+];
 
 /// Where a value came from.
 #[derive(Debug, Clone, PartialEq)]
@@ -98,6 +109,17 @@ impl Value {
 
     pub fn fields(&self) -> &[Field] {
         if let Kind::Group { fields, .. } = &self.kind { fields } else { &[] }
+    }
+
+    /// For a variant whose first field may go without its name.
+    pub fn with_first_field_named(&self, key: &str) -> Self {
+        let mut value = self.clone();
+        if let Kind::Group { fields, .. } = &mut value.kind
+            && let Some(first) = fields.first_mut()
+        {
+            first.key.get_or_insert_with(|| key.into());
+        }
+        value
     }
 
     pub fn field(&self, key: &str) -> Option<&Self> {

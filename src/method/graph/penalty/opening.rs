@@ -21,6 +21,9 @@ pub enum Rules {
 
 /// For each node, the hops to the nearest that has data.
 fn hops_from_data(setup: &Setup) -> Vec<u32> {
+    if setup.has_collector {
+        return setup.has_data.iter().map(|&has_data| if has_data { 0 } else { 2 }).chain([1]).collect();
+    }
     let adjacency = &setup.network.adjacency;
     let mut hops: Vec<u32> = setup.has_data.iter().map(|&has_data| if has_data { 0 } else { u32::MAX }).collect();
     let mut queue: VecDeque<usize> = (0..adjacency.nodes()).filter(|&node| setup.has_data[node]).collect();
@@ -62,7 +65,11 @@ impl Rules {
     /// In the first, a node with no data waits until it has heard from one that has some.
     pub fn phases(&self, setup: &Setup) -> Vec<Phase> {
         let first_turns = || {
-            if setup.has_data.contains(&false) { Turns::Listed(hops_from_data(setup).into()) } else { Turns::Together }
+            if setup.has_collector || setup.has_data.contains(&false) {
+                Turns::Listed(hops_from_data(setup).into())
+            } else {
+                Turns::Together
+            }
         };
         let of_factors =
             |turns| Phase { has_attachments: true, may_be_silent: true, ..Phase::new(turns, MessageSize::vector(0)) };

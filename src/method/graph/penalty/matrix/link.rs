@@ -179,6 +179,7 @@ mod tests {
 
     const N: usize = 6;
     const RULES: Rules = Rules {
+        decay: 700.0,
         tuning: Tuning { start: 1.0, gain: 0.5, bias: 1.0, dual_step: 1.4 },
         learns: true,
         spreads_on_the_way: true,

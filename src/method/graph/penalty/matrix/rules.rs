@@ -8,6 +8,8 @@ use crate::method::setup::seat::Setup;
 const LAST_LESSON: usize = 4000;
 /// By this lesson the gain has fallen to a quarter, and the excess of the dual step over 1 to a half.
 const DECAY: f64 = 700.0;
+/// The same of the gain among agents. Near a vertex their iterates circle, and a matrix that keeps following them feeds that.
+const DECAY_AMONG_AGENTS: f64 = 130.0;
 
 /// The iterations whose messages may bring new factors.
 const ROUNDS_ON_THE_WAY: [usize; 9] = [1, 2, 3, 4, 5, 7, 10, 14, 19];
@@ -29,6 +31,8 @@ pub struct Rules {
     pub spreads_on_the_way: bool,
     /// The parts of the variable, each of which has a block of the matrix to itself.
     pub classifiers: usize,
+    /// By this lesson the gain has fallen to a quarter.
+    pub decay: f64,
 }
 
 impl Rules {
@@ -42,6 +46,7 @@ impl Rules {
             learns,
             spreads_on_the_way: learns && !has_owners && !setup.network.wiring.changes(),
             classifiers: setup.structure().classifiers,
+            decay: if setup.shape.agents().is_some() { DECAY_AMONG_AGENTS } else { DECAY },
         }
     }
 
@@ -65,7 +70,7 @@ impl Rules {
     /// Of a link that has had so many lessons.
     pub fn gain(&self, lessons: usize) -> f64 {
         let is_over = !self.learns || lessons >= LAST_LESSON;
-        if is_over { 0.0 } else { self.tuning.gain / (1.0 + lessons as f64 / DECAY).powi(2) }
+        if is_over { 0.0 } else { self.tuning.gain / (1.0 + lessons as f64 / self.decay).powi(2) }
     }
 
     pub fn dual_step(&self, lessons: usize) -> f64 {

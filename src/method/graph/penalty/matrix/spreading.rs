@@ -2,10 +2,11 @@
 //! neighbours', and sends that where it has changed enough to be worth the bytes.
 
 use super::rules::Rules;
-use crate::method::factors::{as_penalty, curvature_of, decode, encode, with_floor};
+use crate::method::factors::{as_penalty, curvature_of, decode, encode, shape_of, with_floor};
 use crate::method::setup::seat::Seat;
 use crate::runtime::{Inbox, Outbox, Received};
 use dadmm_base::error::Failure;
+use dadmm_conic::median;
 use dadmm_linalg::{Triangle, squared_norm};
 
 /// A factor is sent again if its rows have changed by this share, in the root mean square.
@@ -14,6 +15,8 @@ const WORTH_SENDING: f64 = 0.2;
 pub struct Spreading {
     /// Of all of the node's variables.
     pub curvature: Triangle,
+    /// Until a node with no data has heard how large it should be.
+    shape: Option<Triangle>,
     /// Whether it has fewer rows than variables. A byte before its first factor says so.
     has_few_rows: bool,
     links: Vec<Exchange>,
@@ -59,8 +62,8 @@ impl Exchange {
 
 impl Spreading {
     pub fn new(seat: &Seat) -> Result<Self, Failure> {
-        let has_few_rows =
-            seat.setup.objective().rows(seat.node) < seat.dimension() / seat.setup.structure().classifiers;
+        let has_few_rows = !seat.is_collector()
+            && seat.setup.objective().rows(seat.node) < seat.dimension() / seat.setup.structure().classifiers;
         let exchange = |neighbour: usize| Exchange {
             carried: seat.share(neighbour).positions(seat.dimension()),
             is_first: seat.node < neighbour,
@@ -69,22 +72,46 @@ impl Spreading {
             is_damped: has_few_rows,
             message: Vec::new(),
         };
-        Ok(Self { curvature: curvature_of(seat)?, has_few_rows, links: seat.neighbours().map(exchange).collect() })
+        Ok(Self {
+            curvature: curvature_of(seat)?,
+            shape: shape_of(seat)?,
+            has_few_rows,
+            links: seat.neighbours().map(exchange).collect(),
+        })
     }
 
     pub fn update_in_opening(&mut self, seat: &Seat, phase: usize, inbox: &Inbox) {
         if phase > 0 {
             self.hear_all(&inbox.received(phase - 1));
             self.average(true);
-        } else if !seat.setup.has_data[seat.node] {
+        } else if !seat.has_data() {
             self.hear_all(&inbox.received(phase));
-            self.average(false);
+            match self.shape.take().and_then(|shape| self.scaled_like_heard(shape)) {
+                Some(curvature) => self.curvature = curvature,
+                None => self.average(false),
+            }
+            // No later round brings a collector word of what only nodes without data hold.
+            if seat.is_collector() {
+                self.curvature = as_penalty(with_floor(self.curvature.clone()));
+            }
             // They are heard again, with those of the neighbours that spoke later.
             for link in &mut self.links {
                 link.heard = None;
             }
         }
         self.write_messages();
+    }
+
+    /// The multiple of a factor whose diagonal is like those that have been heard, at the median.
+    fn scaled_like_heard(&self, mut shape: Triangle) -> Option<Triangle> {
+        let own = shape.column_squares();
+        let mut ratios = Vec::new();
+        for link in &self.links {
+            let heard = link.heard.iter().flat_map(Triangle::column_squares);
+            ratios.extend(heard.zip(&link.carried).map(|(theirs, &j)| theirs / own[j]));
+        }
+        shape.scale(median(ratios)?);
+        Some(shape)
     }
 
     pub fn send_in_opening(&self, outbox: &mut Outbox) {

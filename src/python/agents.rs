@@ -1,0 +1,129 @@
+//! Agents that Python has put into cone form. `_cvxpy.py` makes them.
+
+use crate::agents::{Agent, AgentSource, CoupledPart};
+use dadmm_base::error::{Error, Notes, Result, excerpt};
+use dadmm_conic::{Cone, ConeKind, Program, Row, is_convex};
+use dadmm_linalg::{Expression, Limits};
+use pyo3::prelude::*;
+
+/// The places and the values of a sparse row.
+type Terms = (Vec<usize>, Vec<f64>);
+
+/// Minimize ½ xᵀPx + qᵀx + `constant`, where b − Ax lies in the cones. Those come in the order of the fields.
+#[derive(FromPyObject)]
+pub struct ConeForm {
+    name: String,
+    /// Of the first variables.
+    variables: Vec<String>,
+    maximizes: bool,
+    p: Vec<Terms>,
+    q: Vec<f64>,
+    constant: f64,
+    a: Vec<Terms>,
+    b: Vec<f64>,
+    equations: usize,
+    inequalities: usize,
+    /// The length of each.
+    second_order: Vec<usize>,
+    exponential: usize,
+    /// The exponent of each.
+    power: Vec<f64>,
+    parts: Vec<Part>,
+}
+
+/// Of a coupled constraint: the terms are at most, or exactly, the limit.
+#[derive(FromPyObject)]
+struct Part {
+    name: String,
+    terms: Terms,
+    limit: f64,
+    is_equation: bool,
+}
+
+fn expression((places, values): &Terms) -> Expression {
+    Expression::of(places.iter().copied().zip(values.iter().copied()))
+}
+
+fn row(terms: &Terms, limit: f64, is_equation: bool) -> Row {
+    Row::new(expression(terms), if is_equation { Limits::exactly(limit) } else { Limits::at_most(limit) })
+}
+
+impl ConeForm {
+    fn cost(&self) -> Expression {
+        let mut cost = Expression::of(self.q.iter().copied().enumerate()).plus(self.constant);
+        for (i, terms) in self.p.iter().enumerate() {
+            for term in expression(terms).linear {
+                cost.add_product(i, term.variable, 0.5 * term.value);
+            }
+        }
+        cost.tidy();
+        cost
+    }
+
+    fn program(&self) -> Program {
+        let mut constraints = self.a.iter().zip(self.b.iter().copied());
+        let linear = constraints.by_ref().take(self.equations + self.inequalities).enumerate();
+        let rows = linear.map(|(i, (terms, b))| row(terms, b, i < self.equations)).collect();
+        let mut entries = constraints.map(|(terms, b)| {
+            let mut entry = expression(terms).plus(-b);
+            entry.scale(-1.0);
+            entry.tidy();
+            entry
+        });
+        let kinds = (self.second_order.iter().map(|&length| (ConeKind::SecondOrder, length)))
+            .chain(std::iter::repeat_n((ConeKind::Exponential, 3), self.exponential))
+            .chain(self.power.iter().map(|&alpha| (ConeKind::Power(alpha), 3)));
+        let cones =
+            kinds.map(|(kind, length)| Cone { kind, entries: entries.by_ref().take(length).collect() }).collect();
+        Program { variables: self.q.len(), cost: self.cost(), rows, cones }
+    }
+
+    fn agent(&self) -> Result<Agent> {
+        let refused =
+            |cause: &str| Err(Error::input(format!("the problem of the agent `{}` {cause}", excerpt(&self.name))));
+        let program = self.program();
+        let parts: Vec<CoupledPart> = (self.parts.iter())
+            .map(|part| CoupledPart { name: part.name.clone(), row: row(&part.terms, part.limit, part.is_equation) })
+            .collect();
+        let rows = || program.rows.iter().chain(parts.iter().map(|part| &part.row));
+        let ones = vec![1.0; program.variables];
+        let is_finite = |expression: &Expression| (expression.size(&ones) + expression.constant).is_finite();
+        let can_hold = |row: &Row| row.limits.lower < f64::INFINITY && row.limits.upper > f64::NEG_INFINITY;
+        if !program.expressions().all(is_finite) || !rows().all(|row| is_finite(&row.expression) && can_hold(row)) {
+            return refused("has a number that is not finite");
+        }
+        if !is_convex(&program.cost) {
+            return refused("has a quadratic cost that is not convex");
+        }
+        Ok(Agent {
+            program,
+            variables: self.variables.clone(),
+            maximizes: self.maximizes,
+            parts,
+            priced_rows: Vec::new(),
+        })
+    }
+}
+
+#[derive(Debug)]
+pub struct GivenAgents {
+    names: Vec<String>,
+    agents: Vec<Agent>,
+}
+
+impl GivenAgents {
+    pub fn new(forms: &[ConeForm]) -> Result<Self> {
+        let agents = forms.iter().map(ConeForm::agent).collect::<Result<_>>()?;
+        Ok(Self { names: forms.iter().map(|form| form.name.clone()).collect(), agents })
+    }
+}
+
+impl AgentSource for GivenAgents {
+    fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    fn agent(&self, number: usize, _: &mut Notes) -> Result<Agent> {
+        Ok(self.agents[number].clone())
+    }
+}
