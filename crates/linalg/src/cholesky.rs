@@ -64,6 +64,11 @@ impl Cholesky {
         }
     }
 
+    /// Lᵀ by rows. What lies below the diagonal means nothing.
+    pub(crate) fn into_upper(self) -> Vec<f64> {
+        self.upper
+    }
+
     /// x ← L⁻¹ x.
     pub fn forward(&self, x: &mut [f64]) {
         for i in 0..self.size {

@@ -1,6 +1,7 @@
 //! A positive semidefinite matrix kept as its upper triangular factor R. The matrix RᵀR is never formed, since that
 //! would square its condition number.
 
+use crate::cholesky::Cholesky;
 use crate::kernels::{add_scaled, dot, squared_norm, update, vectorised};
 use crate::matrix::Matrix;
 use nalgebra::DMatrix;
@@ -30,6 +31,29 @@ impl Triangle {
     /// The inverse of [`Self::to_lower`].
     pub fn from_lower(lower: &DMatrix<f64>) -> Self {
         Self { size: lower.nrows(), values: lower.as_slice().to_vec() }
+    }
+
+    /// Of a sum of matrices, each of which is given by its factor on some positions. This forms the sum itself, which is far
+    /// quicker than adding factors, and loses twice the digits.
+    pub fn of_sum<'a>(size: usize, terms: impl Iterator<Item = (&'a [usize], &'a Self)>) -> Self {
+        let mut cholesky = Cholesky::default();
+        let sum = cholesky.reset(size);
+        for (positions, factor) in terms {
+            for i in 0..factor.size {
+                let row = factor.row(i);
+                for j in (i..factor.size).filter(|&j| row[j] != 0.0) {
+                    for k in j..factor.size {
+                        sum[positions[j] * size + positions[k]] += row[j] * row[k];
+                    }
+                }
+            }
+        }
+        cholesky.factor(|_| 0.0);
+        let mut triangle = Self { size, values: cholesky.into_upper() };
+        for i in 0..size {
+            triangle.row_mut(i)[..i].fill(0.0);
+        }
+        triangle
     }
 
     /// Rᵀ.
@@ -374,5 +398,20 @@ mod tests {
             triangle.solve_square(x.as_mut_slice());
             assert!((x - &direction).norm() <= 1e-11 * direction.norm());
         }
+    }
+
+    #[test]
+    fn a_sum_that_is_formed_outright_is_that_of_the_factors() {
+        let factor = |seed: u64, size: usize| {
+            let mut factor = Triangle::zeros(size);
+            factor.add_rows(&Matrix::dense(90, size, dadmm_testing::gaussian(seed, 90 * size)), |_| 1.0);
+            factor
+        };
+        let positions: [Vec<usize>; 2] = [(0..50).collect(), (20..70).collect()];
+        let factors = [factor(1, 50), factor(2, 50)];
+        let mut expected = factors[0].embedded(&positions[0], 70);
+        expected.add(&factors[1].embedded(&positions[1], 70));
+        let found = Triangle::of_sum(70, positions.iter().map(Vec::as_slice).zip(&factors));
+        dadmm_testing::close(&found.values, &expected.values, 1e-12);
     }
 }

@@ -13,6 +13,10 @@ use dadmm_linalg::Triangle;
 /// one answer. Such a tie does not move ADMM's fixed point.
 const TIE: f64 = 1e-4;
 
+/// A larger sum of matrices on parts of the variables, as at a collector, is formed outright. Its rounding does not move the
+/// fixed point either, since it only multiplies a step.
+const MOST_ADDED_AS_FACTORS: usize = 64;
+
 pub struct Learning {
     pub rules: Rules,
     pub links: Vec<Link>,
@@ -74,6 +78,12 @@ impl Learning {
 
     /// The factor of Σ_j P_j, with the ties.
     pub fn sum(&self) -> Triangle {
+        let size = self.ties.size();
+        if size > MOST_ADDED_AS_FACTORS && self.links.iter().all(|link| link.penalty.carried.len() < size) {
+            let all: Vec<usize> = (0..size).collect();
+            let of_links = self.links.iter().map(|link| (&link.penalty.carried[..], &link.penalty.factor));
+            return Triangle::of_sum(size, of_links.chain([(&all[..], &self.ties)]));
+        }
         let mut sum = self.ties.clone();
         for MatrixPenalty { carried, factor } in self.links.iter().map(|link| &link.penalty) {
             if carried.len() == sum.size() {
