@@ -74,6 +74,8 @@ fn every_bus_in_service_needs_one_area() {
     let case = read(CASE).unwrap();
     let areas = |text: &str| read_areas(&file("areas.csv", text).1, &case).map_err(|error| error.to_string());
     assert_eq!(areas("area;bus\nsouth;20\n1.0;10\nnone;30\n").unwrap(), ["1", "south"]);
+    assert_eq!(areas("bus,area,town\n1e1,a,x\n20,b,y\n").unwrap(), ["a", "b"]);
+    assert!(areas("bus,area\nNA,a\n").unwrap_err().contains("line 2"));
     assert!(areas("10,1\n").unwrap_err().contains("bus 20 has no area"));
     assert!(areas("10,1\n20,1\n10,2\n").unwrap_err().contains("line 3"));
 }
