@@ -9,7 +9,7 @@ from pathlib import Path
 
 METHODS = ["DAdmm", "Synchronous", "Collector"]
 STOPS = ["within: (cost: 0.01, mismatch: 0.01)", "optimality: 1e-4"]
-MOST_STEPS = 5000
+MOST_STEPS = 3000
 # The 14 buses have one area, and are cut between their two voltage levels.
 AREAS_OF_14 = "".join(f"{bus},{1 if bus <= 5 else 2}\n" for bus in range(1, 15))
 PUBLISHED = {

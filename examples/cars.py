@@ -37,7 +37,7 @@ clock = [f"{(18 + hour) % 24}" for hour in hours]
 figure, (load, price, course) = pyplot.subplots(1, 3, figsize=(13, 4), layout="constrained")
 load.bar(clock, houses, color="0.75", label="houses")
 load.bar(clock, runs[0].value(sum(charges)), bottom=houses, label="cars")
-load.axhline(FEEDER, color="black", linestyle="dashed", label="the feeder's limit")
+load.axhline(FEEDER, color="black", linestyle="dashed", label="limit")
 load.set(xlabel="hour", ylabel="kW", ylim=(0, 1.3 * FEEDER))
 load.legend(ncols=3, loc="upper center")
 price.bar(clock, tariff, color="0.75", label="tariff")

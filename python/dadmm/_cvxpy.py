@@ -72,13 +72,13 @@ def rows_of(matrix: Any) -> list[Terms]:
     return [(places[start:end], values[start:end]) for start, end in zip(starts, starts[1:], strict=False)]
 
 
-def entry_name(name: str, shape: tuple[int, ...], entry: int) -> str:
+def entry_name(name: str, shape: tuple[int, ...], entry: int | np.integer) -> str:
     """Entries count down the columns, as they do in CVXPY."""
     return f"{name}[{','.join(map(str, np.unravel_index(entry, shape, order='F')))}]" if shape else name
 
 
 @contextmanager
-def at_values(variables: Sequence[Any], values: Iterable[Vector]) -> Iterator[None]:
+def at_values(variables: Sequence[Any], values: Iterable[Vector | None]) -> Iterator[None]:
     """Gives the variables these values for a while."""
     before = [variable.value for variable in variables]
     try:
@@ -136,7 +136,9 @@ class Agent:
             problem if problem.variables() else problem + cp.Problem(type(problem.objective)(0 * cp.Variable()))
         )
         try:
-            self.data, self.chain, self.inverse = self.compiled.get_problem_data(Cones(), ignore_dpp=True)
+            self.data, self.chain, self.inverse = self.compiled.get_problem_data(
+                Cones(), ignore_dpp=True, solver_opts={}
+            )
         except ValueError as error:
             raise ValueError(f"the problem of the agent `{name}` cannot be compiled: {error}") from error
         if self.data["dims"].psd:

@@ -114,6 +114,7 @@ __all__ = [
     "MaxDegree",
     "Messages",
     "Metropolis",
+    "Mismatch",
     "Models",
     "Mpi",
     "Msda",
@@ -194,6 +195,7 @@ __all__ = [
     "TwoPhase",
     "Unwrapped",
     "Values",
+    "Violation",
     "WattsStrogatz",
     "Work",
     "WorstNode",
@@ -1082,10 +1084,10 @@ class Stop(Value):
     gap: float | None = None
     residuals: abc.Mapping[str, float] | None = None
     h_norm: float | None = None
-    within: abc.Mapping[str, float] | None = None
-    optimality: float | None = None
     in_network: bool | None = None
     every_part: bool | None = None
+    within: abc.Mapping[str, float] | None = None
+    optimality: float | None = None
 
 
 @dataclass(repr=False)
@@ -1153,6 +1155,10 @@ class Messages(Value):
     """On an axis of a figure: messages."""
 
 
+class Mismatch(Value):
+    """On an axis of a figure: mismatch."""
+
+
 class NetworkSeconds(Value):
     """On an axis of a figure: network seconds."""
 
@@ -1175,6 +1181,10 @@ class Slots(Value):
 
 class TestAccuracy(Value):
     """On an axis of a figure: held-out accuracy."""
+
+
+class Violation(Value):
+    """On an axis of a figure: largest violation."""
 
 
 class Work(Value):

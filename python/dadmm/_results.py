@@ -27,7 +27,18 @@ __all__ = ["Run", "RunWarning", "Runs", "load"]
 
 # JSON has no infinity, so these may come as text.
 MAY_BE_INFINITE = ("error", "objective", "gap", "consensus", "optimal_objective", "violation", "mismatch")
-SHOWN = ("status", "steps", "slots", "messages", "bytes", "gradients", "inner_steps", "error", "test_accuracy")
+SHOWN = (
+    "status",
+    "steps",
+    "slots",
+    "messages",
+    "bytes",
+    "gradients",
+    "inner_steps",
+    "error",
+    "mismatch",
+    "test_accuracy",
+)
 
 
 class RunWarning(UserWarning):

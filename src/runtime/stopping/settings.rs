@@ -65,12 +65,12 @@ pub struct Stop {
     pub gap: Option<f64>,
     pub residuals: Option<Tolerances>,
     pub h_norm: Option<f64>,
-    pub within: Option<Within>,
-    /// For agents: how far the optimality conditions may be off.
-    pub optimality: Option<f64>,
     pub in_network: bool,
     /// Whether every part of the solution must be right too, as under the default stop.
     pub every_part: bool,
+    pub within: Option<Within>,
+    /// For agents: how far the optimality conditions may be off.
+    pub optimality: Option<f64>,
 }
 
 impl Default for Stop {
