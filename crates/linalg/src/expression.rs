@@ -1,13 +1,13 @@
 //! Linear and quadratic expressions in numbered variables, as a model spells them.
 
-/// The term `value` · x[`variable`].
+/// The term `value · x[variable]`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Coefficient {
     pub variable: usize,
     pub value: f64,
 }
 
-/// The term `value` · x[`first`] · x[`second`].
+/// The term `value · x[first] · x[second]`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Product {
     pub first: usize,
@@ -59,7 +59,7 @@ impl Expression {
         }
     }
 
-    /// Makes it an expression in y, where x[j] = `units[j]` · y[j].
+    /// Makes it an expression in y, where `x[j] = units[j] · y[j]`.
     pub fn change_units(&mut self, units: &[f64]) {
         for term in &mut self.linear {
             term.value *= units[term.variable];
