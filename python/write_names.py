@@ -17,11 +17,11 @@ ROOT = Path(__file__).parents[1]
 OUTPUT = ROOT / "python/dadmm/_names.py"
 # Where a name is in several of them, its arguments come in this order.
 READERS = """Topology Source Missing Areas Problem Convention Loss Regularizer Constraint Encoding
-Weights Runtime Reference Rho StepSize Variables Split Order Acceleration Quantity Measure Outage Spacing
+Weights Runtime Reference Rho StepSize Variables Split Order Acceleration Quantity Measure Outage Varying Spacing
 Stop Links Deal""".split()
 # These take one value, where a list would be a sweep elsewhere.
 NOT_SWEPT = {"Stop", "Outage", "Runtime"}
-RENAMED = {"lambda": "lam", "Node": "NodeFailure"}
+RENAMED = {"lambda": "lam", "from": "from_", "Node": "NodeFailure"}
 # A graph in memory is given as itself.
 LEFT_OUT = {"Graph", "colors"}
 # The argument of a variant whose one field has no name.
@@ -30,6 +30,7 @@ NAMES_BY_TYPE = {
     "Lambda": "lam",
     "f64": "c",
     "usize": "count",
+    "String": "name",
     "Vec<Topology>": "networks",
     "Vec<(usize, usize)>": "pairs",
 }
@@ -43,6 +44,7 @@ TYPES = {
     "f64": "Swept[float]",
     "bool": "Swept[bool]",
     "PathBuf": "FilePath",
+    "Varying": "Swept[float | Value]",
     "Column": "str | int",
     "Lambda": "Swept[float | OfMax]",
     "Bound": "Swept[float | Each]",

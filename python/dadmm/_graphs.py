@@ -1,7 +1,7 @@
 """Networks as Python's libraries hold them: graphs, edges and adjacency matrices."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -21,6 +21,8 @@ class Graph:
     names: list[str]
     is_directed: bool
     title: str = ""
+    # Each value of a node or a link, with the names of that and of the attribute.
+    attributes: list[tuple[list[str], str, float]] = field(default_factory=list)
 
 
 def is_graph(value: Any) -> bool:
@@ -65,7 +67,25 @@ def of_edges(edges: Iterable[Any], is_directed: bool, nodes: Iterable[Any] = (),
 
 
 def of_graph(graph: Any) -> Graph:
-    return of_edges(graph.edges(), bool(graph.is_directed()), graph.nodes, str(getattr(graph, "name", "")))
+    plain = of_edges(graph.edges(), bool(graph.is_directed()), graph.nodes, str(getattr(graph, "name", "")))
+    return replace(plain, attributes=_attributes(_data_of_graph(graph)))
+
+
+def _data_of_graph(graph: Any) -> Iterable[tuple[list[Any], Mapping[Any, Any]]]:
+    """A node's `pos`, as NetworkX's generators and layouts have it, is its `x` and `y`."""
+    for node, data in graph.nodes(data=True):
+        place = np.ravel(data["pos"]) if "pos" in data else ()
+        yield [node], {**dict(zip("xy", place if len(place) == 2 else (), strict=False)), **data}
+    for source, target, data in graph.edges(data=True):
+        yield [source, target], data
+
+
+def _attributes(data: Iterable[tuple[list[Any], Mapping[Any, Any]]]) -> list[tuple[list[str], str, float]]:
+    return [
+        ([str(node) for node in nodes], str(name), float(value) if isinstance(value, Real) else np.nan)
+        for nodes, values in data
+        for name, value in values.items()
+    ]
 
 
 def with_columns_as_rows(frame: Any, what: str) -> Any:
@@ -108,8 +128,11 @@ def _of_frame_of_edges(frame: Any, notes: list[str]) -> Graph:
     if ends.isna().to_numpy().any():
         raise ValueError("`network`: an edge in the frame lacks one of its ends")
     if len(folded) > 2:
-        notes.append(f"`network`: of the frame's columns, only {list(ends.columns)} were used")
-    return of_edges(zip(ends.iloc[:, 0], ends.iloc[:, 1], strict=True), is_directed=False)
+        notes.append(f"`network`: of the frame's columns, only {list(ends.columns)} were used as the ends")
+    pairs = [[_name(a), _name(b)] for a, b in zip(ends.iloc[:, 0], ends.iloc[:, 1], strict=True)]
+    others = frame.drop(columns=ends.columns)
+    plain = of_edges(pairs, is_directed=False)
+    return replace(plain, attributes=_attributes(zip(pairs, others.to_dict("records"), strict=False)))
 
 
 def of_table(table: Any, notes: list[str]) -> Graph:

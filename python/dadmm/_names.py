@@ -18,6 +18,7 @@ __all__ = [
     "Arcs",
     "Area",
     "AsGiven",
+    "Attribute",
     "AugDgm",
     "Auto",
     "Average",
@@ -51,11 +52,13 @@ __all__ = [
     "Diging",
     "DirectedRing",
     "Disagreement",
+    "Distance",
     "Dlm",
     "Drop",
     "DualDecomposition",
     "DualResidual",
     "Edges",
+    "Elapsed",
     "ElasticNet",
     "Energy",
     "ErdosRenyi",
@@ -193,6 +196,7 @@ __all__ = [
     "Trend",
     "TrendFilter",
     "TwoPhase",
+    "Uniform",
     "Unwrapped",
     "Values",
     "Violation",
@@ -429,7 +433,9 @@ class File(Value):
 
     A file of `weights`.
 
-    A file with the `reference` x*."""
+    A file with the `reference` x*.
+
+    In `links`, a file of `from,to,value` or `node,value` lines."""
 
     path: FilePath | abc.Sequence[FilePath]
     colours: FilePath | None = None
@@ -1065,6 +1071,30 @@ class NodeFailure(Value):
     until: int | None = None
 
 
+@dataclass(repr=False)
+class Attribute(Value):
+    """In `links`, each link's or node's value is its attribute of this name in the network."""
+
+    _is_positional = True
+    name: Any
+
+
+@dataclass(repr=False)
+class Uniform(Value):
+    """In `links`, each link's or node's value is drawn once, from the seed."""
+
+    from_: Swept[float]
+    to: Swept[float]
+
+
+@dataclass(repr=False)
+class Distance(Value):
+    """In `links`, each link's value is c times its length."""
+
+    _is_positional = True
+    c: Swept[float]
+
+
 class Linear(Value):
     """The scale of an axis."""
 
@@ -1094,15 +1124,18 @@ class Stop(Value):
 class Links(Value):
     """What links lose and cost; see `docs/links.md`. `energy` has `send` and `receive`, in joules a byte."""
 
-    drop: Swept[float] | None = None
+    drop: Swept[float | Value] | None = None
     burst: Swept[float] | None = None
     resend: Swept[bool] | None = None
-    awake: Swept[float] | None = None
+    awake: Swept[float | Value] | None = None
     noise: Swept[float] | None = None
     failures: abc.Sequence[Link | NodeFailure] | None = None
-    latency: Swept[float] | None = None
-    bandwidth: Swept[float] | None = None
+    latency: Swept[float | Value] | None = None
+    bandwidth: Swept[float | Value] | None = None
     energy: abc.Mapping[str, float] | None = None
+    compute: Swept[float | Value] | None = None
+    delay: Swept[float | Value] | None = None
+    deadline: Swept[float] | None = None
 
 
 @dataclass(repr=False)
@@ -1125,6 +1158,10 @@ class Disagreement(Value):
 
 class DualResidual(Value):
     """On an axis of a figure: dual residual."""
+
+
+class Elapsed(Value):
+    """On an axis of a figure: elapsed seconds."""
 
 
 class Energy(Value):

@@ -95,7 +95,15 @@ class Store:
 class Request:
     def __new__(cls, path: _Path | None) -> Request: ...
     def set(self, key: str, value: str) -> None: ...
-    def add_graph(self, name: str, nodes: int, edges: NDArray[np.uint32], names: list[str], directed: bool) -> None: ...
+    def add_graph(
+        self,
+        name: str,
+        nodes: int,
+        edges: NDArray[np.uint32],
+        names: list[str],
+        directed: bool,
+        attributes: list[tuple[list[str], str, float]],
+    ) -> None: ...
     def add_dense(self, name: str, a: _Vector, extras: Mapping[str, Any]) -> None: ...
     def add_sparse(
         self, name: str, shape: tuple[int, int], places: NDArray[np.int64], values: _Vector, extras: Mapping[str, Any]

@@ -24,7 +24,7 @@ class Objects:
 
     def add_graph(self, graph: _graphs.Graph) -> str:
         name = self.new_name(graph.title.replace('"', "'") or f"{graph.nodes} nodes")
-        self._request.add_graph(name, graph.nodes, graph.edges, graph.names, graph.is_directed)
+        self._request.add_graph(name, graph.nodes, graph.edges, graph.names, graph.is_directed, graph.attributes)
         return name
 
     def add_data(self, a: Any, b: Any = None, sizes: list[int] | None = None) -> str:

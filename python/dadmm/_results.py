@@ -35,6 +35,7 @@ SHOWN = (
     "bytes",
     "gradients",
     "inner_steps",
+    "elapsed",
     "error",
     "mismatch",
     "test_accuracy",

@@ -14,7 +14,7 @@ import dadmm
 from dadmm import _native
 
 VOCABULARY = json.loads(_native.vocabulary())
-IN_PYTHON = {"lambda": "lam", "colors": "colours", "Node": "NodeFailure"}
+IN_PYTHON = {"lambda": "lam", "from": "from_", "colors": "colours", "Node": "NodeFailure"}
 
 
 def fields(name):

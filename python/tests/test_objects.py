@@ -157,3 +157,19 @@ def test_the_tutorial_runs(tmp_path):
     nbclient.NotebookClient(notebook, kernel_name="python3", resources={"metadata": {"path": tmp_path}}).execute()
     shown = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
     assert "text/html" in shown and "image/png" in shown and (tmp_path / "tutorial/plots/main.pdf").exists()
+
+
+def test_a_graphs_attributes_time_its_links_and_are_saved_with_it(tmp_path):
+    graph = nx.path_graph(["a", "b"])
+    graph.edges["a", "b"]["ping"] = 0.5
+    nx.set_node_attributes(graph, {"a": {"cpu": 1, "pos": (0, 0)}, "b": {"cpu": 3, "pos": (3, 4)}})
+    keys = {"data": np.array([1.0, 2.0]), "problem": dadmm.Average, "rho": 1, "stop": {"max_steps": 10}}
+    links = dadmm.Links(latency=[dadmm.Attribute("ping"), dadmm.Distance(1)], compute=dadmm.Attribute("cpu"))
+    runs = dadmm.run(network=graph, links=links, **keys)
+    assert [run.elapsed for run in runs] == pytest.approx([50, 140])
+    runs.save(tmp_path)
+    assert [run.elapsed for run in dadmm.run(tmp_path / "scenario.ron")] == pytest.approx([50, 140])
+    frame = nx.to_pandas_edgelist(graph)
+    links = dadmm.Links(latency=dadmm.Attribute("ping"), awake=dadmm.Uniform(from_=1, to=1))
+    with pytest.warns(dadmm.RunWarning, match="as the ends"):
+        assert dadmm.run(network=frame, links=links, **keys)[0].elapsed == pytest.approx(10)

@@ -163,7 +163,13 @@ impl Roster {
         }
         edges.sort_unstable();
         edges.dedup();
-        Ok(Topology::Given { nodes: self.names().len(), edges, names: self.names().to_vec(), directed: false })
+        Ok(Topology::Given {
+            nodes: self.names().len(),
+            edges,
+            names: self.names().to_vec(),
+            directed: false,
+            attributes: Vec::new(),
+        })
     }
 
     fn pairs_that_share(&self) -> Result<Vec<(u32, u32)>> {

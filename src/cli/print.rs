@@ -18,7 +18,7 @@ struct Column {
     cell: fn(&RunSummary) -> Option<String>,
 }
 
-const COLUMNS: [Column; 14] = [
+const COLUMNS: [Column; 15] = [
     Column { name: "steps", cell: |run| Some(grouped(run.steps as u64)) },
     Column { name: "slots", cell: |run| Some(grouped(run.slots)) },
     Column { name: "messages", cell: |run| Some(grouped(run.messages)) },
@@ -27,6 +27,7 @@ const COLUMNS: [Column; 14] = [
     Column { name: "inner steps", cell: |run| (run.inner_steps > 0).then(|| grouped(run.inner_steps)) },
     Column { name: "rank bytes", cell: |run| run.rank_bytes.map(grouped) },
     Column { name: "network s", cell: |run| (run.network_seconds > 0.0).then(|| brief(run.network_seconds)) },
+    Column { name: "elapsed s", cell: |run| (run.elapsed > 0.0).then(|| brief(run.elapsed)) },
     Column {
         name: "error",
         cell: |run| run.error.filter(|_| run.mismatch.is_none()).map(|error| format!("{error:.1e}")),

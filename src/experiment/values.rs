@@ -68,7 +68,13 @@ impl Experiment {
     ) -> Self {
         let edges =
             graph.raw_edges().iter().map(|edge| (edge.source().index() as u32, edge.target().index() as u32)).collect();
-        self.given.network = Some(Topology::Given { nodes: graph.node_count(), edges, names: Vec::new(), directed });
+        self.given.network = Some(Topology::Given {
+            nodes: graph.node_count(),
+            edges,
+            names: Vec::new(),
+            directed,
+            attributes: Vec::new(),
+        });
         self.mark_as_given("network", call);
         self
     }

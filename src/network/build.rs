@@ -54,7 +54,7 @@ impl Topology {
             Positions { path, radius, largest_component } => {
                 files::from_positions(path, *radius, *largest_component, notes)
             }
-            Given { nodes, edges, names, directed } => {
+            Given { nodes, edges, names, directed, .. } => {
                 Ok(Draft { names: names.clone(), ..listed(*nodes, edges.clone(), *directed, notes) })
             }
             Edges(pairs) | Arcs(pairs) => {

@@ -2,6 +2,7 @@
 
 use dadmm_base::error::{Result, non_negative, probability, require};
 use dadmm_base::limits;
+use dadmm_formats::{Attribute, read_attributes};
 use serde::Deserialize;
 use std::path::PathBuf;
 
@@ -84,6 +85,7 @@ pub enum Topology {
         /// Empty if nodes go by their numbers.
         names: Vec<String>,
         directed: bool,
+        attributes: Vec<Attribute>,
     },
 }
 
@@ -166,6 +168,17 @@ impl Topology {
             }
             Sampled { network, .. } | Pairs { network } => network.fill_in(graphs),
             _ => {}
+        }
+    }
+
+    /// Of its nodes and its links.
+    pub fn attributes(&self) -> Result<Vec<Attribute>> {
+        match self {
+            File { path, .. } => read_attributes(path),
+            Given { attributes, .. } => Ok(attributes.clone()),
+            Sequence(members) => Ok(members.iter().map(Self::attributes).collect::<Result<Vec<_>>>()?.concat()),
+            Sampled { network, .. } | Pairs { network } => network.attributes(),
+            _ => Ok(Vec::new()),
         }
     }
 

@@ -15,7 +15,7 @@ use crate::results::Files;
 use dadmm_base::digest::digest;
 use dadmm_base::error::{Result, require};
 use dadmm_base::limits;
-use dadmm_formats::HeldFile;
+use dadmm_formats::{Attribute, HeldFile};
 use dadmm_linalg::{Entry, Matrix};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
@@ -103,9 +103,11 @@ impl Request {
         edges: PyReadonlyArray2<u32>,
         names: Vec<String>,
         directed: bool,
+        attributes: Vec<(Vec<String>, String, f64)>,
     ) {
+        let attributes = attributes.into_iter().map(|(of, name, value)| Attribute { of, name, value }).collect();
         let edges = edges.as_array().rows().into_iter().map(|ends| (ends[0], ends[1])).collect();
-        self.experiment.given.graphs.insert(name, Topology::Given { nodes, edges, names, directed });
+        self.experiment.given.graphs.insert(name, Topology::Given { nodes, edges, names, directed, attributes });
     }
 
     fn add_dense(&mut self, name: String, a: PyReadonlyArray2<f64>, extras: Extras) -> PyResult<()> {

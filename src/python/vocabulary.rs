@@ -7,7 +7,7 @@ use crate::data::{Deal, Order, Source, Split};
 use crate::method::METHODS;
 use crate::network::{Topology, Weights};
 use crate::problem::{Constraint, Loss, Problem, Regularizer};
-use crate::runtime::{Encoding, Links, Measure, Outage, Quantity, Runtime, Stop};
+use crate::runtime::{Encoding, Links, Measure, Outage, Quantity, Runtime, Stop, Varying};
 use crate::scenario::{FIGURE_FIELDS, KEYS, PLOTTED, Reference, Rho, StepSize, Variables};
 use pyo3::prelude::*;
 use ron::error::Error as Cause;
@@ -62,6 +62,7 @@ pub fn vocabulary() -> String {
         variants::<Quantity>(),
         variants::<Measure>(),
         variants::<Outage>(),
+        variants::<Varying>(),
         BTreeMap::from([
             ("Stop", expected::<Stop>("(unknown: 0)")),
             ("Links", expected::<Links>("(unknown: 0)")),

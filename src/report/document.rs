@@ -4,7 +4,7 @@ use super::latex;
 use super::page::html::Contents;
 use super::page::{html, replay};
 use super::plots::looks::Looks;
-use super::plots::{agents, curves, network, paper, path, solutions, swept};
+use super::plots::{agents, curves, network, paper, path, solutions, swept, timeline};
 use super::runs::compare;
 use super::runs::sources::Sources;
 use crate::results::{Folder, Stored};
@@ -35,6 +35,7 @@ pub fn draw(folders: &[PathBuf], requests: Option<&[FigureRequest]>, out: &Folde
     let mut usual = swept::figures(&records, &looks);
     usual.extend(curves::figures(&shown, &records, &looks)?);
     usual.extend(agents::figures(&first_seeds, &looks)?);
+    usual.extend(timeline::figures(&first_seeds)?);
     usual.extend(path::figure(&sources.runs)?);
     usual.extend(solutions::figure(&first_seeds)?);
     usual.extend(network::figures(&sources.runs)?);

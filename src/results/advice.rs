@@ -26,6 +26,7 @@ pub fn warnings(record: &Record) -> Vec<String> {
 fn what_to_try(record: &Record) -> &'static str {
     let lost_for_good = record.summary.dropped > 0 && !record.setting("links").contains("resend: true");
     let sleeps = record.setting("links").contains("awake: 0");
+    let may_be_late = ["delay:", "deadline:"].iter().any(|key| record.setting("links").contains(key));
     let survives_loss = record.definition().is_some_and(|method| method.converges_under_loss);
     let link_stays_down = record.setting("links").contains("Link(") && !record.setting("links").contains("until");
     let compressed =
@@ -42,6 +43,7 @@ fn what_to_try(record: &Record) -> &'static str {
             "a link that stays down puts it off, so try `method: RobustDAdmm`"
         }
         _ if lost_for_good && !survives_loss => "try `method: RobustDAdmm`, `Relaxed`, or `resend: true`",
+        _ if may_be_late && !survives_loss => "late messages put it off, so try `method: RobustDAdmm` or `Relaxed`",
         _ if sleeps && !survives_loss => "nodes that sleep put it off, so try `method: RobustDAdmm` or `Relaxed`",
         _ if record.setting("acceleration") == "Fast" => "try `acceleration: Restarted`",
         Status::Diverged if compressed => "try an encoding that keeps more",

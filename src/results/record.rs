@@ -68,6 +68,8 @@ with_counters! {
         /// For agents: the norm of x_p − x_j over every node and each of its links, with any coupled constraints' excess.
         #[serde(with = "any_number")]
         pub mismatch: Option<f64>,
+        /// The simulated time at which its last message arrived.
+        pub elapsed: f64,
         /// For each agent that a program gave, the multipliers of its own constraints.
         #[serde(skip)]
         pub(crate) multipliers: Vec<Vec<f64>>,
@@ -90,6 +92,7 @@ impl RunSummary {
             "inner_steps" => Some(self.inner_steps as f64),
             "work" => Some(self.gradients + self.inner_steps as f64),
             "network_seconds" => Some(self.network_seconds),
+            "elapsed" => Some(self.elapsed),
             "seconds" => Some(self.seconds),
             "energy" => self.energy,
             "worst_node_energy" => self.worst_node_energy,

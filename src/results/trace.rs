@@ -35,6 +35,7 @@ fn visit_cells(at: &mut Iteration, mut visit: impl FnMut(&'static str, &mut dyn 
     visit("test_accuracy", &mut at.test_accuracy);
     visit("seconds", &mut at.seconds);
     visit("mismatch", &mut at.mismatch);
+    visit("elapsed", &mut at.elapsed);
 }
 
 pub fn trace_header() -> CsvWriter {

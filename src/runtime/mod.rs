@@ -25,6 +25,7 @@ pub use links::members::Members;
 pub use links::outbox::Outbox;
 pub use links::phase::{DOWN, MessageSize, Phase, Turns, UP};
 pub use links::settings::Links;
+pub use links::site::Site;
 pub use node::block::{InitializingBlock, NodeFailure};
 pub use node::interface::{CheckedNode, FirstOrder, Initializer, Node};
 pub use node::measurements::ReferenceSolution;
@@ -40,4 +41,4 @@ pub use workers::launch::{STACK, run};
 pub use workers::placement::{Runtime, nodes_of_rank};
 
 #[cfg(feature = "python")]
-pub use links::settings::Outage;
+pub use links::{settings::Outage, varying::Varying};

@@ -68,7 +68,7 @@ pub struct Conditions<'a> {
 impl Conditions<'_> {
     /// Whether every message reaches its receiver as it was sent.
     pub fn are_exact(&self) -> bool {
-        self.faults.links.are_reliable() && !self.encoding.is_lossy()
+        self.faults.are_reliable() && !self.encoding.is_lossy()
     }
 
     /// Whether a message can simply be copied to its receiver.

@@ -34,6 +34,7 @@ mod seeds;
 mod sequential;
 mod splittings;
 mod table_files;
+mod time;
 mod two_block;
 mod units;
 mod verdicts;

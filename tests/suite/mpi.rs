@@ -196,3 +196,14 @@ fn agents_are_the_same_on_ranks() {
         same_as_alone(&Desk::new(&keys), &[(2, 1), (3, 2)]);
     }
 }
+
+#[test]
+fn time_and_late_messages_are_the_same_on_ranks() {
+    let unequal = "latency: Uniform(from: 0, to: 0.05), bandwidth: 900, compute: Uniform(from: 0, to: 0.05)";
+    let desk = Desk::new(&format!(
+        "network: Ring(nodes: 7), data: Regression(rows: 60, cols: 4), problem: Ridge(lambda: 1), encoding: Coded, \
+         method: [RobustDAdmm, Collector], stop: (max_steps: 60), \
+         links: [({unequal}), ({unequal}, deadline: 0.01), (delay: Uniform(from: 0, to: 3), drop: 0.2)]"
+    ));
+    same_as_alone(&desk, &[(2, 1), (3, 2)]);
+}

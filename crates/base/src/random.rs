@@ -24,6 +24,7 @@ pub enum Stream {
     Clients = 13,
     Shares = 14,
     Node = 15,
+    Unequal = 16,
 }
 
 /// The generator for one place (a row, a link at a step) in a stream. It does not depend on what was drawn before.

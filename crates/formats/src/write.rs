@@ -1,7 +1,9 @@
 //! Files that the readers give back exactly, for data and networks that a program held in memory.
 
+use crate::graph::attributes::Attribute;
 use dadmm_base::csv_rows::CsvWriter;
 use dadmm_linalg::Matrix;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 
 /// A dense matrix as .npy, and a sparse one as Matrix Market.
@@ -51,17 +53,34 @@ pub fn labelled(matrix: &Matrix, labels: &[String]) -> Vec<u8> {
 }
 
 /// `order="declared"` keeps the nodes in this order even if their names are numbers.
-pub fn graphml(names: &[String], edges: &[(u32, u32)], is_directed: bool) -> Vec<u8> {
+pub fn graphml(names: &[String], edges: &[(u32, u32)], is_directed: bool, attributes: &[Attribute]) -> Vec<u8> {
     let ids: Vec<_> = names.iter().map(quick_xml::escape::escape).collect();
     let mut text = String::from(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n",
     );
-    let _ = writeln!(text, r#"<graph edgedefault="{}directed" order="declared">"#, if is_directed { "" } else { "un" });
-    for id in &ids {
-        let _ = writeln!(text, r#"<node id="{id}"/>"#);
+    let mut data = HashMap::<&[String], String>::new();
+    let mut keys = BTreeSet::new();
+    for Attribute { of, name, value } in attributes {
+        let domain = if of.len() == 1 { "node" } else { "edge" };
+        let name = quick_xml::escape::escape(name);
+        let _ = write!(data.entry(of).or_default(), r#"<data key="{domain} {name}">{value:?}</data>"#);
+        keys.insert(format!(
+            "<key id=\"{domain} {name}\" for=\"{domain}\" attr.name=\"{name}\" attr.type=\"double\"/>\n"
+        ));
     }
-    for &(from, to) in edges {
-        let _ = writeln!(text, r#"<edge source="{}" target="{}"/>"#, ids[from as usize], ids[to as usize]);
+    text.extend(keys);
+    let ending = |element: &str, of: &[usize]| match data
+        .get(&of.iter().map(|&node| names[node].clone()).collect::<Vec<_>>()[..])
+    {
+        Some(data) => format!(">{data}</{element}>"),
+        None => "/>".into(),
+    };
+    let _ = writeln!(text, r#"<graph edgedefault="{}directed" order="declared">"#, if is_directed { "" } else { "un" });
+    for (node, id) in ids.iter().enumerate() {
+        let _ = writeln!(text, r#"<node id="{id}"{}"#, ending("node", &[node]));
+    }
+    for ends in edges.iter().map(|&(from, to)| [from as usize, to as usize]) {
+        let _ = writeln!(text, r#"<edge source="{}" target="{}"{}"#, ids[ends[0]], ids[ends[1]], ending("edge", &ends));
     }
     (text + "</graph>\n</graphml>\n").into()
 }

@@ -11,11 +11,12 @@ use crate::experiment::inputs::shared::Inputs;
 use crate::method::{Communication, RhoRule};
 use crate::network::{Network, NodeOrder};
 use crate::problem::{Holding, Instance, Objective, Problem, Shape};
-use crate::runtime::{Faults, Runtime, STACK};
+use crate::runtime::{Faults, Runtime, STACK, Site};
 use crate::scenario::{PlannedRun, Settings, Start, Variables};
 use dadmm_base::error::{Error, Notes, Result, require};
 use dadmm_base::limits;
 use dadmm_formats::read_vector;
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 pub struct PreparedRun<'a> {
@@ -82,8 +83,15 @@ impl<'a> PreparedRun<'a> {
             Communication::SpanningTree => instance.lay_out(Holding::Forwarded(&network.tree())),
             _ => instance.lay_out(Holding::Local { relays: Some(&network.adjacency) }),
         };
-        let faults = Faults::new(&settings.links.value, settings.seed.value, &network)
-            .map_err(|error| settings.links.blame(error))?;
+        let site = Site {
+            network: &network,
+            has_collector: settings.definition().has_collector(),
+            seed: settings.seed.value,
+            read_attributes: &|| settings.network.value.attributes(),
+            attributes: OnceCell::new(),
+        };
+        let faults =
+            cluster.agree(Faults::new(&settings.links.value, &site).map_err(|error| settings.links.blame(error)))?;
         let start = read_start(&settings.start.value, shape.objective().structure().solution_length());
         let start = cluster.agree(start.map_err(|error| settings.start.blame(error)))?;
         let method_inputs = MethodInputs::new(settings, inputs, &network, &instance, shape.objective())?;

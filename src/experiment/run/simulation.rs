@@ -128,6 +128,7 @@ impl PreparedRun<'_> {
             error: outcome.last.error,
             consensus: outcome.consensus,
             mismatch: outcome.last.mismatch,
+            elapsed: outcome.last.elapsed,
             rank_bytes: self.settings.runtime.value.is_mpi().then_some(outcome.totals.rank_bytes),
             note: outcome.remarks.join("; "),
             ..RunSummary::default()
@@ -182,7 +183,8 @@ impl PreparedRun<'_> {
             mixing: &self.method_inputs.mixing,
             relaxation: settings.relaxation.value,
             acceleration: settings.acceleration.value,
-            reliable: self.faults.links.are_reliable(),
+            reliable: self.faults.are_reliable(),
+            late: self.faults.may_be_late(),
             noisy: self.faults.links.noise > 0.0,
             smooth_regularizer: settings.problem.value.has_smooth_regularizer(),
             ridge_throughout: self.instance.has_ridge_throughout(),

@@ -32,6 +32,8 @@ pub struct Setup<'a> {
     pub acceleration: Acceleration,
     /// Whether every message arrives.
     pub reliable: bool,
+    /// Whether one may arrive in a later iteration.
+    pub late: bool,
     /// Whether noise is added to those that do.
     pub noisy: bool,
     pub smooth_regularizer: bool,

@@ -2,7 +2,7 @@
 
 use super::curve::{Curve, NODE, OF_TRACES, POINTS, RELATIVE_GAP, set_exact_ones_apart};
 use super::looks::Looks;
-use crate::report::runs::words::{label, varied};
+use crate::report::runs::words::{label, label_among, varied};
 use crate::results::{Record, Stored, Thinning};
 use crate::scenario::Plotted;
 use crate::scenario::is_rule;
@@ -16,7 +16,7 @@ fn read_curves<'a>(shown: &[Vec<&'a Stored>], looks: &Looks, file: &str, thinnin
     let mut keys = varied(&records, if shown.len() == 1 { &["method", "rho", "step_size"] } else { &[] });
     keys.retain(|key| *key != "seed");
     let read = |(seeds, style): (&Vec<&'a Stored>, Style)| {
-        Curve::read(seeds, label(&seeds[0].record, &keys), style, file, thinning)
+        Curve::read(seeds, label_among(&seeds[0].record, &keys, &records), style, file, thinning)
     };
     shown.iter().zip(looks.styles(&records)).map(read).collect()
 }
@@ -125,7 +125,7 @@ fn scope(shown: &[&Record], all: &[&Record]) -> String {
 /// `shown` has the seeds of each setting.
 pub fn figures(shown: &[Vec<&Stored>], all: &[&Record], looks: &Looks) -> Result<Vec<Figure>> {
     let traces = read_curves(shown, looks, "trace.csv", OF_TRACES)?;
-    let costs = ["steps", "messages", "bytes", "network_seconds", "work"].map(Plotted::of);
+    let costs = ["steps", "messages", "bytes", "network_seconds", "elapsed", "work"].map(Plotted::of);
     let has_agents = traces.iter().any(|curve| curve.record().has_agents());
     let against = if has_agents { agreement_against } else { error_against };
     let mut figures: Vec<Figure> = costs.into_iter().filter_map(|cost| against(&traces, cost)).collect();

@@ -13,3 +13,4 @@ pub mod path;
 pub mod sketch;
 pub mod solutions;
 pub mod swept;
+pub mod timeline;

@@ -97,7 +97,10 @@ fn against_number(records: &[&Record], subject: Subject, key: &Key, title: &str,
 }
 
 fn against_drop(records: &[&Record], subject: Subject, least_places: usize) -> Option<Figure> {
-    let place = |record: &Record| Some(number_in(record.setting("links"), "drop").unwrap_or(0.0));
+    let place = |record: &Record| {
+        let links = record.setting("links");
+        if links.contains("drop:") { number_in(links, "drop") } else { Some(0.0) }
+    };
     let family = |record: &Record| without(record.setting("links"), &["drop"]);
     let axis = NumberAxis { scale: Scale::Linear, place: &place, family: Some(&family) };
     let against = Against { name: "drop", key: "links", title: "the share of messages lost", axis: Some(axis) };

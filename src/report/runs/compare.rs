@@ -18,13 +18,14 @@ pub struct CostColumn {
 }
 
 /// Gradients and inner steps are one cost, since on either alone the methods that do the other would win with none.
-const COSTS: [CostColumn; 8] = [
+const COSTS: [CostColumn; 9] = [
     CostColumn::STEPS,
     CostColumn::new("slots", "slots"),
     CostColumn::new("messages", "messages"),
     CostColumn::new("bytes", "bytes"),
     CostColumn::new("gradients and inner steps", "work"),
     CostColumn::new("network seconds", "network_seconds"),
+    CostColumn::new("elapsed seconds", "elapsed"),
     CostColumn::new("joules", "energy"),
     CostColumn::new("joules at the worst node", "worst_node_energy"),
 ];

@@ -109,6 +109,26 @@ pub fn label(record: &Record, keys: &[&str]) -> String {
     listed(keys.iter().map(part))
 }
 
+/// The fields of a value of `links`, each with its name.
+fn fields_of(links: &str) -> Vec<&str> {
+    let mut depth = 0;
+    let is_between_fields = |letter: char| {
+        depth += i32::from("([".contains(letter)) - i32::from(")]".contains(letter));
+        letter == ',' && depth == 0
+    };
+    let inner = links.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(links);
+    inner.split(is_between_fields).map(str::trim).collect()
+}
+
+/// As [`label`], without the fields of `links` that `all` the runs have in common.
+pub fn label_among(record: &Record, keys: &[&str], all: &[&Record]) -> String {
+    let links = setting(record, "links");
+    let mut own = fields_of(&links);
+    own.retain(|field| !all.iter().all(|other| fields_of(&setting(other, "links")).contains(field)));
+    let part = |key: &&str| if *key == "links" { own.join(", ") } else { label(record, &[key]) };
+    listed(keys.iter().map(part))
+}
+
 fn marked(text: String, estimated: bool) -> String {
     if estimated { format!("{text} (estimated)") } else { text }
 }

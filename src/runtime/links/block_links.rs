@@ -1,5 +1,6 @@
 //! A block's side of the links. Its nodes are counted from 0 within the block, by `k`.
 
+use super::clock::{Clock, SlotTimes};
 use super::counters::Traffic;
 use super::inbox::Inbox;
 use super::mailbox::Mailboxes;
@@ -66,9 +67,55 @@ impl BlockLinks {
         let Some(transmitter) = &self.transmitter else { return true };
         let node = self.node(k);
         let may_sleep = !self.moment.is_control && node < self.data_nodes;
-        let is_asleep = may_sleep && transmitter.faults.is_asleep(node, self.moment.scheduled_step);
+        let is_busy = || transmitter.clock.as_ref().is_some_and(|clock| clock.is_busy(node, self.moment.iteration));
+        let is_asleep = may_sleep && (transmitter.faults.is_asleep(node, self.moment.scheduled_step) || is_busy());
         self.mailboxes[self.moment.phase].slept[k] = is_asleep;
         !is_asleep && !self.is_down(k)
+    }
+
+    pub fn clock(&mut self) -> Option<&mut Clock> {
+        self.transmitter.as_mut()?.clock.as_mut()
+    }
+
+    /// The node waits for the latest message on each of its links.
+    fn wait_for_messages(&mut self, k: usize) {
+        let links = self.neighbourhood.incoming.of(k);
+        let arrivals = self.mailboxes.iter().filter_map(|phase| phase.arrivals.get(links.clone())).flatten();
+        let all_in = arrivals.copied().fold(0.0, f64::max);
+        if let Some(clock) = self.clock() {
+            clock.wait_until(k, all_in);
+        }
+    }
+
+    /// Before these nodes take their turn: lets the time pass in which they wait and compute.
+    pub fn begin_turn(&mut self, nodes: &[u32]) {
+        if self.clock().is_none() {
+            return;
+        }
+        for k in nodes.iter().map(|&k| k as usize) {
+            self.wait_for_messages(k);
+            let (node, moment) = (self.node(k), self.moment);
+            if (moment.iteration == 0 || self.acts(k))
+                && let Some(clock) = self.clock()
+            {
+                clock.update(k, node, moment);
+            }
+        }
+    }
+
+    /// After it: their late messages that are due arrive. Gives the times of what they have sent.
+    pub fn end_turn(&mut self, nodes: &[u32]) -> SlotTimes {
+        let Some(transmitter) = self.transmitter.as_mut().filter(|transmitter| transmitter.clock.is_some()) else {
+            return SlotTimes::default();
+        };
+        for &k in nodes {
+            transmitter.release(
+                self.neighbourhood.outgoing.of(k as usize),
+                self.moment,
+                &mut self.mailboxes[self.moment.phase],
+            );
+        }
+        self.clock().map(|clock| std::mem::take(&mut clock.slot)).unwrap_or_default()
     }
 
     /// What it sends must then be given to [`Self::count`].
@@ -79,6 +126,7 @@ impl BlockLinks {
             mailboxes: &mut self.mailboxes[self.moment.phase],
             first_link: links.start,
             node: self.neighbourhood.members.node(k),
+            in_block: k,
             routes: &self.routes[links],
             on: self.neighbourhood.outgoing_on(k),
 
@@ -115,6 +163,7 @@ impl BlockLinks {
     pub fn clear_mailboxes(&mut self) {
         for k in 0..self.received.len() {
             (self.sent[k], self.received[k]) = self.totals(k);
+            self.wait_for_messages(k);
         }
         self.mailboxes.clear();
     }

@@ -7,8 +7,8 @@ use rand::RngExt;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Arrival {
-    /// In time for the receiver's next turn.
-    Now,
+    /// In time for the receiver's next turn, unless the [`Clock`](super::clock::Clock) finds it late.
+    Sure,
     Never,
 }
 
@@ -44,13 +44,14 @@ impl LinkHistory {
             return Fate { attempts: 1, arrival: Arrival::Never };
         }
         let resends = faults.links.resend || moment.is_control;
+        let drop = faults.drop.of_link(sender, receiver);
         let mut attempts = 0;
         loop {
-            let is_lost = faults.links.drop > 0.0 && random.random::<f64>() < faults.chance_of_loss(self.last_lost);
+            let is_lost = drop > 0.0 && random.random::<f64>() < faults.chance_of_loss(drop, self.last_lost);
             self.last_lost = Some(is_lost);
             attempts += 1;
             if !is_lost {
-                return Fate { attempts, arrival: Arrival::Now };
+                return Fate { attempts, arrival: Arrival::Sure };
             }
             if !resends {
                 return Fate { attempts, arrival: Arrival::Never };

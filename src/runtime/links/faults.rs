@@ -1,6 +1,8 @@
 //! The faults of one run. Every draw comes from the seed and a place, so it is the same on every runtime.
 
 use super::settings::{Links, Name, Outage};
+use super::site::Site;
+use super::varying::Values;
 use crate::network::{Adjacency, Network, count_parts, parts_of_arcs};
 use dadmm_base::error::{Error, Result, excerpt, require};
 use dadmm_base::random::{Stream, generator};
@@ -23,6 +25,12 @@ impl Component {
 pub struct Faults {
     pub links: Links,
     pub seed: u64,
+    pub drop: Values,
+    pub latency: Values,
+    pub bandwidth: Values,
+    pub delay: Values,
+    awake: Values,
+    pub compute: Values,
     /// The scheduled steps during which each is down.
     outages: HashMap<Component, Vec<Range<usize>>>,
 }
@@ -62,18 +70,52 @@ fn failing_component(outage: &Outage, network: &Network) -> Result<Component> {
 }
 
 impl Faults {
-    pub fn new(links: &Links, seed: u64, network: &Network) -> Result<Self> {
+    pub fn new(links: &Links, site: &Site) -> Result<Self> {
+        let network = site.network;
         let mut outages = HashMap::<_, Vec<_>>::new();
         for outage in &links.failures {
             let (Outage::Node { at, until, .. } | Outage::Link { at, until, .. }) = *outage;
             outages.entry(failing_component(outage, network)?).or_default().push(at..until.unwrap_or(usize::MAX));
         }
-        Ok(Self { links: links.clone(), seed, outages })
+        let [drop, latency, bandwidth, delay, awake, compute] = links.varying().map(|setting| site.values(setting));
+        let drop = drop?;
+        links.check_burst(drop.largest())?;
+        Ok(Self {
+            links: links.clone(),
+            seed: site.seed,
+            drop,
+            latency: latency?,
+            bandwidth: bandwidth?,
+            delay: delay?,
+            awake: awake?,
+            compute: compute?,
+            outages,
+        })
+    }
+
+    /// Whether anything takes time.
+    pub fn are_timed(&self) -> bool {
+        let takes_time = self.latency.largest() + self.compute.largest() > 0.0 || self.bandwidth.any(f64::is_finite);
+        takes_time || self.links.deadline.is_some()
+    }
+
+    /// Whether a message may miss its receiver's next turn, and come later.
+    pub fn may_be_late(&self) -> bool {
+        let misses = |deadline: f64| {
+            let size_matters = self.bandwidth.any(f64::is_finite) || (self.links.resend && self.links.may_drop());
+            size_matters || self.compute.largest() + self.latency.largest() > deadline
+        };
+        self.delay.largest() >= 0.5 || self.links.deadline.is_some_and(misses)
+    }
+
+    /// Whether every message arrives in time and as it was sent, and every node acts.
+    pub fn are_reliable(&self) -> bool {
+        !self.links.can_lose() && !self.awake.any(|awake| awake < 1.0) && self.links.noise == 0.0 && !self.may_be_late()
     }
 
     /// Whether a message can simply be copied to its receiver.
     pub fn are_plain(&self) -> bool {
-        self.links.are_reliable() && self.links.drop == 0.0 && self.links.energy.is_none()
+        self.are_reliable() && !self.links.may_drop() && self.links.energy.is_none() && !self.are_timed()
     }
 
     fn is_down(&self, component: Component, step: usize) -> bool {
@@ -89,13 +131,12 @@ impl Faults {
     }
 
     pub fn is_asleep(&self, node: usize, step: usize) -> bool {
-        self.links.awake < 1.0
-            && generator(self.seed, Stream::Sleep, &[node as u64, step as u64]).random::<f64>() >= self.links.awake
+        let awake = self.awake.of_node(node);
+        awake < 1.0 && generator(self.seed, Stream::Sleep, &[node as u64, step as u64]).random::<f64>() >= awake
     }
 
     /// The chance that an attempt is lost, given the fate of the one before. Bursts are Gilbert's two-state chain.
-    pub fn chance_of_loss(&self, last_lost: Option<bool>) -> f64 {
-        let drop = self.links.drop;
+    pub fn chance_of_loss(&self, drop: f64, last_lost: Option<bool>) -> f64 {
         match (self.links.burst, last_lost) {
             (Some(burst), Some(true)) => 1.0 - 1.0 / burst,
             (Some(burst), Some(false)) => drop / (burst * (1.0 - drop)),

@@ -26,6 +26,8 @@ pub struct Mailboxes {
     /// For each link from the block's nodes, what its latest message decodes to, whether or not that arrived. Empty
     /// unless the encoding is lossy.
     pub as_decoded: Vec<f64>,
+    /// For each mailbox, when its latest message arrived, or would have if it was lost. Empty if nothing takes time.
+    pub arrivals: Vec<f64>,
     /// For each of the block's nodes, whether it slept through its latest turn. Empty on plain links.
     pub slept: Vec<bool>,
 }
@@ -42,6 +44,12 @@ impl Mailboxes {
     pub fn attach(&mut self, mailbox: u32, attachment: &[u8]) {
         if let Some(held) = self.attachments.get_mut(mailbox as usize) {
             attachment.clone_into(held);
+        }
+    }
+
+    pub fn record_time(&mut self, mailbox: u32, arrival: f64) {
+        if let Some(latest) = self.arrivals.get_mut(mailbox as usize) {
+            *latest = arrival;
         }
     }
 

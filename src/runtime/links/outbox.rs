@@ -13,7 +13,9 @@ pub struct Outbox<'a> {
     pub(super) routes: &'a [u32],
     /// Whether each is on. Empty if all are.
     pub(super) on: &'a [bool],
+    /// In the network, and within the block.
     pub(super) node: usize,
+    pub(super) in_block: usize,
     /// The node's first link, among those of the block.
     pub(super) first_link: usize,
     pub(super) moment: &'a Moment,
@@ -98,6 +100,7 @@ impl Outbox<'_> {
         for (k, link) in links.enumerate() {
             let message = Message {
                 sender: self.node,
+                in_block: self.in_block,
                 own_link: link,
                 link: self.first_link + link,
                 mailbox: self.routes[link],

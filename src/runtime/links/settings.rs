@@ -1,5 +1,7 @@
 //! The `links` of a scenario: what they lose, and what they cost.
 
+use super::varying::Varying::{self, Same};
+use super::varying::{Setting, number_or_varying};
 use dadmm_base::error::{Result, non_negative, positive, probability, require};
 use serde::Deserialize;
 
@@ -43,52 +45,91 @@ pub struct Energy {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Links {
-    pub drop: f64,
+    #[serde(deserialize_with = "number_or_varying")]
+    pub drop: Varying,
     pub burst: Option<f64>,
     pub resend: bool,
-    pub awake: f64,
+    #[serde(deserialize_with = "number_or_varying")]
+    pub awake: Varying,
     pub noise: f64,
     pub failures: Vec<Outage>,
-    pub latency: f64,
-    pub bandwidth: f64,
+    #[serde(deserialize_with = "number_or_varying")]
+    pub latency: Varying,
+    #[serde(deserialize_with = "number_or_varying")]
+    pub bandwidth: Varying,
     pub energy: Option<Energy>,
+    #[serde(deserialize_with = "number_or_varying")]
+    pub compute: Varying,
+    #[serde(deserialize_with = "number_or_varying")]
+    pub delay: Varying,
+    pub deadline: Option<f64>,
 }
 
 impl Default for Links {
     fn default() -> Self {
         Self {
-            drop: 0.0,
+            drop: Same(0.0),
             burst: None,
             resend: false,
-            awake: 1.0,
+            awake: Same(1.0),
             noise: 0.0,
             failures: Vec::new(),
-            latency: 0.0,
-            bandwidth: f64::INFINITY,
+            latency: Same(0.0),
+            bandwidth: Same(f64::INFINITY),
             energy: None,
+            compute: Same(0.0),
+            delay: Same(0.0),
+            deadline: None,
         }
     }
 }
 
+fn chance_of_loss(name: &str, drop: f64) -> Result<()> {
+    probability(name, drop)?;
+    require!(
+        drop <= 0.99,
+        "`drop` can be at most 0.99, or a message that must arrive hardly ever would; `failures` cuts a link for good"
+    );
+    Ok(())
+}
+
+fn positive_or_infinite(name: &str, value: f64) -> Result<()> {
+    if value == f64::INFINITY { Ok(()) } else { positive(name, value) }
+}
+
 impl Links {
-    pub fn check(&self) -> Result<()> {
-        probability("drop", self.drop)?;
-        probability("awake", self.awake)?;
-        non_negative("noise", self.noise)?;
-        non_negative("latency", self.latency)?;
-        if self.bandwidth != f64::INFINITY {
-            positive("bandwidth", self.bandwidth)?;
-        }
+    /// In the order drop, latency, bandwidth, delay, awake and compute.
+    pub fn varying(&self) -> [Setting<'_>; 6] {
+        let of_links = |key, value, check| Setting { key, value, is_of_nodes: false, check };
+        let of_nodes = |key, value, check| Setting { key, value, is_of_nodes: true, check };
+        [
+            of_links("drop", &self.drop, chance_of_loss as fn(&str, f64) -> Result<()>),
+            of_links("latency", &self.latency, non_negative),
+            of_links("bandwidth", &self.bandwidth, positive_or_infinite),
+            of_links("delay", &self.delay, non_negative),
+            of_nodes("awake", &self.awake, probability as fn(&str, f64) -> Result<()>),
+            of_nodes("compute", &self.compute, non_negative),
+        ]
+    }
+
+    /// For the link that loses most.
+    pub fn check_burst(&self, drop: f64) -> Result<()> {
+        let least = (drop / (1.0 - drop)).max(1.0);
         require!(
-            self.drop <= 0.99,
-            "`drop` can be at most 0.99, or a message that must arrive hardly ever would; `failures` cuts a link for good"
+            self.burst.is_none_or(|burst| (least..=1000.0).contains(&burst)),
+            "`burst`, the mean number of losses in a row, must be from {least} to 1000 for this `drop`"
         );
-        if let Some(burst) = self.burst {
-            let least = (self.drop / (1.0 - self.drop)).max(1.0);
-            require!(
-                (least..=1000.0).contains(&burst),
-                "`burst`, the mean number of losses in a row, must be from {least} to 1000 for this `drop`"
-            );
+        Ok(())
+    }
+
+    pub fn check(&self) -> Result<()> {
+        for setting in self.varying() {
+            setting.check_alone()?;
+        }
+        non_negative("noise", self.noise)?;
+        self.check_burst(if let Same(drop) = self.drop { drop } else { 0.0 })?;
+        if let Some(deadline) = self.deadline {
+            positive("deadline", deadline)?;
         }
         if let Some(Energy { send, receive }) = self.energy {
             non_negative("send", send)?;
@@ -100,13 +141,12 @@ impl Links {
         Ok(())
     }
 
-    /// Whether a message may never arrive.
-    pub fn can_lose(&self) -> bool {
-        (self.drop > 0.0 && !self.resend) || !self.failures.is_empty()
+    pub fn may_drop(&self) -> bool {
+        self.drop != Same(0.0)
     }
 
-    /// Whether every message arrives as it was sent, and every node acts.
-    pub fn are_reliable(&self) -> bool {
-        !self.can_lose() && self.awake == 1.0 && self.noise == 0.0
+    /// Whether a message may never arrive.
+    pub fn can_lose(&self) -> bool {
+        (self.may_drop() && !self.resend) || !self.failures.is_empty()
     }
 }

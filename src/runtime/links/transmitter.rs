@@ -1,5 +1,7 @@
-//! The way of a message on links that are not plain: it is cut to the common variables, encoded, and perhaps lost.
+//! The way of a message on links that are not plain: it is cut to the common variables, encoded, and perhaps lost
+//! or late. A late message waits with its sender.
 
+use super::clock::{Clock, Timing};
 use super::counters::Traffic;
 use super::fate::{Arrival, LinkHistory};
 use super::faults::Faults;
@@ -12,10 +14,13 @@ use crate::runtime::encoding::codec::{Codec, ReceiverCopy};
 use crate::runtime::encoding::wire::draws;
 use dadmm_base::random::{Generator, Stream, generator, normal};
 use dadmm_linalg::Triangle;
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub struct Message<'a> {
+    /// In the network, and within the block.
     pub sender: usize,
+    pub in_block: usize,
     /// Among the sender's links, and among the block's.
     pub own_link: usize,
     pub link: usize,
@@ -33,7 +38,42 @@ fn share_of<'a>(shares: &'a [Share], message: &Message) -> &'a Share {
     shares.get(message.link).filter(|_| !message.vector.is_empty()).unwrap_or(&Share::All)
 }
 
+/// What a receiver gets.
+struct Contents<'a> {
+    values: &'a [f64],
+    scalars: &'a [f64],
+    attachment: &'a [u8],
+    bytes: u64,
+}
+
+impl Contents<'_> {
+    fn deliver(&self, share: &Share, mailboxes: &mut Mailboxes, mailbox: u32, moment: Moment) {
+        let length = mailboxes.size.vector;
+        let (vector, scalars) = mailboxes.message_mut(mailbox).split_at_mut(length);
+        share.scatter(self.values, vector, End::Receiver);
+        scalars[..self.scalars.len()].copy_from_slice(self.scalars);
+        mailboxes.attach(mailbox, self.attachment);
+        mailboxes.record_arrival(mailbox, moment.iteration, self.bytes);
+    }
+}
+
+/// A message that is on its way.
+struct Late {
+    /// The iteration in which it arrives.
+    due: usize,
+    arrival: f64,
+    mailbox: u32,
+    bytes: u64,
+    values: Vec<f64>,
+    scalars: Vec<f64>,
+    attachment: Vec<u8>,
+}
+
 pub struct Transmitter {
+    /// `None` if nothing takes time or is late.
+    pub clock: Option<Clock>,
+    /// For each phase and link, in the order in which they were sent and will arrive.
+    late: Vec<Vec<VecDeque<Late>>>,
     pub faults: Arc<Faults>,
     codec: Codec,
     adjacency: Arc<Adjacency>,
@@ -57,6 +97,7 @@ impl Transmitter {
         layout: &Layout,
         faults: Arc<Faults>,
         codec: Codec,
+        clock: Option<Clock>,
     ) -> Self {
         let links = members.nodes().map(|node| adjacency.degree(node)).sum();
         let mut shares = Vec::new();
@@ -66,6 +107,8 @@ impl Transmitter {
             }
         }
         Self {
+            clock,
+            late: Vec::new(),
             faults,
             codec,
             adjacency: adjacency.clone(),
@@ -97,18 +140,73 @@ impl Transmitter {
         if let Some(losses) = &mut self.losses {
             losses.extend(std::iter::repeat_n(message.link, fate.lost_attempts().min(100) as usize));
         }
-        match fate.arrival {
-            Arrival::Never => {}
-            Arrival::Now => {
-                self.deliver(message, moment, random, mailboxes);
-                mailboxes.record_arrival(message.mailbox, moment.iteration, bytes);
-                if self.is_acknowledged(moment) {
-                    mailboxes.receipts[message.mailbox as usize].acknowledgements += 1;
-                    traffic.acknowledgements = 1;
-                }
+        let timing = match &mut self.clock {
+            Some(clock) => clock.send(message.in_block, ends, bytes, fate.attempts, moment),
+            None => Timing::default(),
+        };
+        if fate.arrival == Arrival::Never {
+            // Its receiver waits for it as long as it would have taken.
+            mailboxes.record_time(message.mailbox, timing.arrival);
+            return traffic;
+        }
+        if self.is_acknowledged(moment) {
+            mailboxes.receipts[message.mailbox as usize].acknowledgements += 1;
+            traffic.acknowledgements = 1;
+        }
+        self.decode(message, moment, random);
+        let due = self.make_way(message, moment, moment.iteration.saturating_add(timing.iterations_late));
+        if due > moment.iteration {
+            let (values, scalars, attachment) =
+                (self.values.clone(), message.scalars.into(), message.attachment.into());
+            let late =
+                Late { due, arrival: timing.arrival, mailbox: message.mailbox, bytes, values, scalars, attachment };
+            self.late.resize_with(self.late.len().max(moment.phase + 1), Vec::new);
+            self.late[moment.phase].resize_with(self.histories.len(), VecDeque::new);
+            self.late[moment.phase][message.link].push_back(late);
+            return traffic;
+        }
+        let contents =
+            Contents { values: &self.values, scalars: message.scalars, attachment: message.attachment, bytes };
+        contents.deliver(share_of(&self.shares, message), mailboxes, message.mailbox, moment);
+        mailboxes.record_time(message.mailbox, timing.arrival);
+        traffic
+    }
+
+    /// Gives the iteration in which a new message arrives. The messages that it overtakes are of no more use, unless it
+    /// describes the change from them: then it waits behind them.
+    fn make_way(&mut self, message: &Message, moment: Moment, due: usize) -> usize {
+        let sends_change = self.sends_change(moment);
+        let Some(ahead) = self.late.get_mut(moment.phase).and_then(|links| links.get_mut(message.link)) else {
+            return due;
+        };
+        let due = ahead.back().filter(|_| sends_change).map_or(due, |last| last.due.max(due));
+        // One that arrives at once must not be replaced by those that are due with it.
+        let is_overtaken = |late: &Late| late.due > due || due == moment.iteration;
+        while ahead.back().is_some_and(is_overtaken) {
+            ahead.pop_back();
+        }
+        due
+    }
+
+    /// At the turn of their sender, whether or not that acts: puts the late messages of these links that are due into their
+    /// mailboxes.
+    pub fn release(&mut self, links: std::ops::Range<usize>, moment: Moment, mailboxes: &mut Mailboxes) {
+        let Some(queues) = self.late.get_mut(moment.phase).filter(|queues| !queues.is_empty()) else { return };
+        for link in links {
+            while queues[link].front().is_some_and(|late| late.due <= moment.iteration)
+                && let Some(late) = queues[link].pop_front()
+            {
+                let share = self.shares.get(link).filter(|_| !late.values.is_empty()).unwrap_or(&Share::All);
+                let contents = Contents {
+                    values: &late.values,
+                    scalars: &late.scalars,
+                    attachment: &late.attachment,
+                    bytes: late.bytes,
+                };
+                contents.deliver(share, mailboxes, late.mailbox, moment);
+                mailboxes.record_time(late.mailbox, late.arrival);
             }
         }
-        traffic
     }
 
     /// Whether the message describes the change from what its receiver holds.
@@ -119,7 +217,7 @@ impl Transmitter {
     /// Whether the sender must learn that the message arrived: to stop resending, or to know what its receiver holds.
     fn is_acknowledged(&self, moment: Moment) -> bool {
         let links = &self.faults.links;
-        let may_be_resent = links.drop > 0.0 && (links.resend || moment.is_control);
+        let may_be_resent = links.may_drop() && (links.resend || moment.is_control);
         may_be_resent || (self.sends_change(moment) && links.can_lose())
     }
 
@@ -160,23 +258,18 @@ impl Transmitter {
         share.scatter(self.codec.decoded(), as_decoded, End::Sender);
     }
 
-    /// Writes the decoded message, with any noise, into the receiver's mailbox.
-    fn deliver(&mut self, message: &Message, moment: Moment, random: &mut Generator, mailboxes: &mut Mailboxes) {
-        let share = share_of(&self.shares, message);
-        let length = mailboxes.size.vector;
+    /// Sets `values` to what the receiver gets, with any noise.
+    fn decode(&mut self, message: &Message, moment: Moment, random: &mut Generator) {
         if self.sends_change(moment) {
             self.codec.advance(&mut self.copies[moment.phase][message.link]);
         }
+        self.values.clear();
+        self.values.extend(self.codec.decoded());
         let noise = self.faults.links.noise;
-        let mut received = self.codec.decoded();
         if noise > 0.0 && !moment.is_control {
-            self.values.clear();
-            self.values.extend(received.iter().map(|value| value + noise * normal(random)));
-            received = &self.values;
+            for value in &mut self.values {
+                *value += noise * normal(random);
+            }
         }
-        let (vector, scalars) = mailboxes.message_mut(message.mailbox).split_at_mut(length);
-        share.scatter(received, vector, End::Receiver);
-        scalars[..message.scalars.len()].copy_from_slice(message.scalars);
-        mailboxes.attach(message.mailbox, message.attachment);
     }
 }

@@ -3,6 +3,7 @@
 use super::block::NodeFailure;
 use super::measurements::Measurements;
 use crate::network::NodeOrder;
+use crate::runtime::links::clock::{SlotTimes, Spell};
 use crate::runtime::links::counters::Traffic;
 use dadmm_base::work::Work;
 use serde::{Deserialize, Serialize};
@@ -17,6 +18,7 @@ pub struct Report {
     pub failure: Option<NodeFailure>,
     /// Empty unless the iteration is recorded.
     pub deliveries: Vec<Delivery>,
+    pub spells: Vec<Spell>,
 }
 
 /// One attempt to send a message.
@@ -41,6 +43,7 @@ pub struct SlotId {
 pub struct SlotTraffic {
     pub slot: SlotId,
     pub traffic: Traffic,
+    pub times: SlotTimes,
 }
 
 /// Of some nodes, at the end of a run.

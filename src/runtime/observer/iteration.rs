@@ -67,7 +67,9 @@ with_counters! {
         pub test_accuracy: Option<f64>,
         /// For agents: the norm of x_p − x_j over every node and each of its links, with any coupled constraints' excess.
         pub mismatch: Option<f64>,
-        /// Wall time since the run began, without what it took to find the last five.
+        /// The simulated time at which the last message so far has arrived.
+        pub elapsed: f64,
+        /// Wall time since the run began, without what it took to find the measures above.
         pub seconds: f64,
     }
 }

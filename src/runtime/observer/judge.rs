@@ -131,7 +131,7 @@ impl<'a> Observer<'a> {
         Self {
             latest: Iteration::default(),
             measured: Measured::default(),
-            meter: Meter::new(plan, &conditions.faults.links),
+            meter: Meter::new(plan, conditions.faults),
             plan,
             conditions,
             scale: conditions.reference.scale(),
@@ -148,6 +148,7 @@ impl<'a> Observer<'a> {
         self.meter.count(self.latest.iteration, &mut report.slots);
         self.meter.count_work(report.work);
         self.latest.set_counters(self.meter.counters);
+        self.latest.elapsed = self.meter.elapsed;
         if let Some(failure) = report.failure.take() {
             self.latest.error = None;
             return Verdict::End(Ending::NodeFailed { node: failure.node, cause: failure.cause });
@@ -295,7 +296,7 @@ impl<'a> Observer<'a> {
         }
         let at_rest = Tolerances { abs: 0.0, rel: 1e-9 }.are_met(&self.sums.residuals);
         let tolerance_is_loose = self.conditions.stop.error.is_some_and(|tolerance| tolerance >= 1e-7);
-        let is_trusted = self.conditions.faults.links.are_reliable() && !self.plan.residuals_can_mislead;
+        let is_trusted = self.conditions.faults.are_reliable() && !self.plan.residuals_can_mislead;
         (at_rest && tolerance_is_loose && is_trusted).then_some(Symptom::AtRestElsewhere)
     }
 }

@@ -1,8 +1,10 @@
 //! Counting a run from what its nodes sent.
 
+use crate::runtime::links::clock::Slots;
 use crate::runtime::links::counters::{Counters, Traffic};
+use crate::runtime::links::faults::Faults;
 use crate::runtime::links::phase::Phase;
-use crate::runtime::links::settings::Links;
+use crate::runtime::links::varying::Values;
 use crate::runtime::node::report::SlotTraffic;
 use crate::runtime::plan::Plan;
 use dadmm_base::work::Work;
@@ -17,11 +19,22 @@ pub struct Meter<'a> {
     step_has_messages: bool,
     pub work: Work,
     plan: &'a Plan<'a>,
-    links: &'a Links,
+    faults: &'a Faults,
+    /// The time at which the last message so far has arrived.
+    pub elapsed: f64,
+    timetable: Option<Timetable>,
+}
+
+/// Under a deadline, the nodes' clocks start once the opening is over, and every slot lasts as long.
+struct Timetable {
+    deadline: f64,
+    slots: Slots,
+    slots_passed: usize,
+    opening: f64,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(plan: &'a Plan<'a>, links: &'a Links) -> Self {
+    pub fn new(plan: &'a Plan<'a>, faults: &'a Faults) -> Self {
         Self {
             counters: Counters::default(),
             scheduled_steps: 0,
@@ -29,7 +42,14 @@ impl<'a> Meter<'a> {
             step_has_messages: false,
             work: Work::default(),
             plan,
-            links,
+            faults,
+            elapsed: 0.0,
+            timetable: faults.links.deadline.map(|deadline| Timetable {
+                deadline,
+                slots: Slots::new(&plan.phases, &plan.wiring.outgoing),
+                slots_passed: 0,
+                opening: 0.0,
+            }),
         }
     }
 
@@ -51,10 +71,17 @@ impl<'a> Meter<'a> {
         sent.sort_unstable_by_key(|block| block.slot);
         for blocks in sent.chunk_by(|a, b| a.slot == b.slot) {
             let mut slot = Traffic::default();
+            let mut longest_transit = 0.0f64;
             for block in blocks {
                 slot.add(block.traffic);
+                longest_transit = longest_transit.max(block.times.longest_transit);
+                self.count_arrival(block);
             }
-            self.count_slot(slot);
+            self.count_slot(slot, longest_transit);
+        }
+        if let Some(timetable) = &mut self.timetable {
+            timetable.slots_passed += timetable.slots.count(iteration);
+            self.elapsed = self.elapsed.max(timetable.opening + timetable.deadline * timetable.slots_passed as f64);
         }
         if !self.has_links() {
             self.counters.steps += 1;
@@ -74,14 +101,28 @@ impl<'a> Meter<'a> {
         self.counters.inner_steps = self.work.inner_steps;
     }
 
-    /// A slot is repeated as often as its unluckiest link resends, and lasts as long as its largest message takes.
-    fn count_slot(&mut self, slot: Traffic) {
-        let seconds = self.links.latency + slot.largest_message as f64 / self.links.bandwidth;
+    fn count_arrival(&mut self, block: &SlotTraffic) {
+        let mut arrival = block.times.last_arrival;
+        match &mut self.timetable {
+            Some(timetable) if block.slot.iteration == 0 => timetable.opening = timetable.opening.max(arrival),
+            Some(timetable) => arrival += timetable.opening,
+            None => {}
+        }
+        self.elapsed = self.elapsed.max(arrival);
+    }
+
+    /// A slot is repeated as often as its unluckiest link resends, and lasts as long as its slowest message takes.
+    fn count_slot(&mut self, slot: Traffic, longest_transit: f64) {
         self.counters.messages += slot.messages;
         self.counters.bytes += slot.bytes + slot.acknowledgements;
         self.counters.dropped += slot.dropped;
         self.counters.slots += slot.most_attempts;
-        self.counters.network_seconds += slot.most_attempts as f64 * seconds;
+        self.counters.network_seconds += match (&self.faults.latency, &self.faults.bandwidth) {
+            (Values::Same(latency), Values::Same(bandwidth)) => {
+                slot.most_attempts as f64 * (latency + slot.largest_message as f64 / bandwidth)
+            }
+            _ => longest_transit,
+        };
     }
 
     fn count_steps(&mut self, iteration: usize, phases: &[Phase], sent: &[SlotTraffic]) {

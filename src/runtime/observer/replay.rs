@@ -2,6 +2,7 @@
 //! frames, and every message of the first iterations.
 
 use super::iteration::Iteration;
+use crate::runtime::links::clock::Spell;
 use crate::runtime::node::report::{Delivery, Report};
 use serde::{Deserialize, Serialize};
 
@@ -38,6 +39,9 @@ pub struct Replay {
     pub knows_optimum: bool,
     pub frames: Vec<Frame>,
     pub slots: Vec<RecordedSlot>,
+    /// The updates of those iterations, if anything takes time.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spells: Vec<Spell>,
 }
 
 pub struct ReplayRecorder {
@@ -55,6 +59,8 @@ impl ReplayRecorder {
     /// After an iteration. `scale` is what errors are relative to. In a network this small, each chunk is one node.
     pub fn record(&mut self, at: &Iteration, report: &mut Report, scale: f64, is_last: bool) {
         self.keep_messages(at.iteration, &mut report.deliveries);
+        report.spells.sort_by_key(|spell| spell.node);
+        self.replay.spells.append(&mut report.spells);
         let is_wanted = |iteration: usize, stride: usize| iteration <= OPENING || iteration.is_multiple_of(stride);
         if !(is_last || is_wanted(at.iteration, self.stride)) || report.chunks.is_empty() {
             return;

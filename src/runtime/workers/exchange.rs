@@ -10,6 +10,7 @@ use super::timetable::{Border, Routing, Slot, slots};
 use crate::layout::Layout;
 use crate::runtime::encoding::codec::Codec;
 use crate::runtime::links::block_links::{BlockLinks, Sent};
+use crate::runtime::links::clock::Clock;
 use crate::runtime::links::counters::Traffic;
 use crate::runtime::links::mailbox::{Mailboxes, Receipt};
 use crate::runtime::links::members::Members;
@@ -60,6 +61,8 @@ impl<'a> Exchange<'a> {
                 if plan.cuts_messages { &reference.layout } else { &Layout::Shared },
                 faults.clone(),
                 Codec::new(encoding, plan.dimension),
+                (faults.are_timed() || faults.may_be_late())
+                    .then(|| Clock::new(faults.clone(), &plan.phases, &plan.wiring.outgoing, members.count())),
             )
         });
         let links = BlockLinks {
@@ -118,7 +121,9 @@ impl<'a> Exchange<'a> {
         let receipts = vec![Receipt::default(); if keeps_receipts { count } else { 0 }];
         let attachments = vec![Vec::new(); if phase.has_attachments { count } else { 0 }];
         let slept = vec![false; if self.links.transmitter.is_some() { self.links.sent.len() } else { 0 }];
-        Mailboxes { size, values, receipts, attachments, as_decoded, slept }
+        let is_timed = self.links.transmitter.as_ref().is_some_and(|transmitter| transmitter.faults.are_timed());
+        let arrivals = vec![0.0; if is_timed { count } else { 0 }];
+        Mailboxes { size, values, receipts, attachments, as_decoded, arrivals, slept }
     }
 
     /// Goes through the phases of an iteration, and adds each slot in which the block sent anything to the `report`.
@@ -126,6 +131,9 @@ impl<'a> Exchange<'a> {
         let is_recorded = self.is_recorded && (1..=FIRST_ITERATIONS).contains(&iteration);
         if let Some(transmitter) = &mut self.links.transmitter {
             transmitter.losses = is_recorded.then(Vec::new);
+        }
+        if let Some(clock) = self.links.clock() {
+            clock.spells = is_recorded.then(Vec::new);
         }
         let mut timetable = std::mem::take(&mut self.timetable);
         self.links.neighbourhood.on = self.plan.link_states.links_on(iteration);
@@ -135,9 +143,11 @@ impl<'a> Exchange<'a> {
             self.links.moment = Moment { iteration, phase: index, scheduled_step, is_control, is_encoded_afresh };
             for slot in &mut timetable[index] {
                 let id = SlotId { iteration, phase: index, turn: slot.turn };
+                self.links.begin_turn(&slot.nodes);
                 let traffic = act(&slot.nodes, &phase.turns, &mut self.links);
+                let times = self.links.end_turn(&slot.nodes);
                 if traffic.messages > 0 {
-                    report.slots.push(SlotTraffic { slot: id, traffic });
+                    report.slots.push(SlotTraffic { slot: id, traffic, times });
                     if is_recorded {
                         self.list_deliveries(id, &slot.nodes, &mut report.deliveries);
                     }
@@ -154,6 +164,7 @@ impl<'a> Exchange<'a> {
             }
         }
         self.timetable = timetable;
+        report.spells.extend(self.links.clock().and_then(|clock| clock.spells.take()).into_iter().flatten());
         Ok(())
     }
 
@@ -188,9 +199,11 @@ impl<'a> Exchange<'a> {
             batch.values.clear();
             batch.receipts.clear();
             batch.attachments.clear();
+            batch.arrivals.clear();
             for &mailbox in listed {
                 batch.values.extend_from_slice(mailboxes.message_mut(mailbox));
                 batch.receipts.extend(mailboxes.receipts.get(mailbox as usize));
+                batch.arrivals.extend(mailboxes.arrivals.get(mailbox as usize));
                 batch.attachments.extend(mailboxes.attachments.get(mailbox as usize).cloned());
             }
             let channel = &self.peers[peer];
@@ -211,6 +224,9 @@ impl<'a> Exchange<'a> {
             }
             for (&mailbox, &receipt) in listed.iter().zip(&batch.receipts) {
                 mailboxes.receipts[mailbox as usize] = receipt;
+            }
+            for (&mailbox, &arrival) in listed.iter().zip(&batch.arrivals) {
+                mailboxes.record_time(mailbox, arrival);
             }
             for (&mailbox, attachment) in listed.iter().zip(&batch.attachments) {
                 mailboxes.attach(mailbox, attachment);

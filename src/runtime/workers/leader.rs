@@ -104,6 +104,7 @@ impl<'a> Leader<'a> {
             self.report.slots.extend(report.slots);
             self.report.chunks.extend(report.chunks);
             self.report.deliveries.extend(report.deliveries);
+            self.report.spells.extend(report.spells);
             self.report.work.add(report.work);
             self.report.failure = self.report.failure.take().or(report.failure);
         }

@@ -11,13 +11,14 @@ pub struct Batch {
     pub values: Vec<f64>,
     pub receipts: Vec<Receipt>,
     pub attachments: Vec<Vec<u8>>,
+    pub arrivals: Vec<f64>,
 }
 
 impl Batch {
     pub fn bytes(&self) -> u64 {
         let attached: usize = self.attachments.iter().map(Vec::len).sum();
         // A receipt's count of acknowledgements is written in about a byte.
-        (8 * self.values.len() + 17 * self.receipts.len() + attached) as u64
+        (8 * (self.values.len() + self.arrivals.len()) + 17 * self.receipts.len() + attached) as u64
     }
 }
 

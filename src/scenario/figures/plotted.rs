@@ -19,7 +19,7 @@ pub struct Plotted {
     pub recorded_with: Option<Quantity>,
 }
 
-pub const PLOTTED: [Plotted; 24] = [
+pub const PLOTTED: [Plotted; 25] = [
     Plotted::cost("steps", "communication steps"),
     Plotted::cost("iteration", "iterations"),
     Plotted::cost("slots", "slots"),
@@ -29,6 +29,7 @@ pub const PLOTTED: [Plotted; 24] = [
     Plotted::cost("inner_steps", "inner steps"),
     Plotted::cost("work", "gradients and inner steps"),
     Plotted::cost("network_seconds", "network seconds"),
+    Plotted::cost("elapsed", "elapsed seconds"),
     Plotted::cost("seconds", "seconds"),
     Plotted { is_traced: false, ..Plotted::cost("energy", "joules") },
     Plotted { is_traced: false, ..Plotted::cost("worst_node_energy", "joules at the worst node") },

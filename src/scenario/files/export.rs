@@ -66,14 +66,15 @@ impl Exporter<'_> {
 
     /// This and the next give the spelling of what reads the files.
     fn network(&mut self, network: &Topology) -> Option<String> {
-        let Topology::Given { nodes, edges, names, directed } = network.clone() else { return None };
+        let Topology::Given { nodes, edges, names, directed, attributes } = network.clone() else { return None };
         let tag = tag(
             &column(&[]),
             &edges.iter().flat_map(|&(a, b)| [a.into(), b.into()]).collect::<Vec<_>>(),
-            &(nodes, &names, directed),
+            &(nodes, &names, directed, format!("{attributes:?}")),
         );
         let name = move |node: usize| names.get(node).cloned().unwrap_or_else(|| node.to_string());
-        let contents = move || write::graphml(&(0..nodes).map(&name).collect::<Vec<_>>(), &edges, directed);
+        let contents =
+            move || write::graphml(&(0..nodes).map(&name).collect::<Vec<_>>(), &edges, directed, &attributes);
         let path = self.add(format!("inputs/network-{tag}.graphml"), contents);
         Some(format!("File(path: {path:?}, directed: {directed})"))
     }

@@ -48,7 +48,7 @@ impl Settings {
     fn check_needs_no_acknowledgement(&self) -> Result<()> {
         const NO_WAY_BACK: &str = "must learn which messages arrived, and a one-way link has no way back";
         let links = &self.links.value;
-        require!(!(links.resend && links.drop > 0.0), "to `resend`, a sender {NO_WAY_BACK}");
+        require!(!(links.resend && links.may_drop()), "to `resend`, a sender {NO_WAY_BACK}");
         require!(
             !(self.encoding.value.is_lossy() && links.can_lose()),
             "to send changes with `{}`, a sender {NO_WAY_BACK}; `Dense` and `Sparse` need none",

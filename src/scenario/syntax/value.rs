@@ -131,6 +131,7 @@ impl Value {
         match &mut self.kind {
             _ if NAMES.contains(&key) => {}
             Kind::Word(_) => {}
+            Kind::Group { name, .. } if name == "Attribute" => {}
             Kind::Text(path) => visit(path),
             Kind::List(items) => {
                 for item in items {

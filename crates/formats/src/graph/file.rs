@@ -1,5 +1,6 @@
 //! A network from a file of any supported format.
 
+use super::attributes::Attribute;
 use super::named_edges::{Directions, NamedEdges};
 use super::{dialects, edge_list, gml, graphml};
 use crate::array::file::{read_square, split_variable};
@@ -26,9 +27,9 @@ pub fn read_graph(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     }
     let graph = if mtx::is_banner(&start) || named("mtx") {
         read_matrix(path, 1, notes)?
-    } else if ["<?xml", "<graphml", "<!--"].iter().any(|tag| start.trim_start().starts_with(tag)) || named("graphml") {
+    } else if is_graphml(&start, path) {
         graphml::read(path)?
-    } else if start.replace(' ', "").contains("graph[") || named("gml") {
+    } else if is_gml(&start, path) {
         gml::read(path)?.ordered()
     } else if let Some(graph) = dialects::read(path, notes)? {
         graph
@@ -42,6 +43,32 @@ pub fn read_graph(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
         notes.push(format!("{}: `{first}` and `{second}` are taken as two different nodes", path.display()));
     }
     Ok(graph)
+}
+
+fn is_graphml(start: &str, path: &Path) -> bool {
+    ["<?xml", "<graphml", "<!--"].iter().any(|tag| start.trim_start().starts_with(tag))
+        || has_extension(path, "graphml")
+}
+
+fn is_gml(start: &str, path: &Path) -> bool {
+    start.replace(' ', "").contains("graph[") || has_extension(path, "gml")
+}
+
+/// Of a file that has been read as a network. Only GraphML, GML and edge lists have any.
+pub fn read_attributes(path: &Path) -> Result<Vec<Attribute>> {
+    let Ok(start) = first_words(path) else { return Ok(Vec::new()) };
+    if is_graphml(&start, path) {
+        graphml::attributes(path)
+    } else if is_gml(&start, path) {
+        gml::attributes(path)
+    } else if mtx::is_banner(&start)
+        || edge_list::looks_like_a_matrix(path)
+        || dialects::read(path, &mut Notes::new())?.is_some()
+    {
+        Ok(Vec::new())
+    } else {
+        edge_list::attributes(path)
+    }
 }
 
 /// As [`read_graph`], or else an adjacency matrix in any format of arrays.

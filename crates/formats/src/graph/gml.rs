@@ -1,11 +1,12 @@
 //! GML: nested `key value` lists, of which `node [ id … label … ]` and `edge [ source … target … ]` are used.
 
+use super::attributes::Attribute;
 use super::named_edges::{Directions, NamedEdges};
 use crate::text::lines::read_markup;
 use crate::text::names::composed;
 use dadmm_base::error::{Error, Result, excerpt};
 use dadmm_base::limits;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 
 struct Tokens<'a> {
@@ -35,15 +36,20 @@ impl<'a> Iterator for Tokens<'a> {
     }
 }
 
+/// The values of a list, by their keys.
+type Fields<'a> = BTreeMap<&'a str, &'a str>;
+
 struct Node<'a> {
     id: &'a str,
     label: Option<&'a str>,
+    fields: Fields<'a>,
 }
 
 struct Edge<'a> {
     source: &'a str,
     target: &'a str,
     line: usize,
+    fields: Fields<'a>,
 }
 
 #[derive(Default)]
@@ -58,7 +64,7 @@ fn parse<'a>(text: &'a str, path: &Path) -> Result<Lists<'a>> {
     let mut lists = Lists::default();
     // The keys of the lists that are open, and the fields of the node or edge among them.
     let mut open = Vec::new();
-    let mut fields = HashMap::new();
+    let mut fields = Fields::new();
     while let Some(key) = tokens.next() {
         let line = tokens.line;
         let bad = |cause: String| Error::at_line(path, line, cause);
@@ -66,10 +72,15 @@ fn parse<'a>(text: &'a str, path: &Path) -> Result<Lists<'a>> {
             let field = |name: &str| fields.get(name).copied().ok_or_else(|| bad(format!("this list has no `{name}`")));
             match open[..] {
                 [] => return Err(bad("this bracket closes nothing".into())),
-                ["graph", "node"] => lists.nodes.push(Node { id: field("id")?, label: field("label").ok() }),
-                ["graph", "edge"] => {
-                    lists.edges.push(Edge { source: field("source")?, target: field("target")?, line })
+                ["graph", "node"] => {
+                    lists.nodes.push(Node { id: field("id")?, label: field("label").ok(), fields: fields.clone() })
                 }
+                ["graph", "edge"] => lists.edges.push(Edge {
+                    source: field("source")?,
+                    target: field("target")?,
+                    line,
+                    fields: fields.clone(),
+                }),
                 _ => {}
             }
             open.pop();
@@ -98,22 +109,39 @@ fn parse<'a>(text: &'a str, path: &Path) -> Result<Lists<'a>> {
 }
 
 /// Nodes are named by their labels, as NetworkX does, if all have one and no two are alike, and otherwise by their ids.
-pub fn read(path: &Path) -> Result<NamedEdges> {
-    let text = read_markup(path)?;
-    let Lists { nodes, edges, is_directed } = parse(&text, path)?;
+fn names_of(nodes: &[Node]) -> Vec<String> {
     // GML is ASCII, and writes other letters as HTML does.
     let decoded = |text: &str| composed(&html_escape::decode_html_entities(text)).into_owned();
     let by_label = nodes.iter().filter_map(|node| node.label).map(decoded).collect::<HashSet<_>>().len() == nodes.len();
+    nodes.iter().map(|node| decoded(node.label.filter(|_| by_label).unwrap_or(node.id))).collect()
+}
+
+pub fn attributes(path: &Path) -> Result<Vec<Attribute>> {
+    let text = read_markup(path)?;
+    let Lists { nodes, edges, .. } = parse(&text, path)?;
+    let names: HashMap<&str, String> = nodes.iter().map(|node| node.id).zip(names_of(&nodes)).collect();
+    let of_nodes = nodes.iter().map(|node| (vec![node.id], &node.fields));
+    let mut attributes = Vec::new();
+    for (ids, fields) in of_nodes.chain(edges.iter().map(|edge| (vec![edge.source, edge.target], &edge.fields))) {
+        let of: Vec<&str> = ids.iter().map(|id| names.get(id).map_or(*id, String::as_str)).collect();
+        let own = fields.iter().filter(|(key, _)| !["id", "source", "target"].contains(key));
+        attributes.extend(own.map(|(key, text)| Attribute::spelt(&of, key, text)));
+    }
+    Ok(attributes)
+}
+
+pub fn read(path: &Path) -> Result<NamedEdges> {
+    let text = read_markup(path)?;
+    let Lists { nodes, edges, is_directed } = parse(&text, path)?;
     let mut graph = NamedEdges::with_directions(if is_directed { Directions::OneWay } else { Directions::TwoWay });
     let mut names = HashMap::new();
-    for Node { id, label } in nodes {
-        let name = decoded(label.filter(|_| by_label).unwrap_or(id));
+    for (&Node { id, .. }, name) in nodes.iter().zip(names_of(&nodes)) {
         graph.add_node(&name).map_err(|error| error.within(path.display()))?;
         if names.insert(id, name).is_some() {
             return Err(Error::in_file(path, format!("two nodes have the id `{}`", excerpt(id))));
         }
     }
-    for Edge { source, target, line } in edges {
+    for Edge { source, target, line, .. } in edges {
         let name = |id: &str| {
             names.get(id).ok_or_else(|| Error::at_line(path, line, format!("no node has the id `{}`", excerpt(id))))
         };

@@ -1,10 +1,12 @@
 //! GraphML: the `id` of each node and the `source`, `target` and direction of each edge.
 
+use super::attributes::Attribute;
 use super::named_edges::{Directions, NamedEdges};
 use crate::text::lines::read_markup;
 use dadmm_base::error::{Error, Result, excerpt};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 fn attribute(tag: &BytesStart, name: &str) -> Result<String, String> {
@@ -76,4 +78,70 @@ pub fn read(path: &Path) -> Result<NamedEdges> {
         }
     }
     Ok(if keeps_order { graph } else { graph.ordered() })
+}
+
+/// What a `key` declares.
+struct Key {
+    name: String,
+    /// `node`, `edge` or `all`.
+    domain: String,
+    default: Option<String>,
+}
+
+/// The `data` of each node and edge, and the defaults of the keys that it has none for.
+pub fn attributes(path: &Path) -> Result<Vec<Attribute>> {
+    let text = read_markup(path)?;
+    let mut reader = Reader::from_str(&text);
+    let mut keys = BTreeMap::<String, Key>::new();
+    // Each node and edge, with its data by key.
+    let mut owners = Vec::<(Vec<String>, HashMap<String, String>)>::new();
+    let mut is_in_owner = false;
+    let mut latest_key = String::new();
+    loop {
+        let event = reader.read_event().map_err(|cause| Error::in_file(path, cause))?;
+        let (Event::Start(tag) | Event::Empty(tag)) = &event else {
+            match event {
+                Event::Eof => break,
+                Event::End(tag) if matches!(tag.local_name().into_inner(), "node" | "edge") => is_in_owner = false,
+                _ => {}
+            }
+            continue;
+        };
+        let has_contents = matches!(event, Event::Start(_));
+        let value = |name: &str| attribute(tag, name).unwrap_or_default();
+        let rest = &text[reader.buffer_position() as usize..];
+        let contents = || if has_contents { rest.split('<').next().unwrap_or("").to_string() } else { String::new() };
+        match tag.local_name().into_inner() {
+            "key" => {
+                latest_key = value("id");
+                let name = attribute(tag, "attr.name").unwrap_or_else(|_| value("id"));
+                keys.insert(value("id"), Key { name, domain: value("for"), default: None });
+            }
+            "default" => {
+                if let Some(key) = keys.get_mut(&latest_key) {
+                    key.default = Some(contents());
+                }
+            }
+            element @ ("node" | "edge") => {
+                let names = if element == "node" { vec![value("id")] } else { vec![value("source"), value("target")] };
+                owners.push((names, HashMap::new()));
+                is_in_owner = has_contents;
+            }
+            "data" => {
+                if let Some((_, data)) = owners.last_mut().filter(|_| is_in_owner) {
+                    data.insert(value("key"), contents());
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut attributes = Vec::new();
+    for (names, data) in &owners {
+        let of: Vec<&str> = names.iter().map(String::as_str).collect();
+        let other_domain = if of.len() == 1 { "edge" } else { "node" };
+        for (id, key) in keys.iter().filter(|(_, key)| key.domain != other_domain && key.domain != "graph") {
+            attributes.extend(data.get(id).or(key.default.as_ref()).map(|text| Attribute::spelt(&of, &key.name, text)));
+        }
+    }
+    Ok(attributes)
 }

@@ -2,6 +2,7 @@
 //!
 //! `file.rs` tells the format, and every reader gives `named_edges`.
 
+pub mod attributes;
 pub mod colours;
 pub mod dialects;
 pub mod edge_list;

@@ -114,7 +114,7 @@ impl<V: Vector> Penalties<V> {
                 Some("the matrices stayed as the opening left them, for bad or changing links or the encoding")
             }
             Rule::Diagonal(_) if !self.are_adapting() => {
-                Some("`Auto` had stopped adapting ρ on a link, for a missed message, noise or the encoding")
+                Some("`Auto` had stopped adapting ρ on a link, for a missed or late message, noise or the encoding")
             }
             _ => None,
         }

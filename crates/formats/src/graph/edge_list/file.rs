@@ -4,10 +4,14 @@
 use super::columns;
 use super::columns::{AFTER_A_LABEL, FIRST_TWO, Reading};
 use super::header::{Ends, Header, take_header};
+use super::line::in_braces;
 use super::line::{ARROWS, plain_fields};
+use crate::graph::attributes::{Attribute, read_value};
 use crate::graph::named_edges::NamedEdges;
 use crate::text::columns::counts_rows;
+use crate::text::lines::read_markup;
 use crate::text::names::integer;
+use crate::text::number::Numbers;
 use crate::text::number::is_number;
 use crate::text::records::{Record, Records};
 use dadmm_base::error::{Error, Notes, Result, excerpt};
@@ -145,7 +149,8 @@ impl List {
                 _ => (k + 1).to_string(),
             };
             notes.push(format!(
-                "columns {} and {} were used as the ends of each edge; weights and other columns were not",
+                "columns {} and {} were used as the ends of each edge; weights and other columns were not, unless `links` \
+                 names them with `Attribute`",
                 name(ends.from),
                 name(ends.to)
             ));
@@ -265,4 +270,36 @@ pub fn read(path: &Path, notes: &mut Notes) -> Result<NamedEdges> {
     }
     notes.extend(remarks.into_iter().map(|remark| format!("{}: {remark}", path.display())));
     Ok(graph)
+}
+
+/// The columns beside the ends, and what NetworkX writes in braces. Without a header, a column after the ends is `weight`.
+pub fn attributes(path: &Path) -> Result<Vec<Attribute>> {
+    let mut list = List::open(path)?;
+    let ends = match list.known_ends() {
+        Some(ends) => ends,
+        None => find_ends(path, &list)?.0,
+    };
+    let unnamed = list.unnamed_columns();
+    let name = |k: usize| match &list.header {
+        Some(header) => k.checked_sub(unnamed).map_or("", |k| header.record.cell(k)).to_string(),
+        None => if k == ends.to + 1 { "weight" } else { "" }.to_string(),
+    };
+    let columns = (0..list.named_width().unwrap_or(list.width)).filter(|&k| k != ends.from && k != ends.to);
+    let columns: Vec<_> = columns.map(|k| (k, name(k))).filter(|(_, name)| !name.is_empty()).collect();
+    let cells = list.records.sample.iter().flat_map(|record| columns.iter().map(|(k, _)| record.cell(*k)));
+    let mut numbers = Numbers::from_sample(cells, list.records.delimiter == ';');
+    let text = read_markup(path)?;
+    let lines: Vec<&str> = text.lines().collect();
+    let mut attributes = Vec::new();
+    while let Some(record) = list.records.next()? {
+        let of = [record.cell(ends.from), record.cell(ends.to)];
+        for (k, name) in columns.iter().filter(|(k, _)| !record.cell(*k).is_empty()) {
+            let spelt = Attribute::spelt(&of, name, record.cell(*k));
+            attributes
+                .push(Attribute { value: read_value(&mut numbers, record.cell(*k)).unwrap_or(f64::NAN), ..spelt });
+        }
+        let in_braces = lines.get(record.line - 1).into_iter().flat_map(|line| in_braces(line));
+        attributes.extend(in_braces.map(|(name, text)| Attribute::spelt(&of, name, text)));
+    }
+    Ok(attributes)
 }

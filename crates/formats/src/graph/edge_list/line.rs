@@ -78,6 +78,16 @@ pub fn plain_fields(line: &str) -> Cow<'_, str> {
     fields
 }
 
+/// The names and the values in the dictionary with which NetworkX ends a line.
+pub fn in_braces(line: &str) -> impl Iterator<Item = (&str, &str)> {
+    let inner = line.split_once('{').and_then(|(_, rest)| rest.rsplit_once('}')).map_or("", |(inner, _)| inner);
+    let entries = inner.split(',').filter_map(|entry| entry.split_once(':'));
+    // NumPy's numbers print as `np.float64(0.5)`.
+    entries.map(|(name, value)| {
+        (name.trim().trim_matches(['\'', '"']), value.trim_end_matches(')').rsplit('(').next().unwrap_or(""))
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

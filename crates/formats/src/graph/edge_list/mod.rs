@@ -5,4 +5,4 @@ mod file;
 mod header;
 mod line;
 
-pub use file::{looks_like_a_matrix, read};
+pub use file::{attributes, looks_like_a_matrix, read};
